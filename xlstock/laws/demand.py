@@ -1,0 +1,200 @@
+"""Demand for many articles at once, each under its own law."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from xlstock.laws import continuous, whole
+from xlstock.laws.search import TIE, lowest_whole
+from xlstock.laws.special import Array
+
+LAWS = ("normal", "gamma", "half-normal", "poisson", "negbin", "normal-units", "normal-corrected")
+NORMAL, GAMMA, HALF_NORMAL, POISSON, NEGBIN, UNITS, CORRECTED, CERTAIN = range(8)
+KERNELS = (
+    continuous.Normal(),
+    continuous.Gamma(),
+    continuous.HalfNormal(),
+    whole.Poisson(),
+    whole.NegativeBinomial(),
+    whole.NormalUnits(),
+    whole.NormalCorrected(),
+    continuous.Kernel(),
+)
+
+# A law's name, its position in LAWS, or an array of positions.
+Law: TypeAlias = Any
+
+
+def _code(law: Law) -> Array:
+    return LAWS.index(law) if isinstance(law, str) else law
+
+
+def is_whole(law: Law) -> Array:
+    """Whether levels under the law are whole units."""
+    return _code(law) >= POISSON
+
+
+def _pick(values: Array, index: Array) -> Array:
+    return values[index] if np.ndim(values) else values
+
+
+@dataclass(slots=True)
+class Demand:
+    """Demand over one span of time. Its parts are scalars or arrays, and broadcast against the levels asked about."""
+
+    kind: Array
+    location: Array
+    spread: Array
+    whole: Array
+
+    @classmethod
+    def of(cls, law: Law, mean: Array, sd: Array) -> Demand:
+        """The named law with that mean and sd. Poisson ignores `sd`, which may then be NaN."""
+        code = _code(law)
+        mean, sd = np.asarray(mean, dtype=float)[()], np.asarray(sd, dtype=float)[()]
+        if isinstance(code, int) and code == NORMAL and sd.all():
+            return cls(NORMAL, mean, sd, False)
+        counted = (code == POISSON) | (code == NEGBIN)
+        with np.errstate(all="ignore"):
+            excess = sd * sd / mean - 1
+        kind = np.where((code == NEGBIN) & ~(excess > 1e-14), POISSON, code)
+        certain = np.where(counted, mean == 0, (sd == 0) | ((code == GAMMA) & (mean == 0)))
+        if certain.any():
+            kind = np.where(certain, CERTAIN, kind)
+            mean = np.where(certain & (code >= UNITS), np.floor(mean + 0.5), mean)
+        spread = np.where(kind == NEGBIN, excess, np.where(certain | counted, 0.0, sd))
+        if kind.size and (kind == kind.flat[0]).all():
+            return cls(int(kind.flat[0]), mean, spread[()], code >= POISSON)
+        return cls(kind, mean, spread, code >= POISSON)
+
+    def _apply(self, method: str, *values: Array) -> Array:
+        if not isinstance(self.kind, np.ndarray):
+            return getattr(KERNELS[self.kind], method)(*values, self.location, self.spread)
+        kinds, *arrays = np.broadcast_arrays(self.kind, *values, self.location, self.spread)
+        result = np.empty(kinds.shape)
+        for kind in np.flatnonzero(np.bincount(np.ravel(self.kind))):
+            part = kinds == kind
+            result[part] = getattr(KERNELS[kind], method)(*(array[part] for array in arrays))
+        return result
+
+    def __getitem__(self, index: Any) -> Demand:
+        """Some of the articles. Every part must be a scalar or have the full shape, as after `flat`."""
+        return Demand(*(_pick(part, index) for part in (self.kind, self.location, self.spread, self.whole)))
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return np.broadcast(self.kind, self.location, self.spread, self.whole).shape
+
+    def flat(self, shape: tuple[int, ...]) -> Demand:
+        """Broadcast to `shape`, then laid out in one dimension."""
+        location, spread = (np.broadcast_to(part, shape).ravel() for part in (self.location, self.spread))
+        kind, units = (
+            np.broadcast_to(part, shape).ravel() if np.ndim(part) else part for part in (self.kind, self.whole)
+        )
+        return Demand(kind, location, spread, units)
+
+    def proper(self) -> Demand:
+        """With `normal-corrected`, which has no distribution to follow, read as `normal-units`."""
+        kind = np.where(self.kind == CORRECTED, UNITS, self.kind)
+        return Demand(kind if kind.ndim else int(kind), self.location, self.spread, self.whole)
+
+    @property
+    def certain(self) -> Array:
+        return self.kind == CERTAIN
+
+    @property
+    def mean(self) -> Array:
+        return self._apply("expected")
+
+    @property
+    def sd(self) -> Array:
+        """The standard deviation, before any rounding to units."""
+        return np.sqrt(self._apply("variance"))
+
+    def risk(self, level: Array) -> Array:
+        """P(X > level)."""
+        return self._apply("risk", level)
+
+    def service(self, level: Array) -> Array:
+        """P(X <= level)."""
+        return self._apply("service", level)
+
+    def short(self, level: Array) -> Array:
+        """E max(X - level, 0)."""
+        return self._apply("short", level)
+
+    def left(self, level: Array) -> Array:
+        """E max(level - X, 0)."""
+        return self._apply("left", level)
+
+    def served(self, level: Array) -> Array:
+        """E min(X, level), by whichever difference keeps its digits."""
+        mean = self.mean
+        return np.where(level < mean, level - self.left(level), mean - self.short(level))
+
+    def used(self, level: Array) -> Array:
+        """The fall in `short` for one more unit; `risk`, under every law but `normal-corrected`."""
+        return self._apply("used", level)
+
+    def unused(self, level: Array) -> Array:
+        """The rise in `left` for one more unit."""
+        return self._apply("unused", level)
+
+    def quantile(self, risk: Array, service: Array = None) -> Array:
+        """The lowest level with that risk or less. Give `service`, 1 - risk, when the risk may be close to 1."""
+        return self._lowest("risk", "service", risk, 1 - risk if service is None else service)
+
+    def rough_quantile(self, risk: Array) -> Array:
+        """A quick guess at `quantile`, to start a search from."""
+        return self._apply("quantile", risk, 1 - risk)
+
+    def mass(self, count: Array) -> Array:
+        """P(X = count), under a whole-unit law."""
+        return self._apply("mass", count)
+
+    def balance(self, over: Array, under: Array) -> Array:
+        """The lowest level, from 0, that minimises over * left + under * short. `over` must be above 0."""
+        total = over + under
+        return np.maximum(self._lowest("used", "unused", over / total, under / total), 0.0)
+
+    def _lowest(self, falling: str, rising: str, risk: Array, service: Array) -> Array:
+        level = self._apply("quantile", risk, service)
+        if not (self.whole if isinstance(self.whole, bool) else self.whole.any()):
+            return level
+        shape = np.broadcast(level, self.whole).shape
+        level, risk, service, units = (
+            np.broadcast_to(each, shape).flatten() for each in (level, risk, service, self.whole)
+        )
+        demand = self.flat(shape)
+        for side, part in ((falling, units & (risk <= 0.999)), (rising, units & (risk > 0.999))):
+            if part.any():
+                bound = risk[part] * (1 + TIE) if side == falling else service[part] * (1 - TIE)
+                level[part] = demand[part]._search(side, 1 if side == falling else -1, bound, level[part])
+        return level.reshape(shape)
+
+    def _search(self, method: str, sign: int, bound: Array, guess: Array) -> Array:
+        return lowest_whole(lambda level, i: sign * self[i]._apply(method, level) <= sign * bound[i], guess)
+
+
+@dataclass(slots=True)
+class Process:
+    """Demand as it builds up over time. `mean_error` is the standard error of a mean that was estimated."""
+
+    law: Law
+    mean: Array
+    sd: Array
+    mean_error: Array = 0.0
+
+    def over(self, time: Array, time_sd: Array = 0.0) -> Demand:
+        """Demand over a time that may itself vary. A Poisson law that gains variance becomes negative binomial."""
+        code = _code(self.law)
+        extra = np.where(time > 0, (self.mean * time_sd) ** 2 + (self.mean_error * time) ** 2, 0.0)
+        if not extra.any():
+            return Demand.of(code, self.mean * time, self.sd * np.sqrt(time))
+        variance = np.where(code == NEGBIN, np.maximum(self.sd**2, self.mean), self.sd**2)
+        variance = np.where(code == POISSON, self.mean, variance)
+        code = np.where(code == POISSON, NEGBIN, code)
+        return Demand.of(code if code.ndim else int(code), self.mean * time, np.sqrt(variance * time + extra))

@@ -1,0 +1,166 @@
+"""Kernels of the whole-unit laws. A level may be a fraction: `short` and `left` are straight between whole units."""
+
+import numpy as np
+from scipy import special
+
+from xlstock.laws.continuous import Kernel, Normal
+from xlstock.laws.special import Array, beta_tail, density, gamma_tail, normal_loss, normal_score, poisson_mass
+
+
+def _count(level: Array) -> Array:
+    return np.floor(np.maximum(level, 0.0))
+
+
+class Counting(Kernel):
+    """A law whose `short` and `left` follow from its tails and from `_swing`, E(X - mean; X > level)."""
+
+    def _swing(self, count: Array, mean: Array, spread: Array) -> Array:
+        raise NotImplementedError
+
+    def short(self, level: Array, mean: Array, spread: Array) -> Array:
+        loss = (mean - level) * self.risk(level, mean, spread) + self._swing(_count(level), mean, spread)
+        return np.where(level > 0, np.maximum(loss, 0.0), mean - level)
+
+    def left(self, level: Array, mean: Array, spread: Array) -> Array:
+        service = self.service(level, mean, spread)
+        rest = (level - mean) * service + self._swing(_count(level), mean, spread)
+        return np.maximum(np.where(level >= 1, rest, level * service), 0.0)
+
+
+class Poisson(Counting):
+    def risk(self, level: Array, mean: Array, spread: Array) -> Array:
+        return np.where(level < 0, 1.0, gamma_tail(_count(level) + 1, mean, upper=False))
+
+    def service(self, level: Array, mean: Array, spread: Array) -> Array:
+        return np.where(level < 0, 0.0, gamma_tail(_count(level) + 1, mean, upper=True))
+
+    def _swing(self, count: Array, mean: Array, spread: Array) -> Array:
+        return mean * poisson_mass(count, mean)
+
+    def quantile(self, risk: Array, service: Array, mean: Array, spread: Array) -> Array:
+        t = np.clip(normal_score(risk, service), -40, 40)
+        return mean + t * np.sqrt(mean) + (t * t - 1) / 6 - 0.5
+
+    def variance(self, mean: Array, spread: Array) -> Array:
+        return mean
+
+
+class NegativeBinomial(Counting):
+    """Its `spread` is variance / mean - 1, which stays exact however close the law is to Poisson."""
+
+    def risk(self, level: Array, mean: Array, spread: Array) -> Array:
+        tail = beta_tail(_count(level) + 1, mean / spread, spread / (1 + spread), 1 / (1 + spread))
+        return np.where(level < 0, 1.0, tail)
+
+    def service(self, level: Array, mean: Array, spread: Array) -> Array:
+        tail = beta_tail(mean / spread, _count(level) + 1, 1 / (1 + spread), spread / (1 + spread))
+        return np.where(level < 0, 0.0, tail)
+
+    def mass(self, count: Array, mean: Array, spread: Array) -> Array:
+        size = mean / spread
+        total = size + count
+        share = total / (1 + spread)
+        binomial = poisson_mass(size, share) * poisson_mass(count, share * spread) / poisson_mass(total, total)
+        return size / total * binomial
+
+    def _swing(self, count: Array, mean: Array, spread: Array) -> Array:
+        return self.mass(count, mean, spread) * (mean + count * spread)
+
+    def quantile(self, risk: Array, service: Array, mean: Array, spread: Array) -> Array:
+        # Wilson and Hilferty's cube, on the shifted gamma law with the same first three moments.
+        t = np.clip(normal_score(risk, service), -40, 40)
+        sd = np.sqrt(mean * (1 + spread))
+        skew = (1 + 2 * spread) / sd
+        cube = np.maximum(1 + skew * t / 6 - skew * skew / 36, 0.0) ** 3
+        return mean + sd * 2 / skew * (cube - 1) - 0.5
+
+    def variance(self, mean: Array, spread: Array) -> Array:
+        return mean * (1 + spread)
+
+
+_MIDPOINT_TERMS = (1 / 24, -7 / 5760, 31 / 967680, -127 / 154828800, 73 / 3503554560, -1414477 / 2678117105664000)
+
+
+def _rounded_tail(distance: Array, sd: Array) -> Array:
+    """The sum of P(sd Z > distance + i + 1/2) over i = 0, 1, 2..., for distance >= -1/2.
+
+    Euler and Maclaurin's formula gives it where the terms change slowly; elsewhere 40 terms hold all of it.
+    """
+    distance, sd = np.broadcast_arrays(distance, sd)
+    t, wide = np.minimum(distance / sd, 40.0), np.maximum(sd, 3.0)
+    even, odd, correction = 1.0, t, 0.0
+    for order, weight in enumerate(_MIDPOINT_TERMS):
+        correction = correction + weight * even / wide ** (2 * order + 1)
+        even = t * odd - (2 * order + 1) * even
+        odd = t * even - (2 * order + 2) * odd
+    total = np.array(sd * normal_loss(t) - density(t) * correction)
+    steep = ((sd < 3) | (t > sd)) & (t < 40)
+    start, scale, summed = distance[steep] + 0.5, sd[steep], 0.0
+    for i in range(40):
+        term = special.ndtr(-(start + i) / scale)
+        summed = summed + term
+        if np.all(term <= 1e-17 * summed):
+            break
+    total[steep] = summed
+    return total
+
+
+class NormalUnits(Kernel):
+    """The normal law rounded to the nearest unit, with negatives at 0."""
+
+    def risk(self, level: Array, mean: Array, spread: Array) -> Array:
+        return np.where(level < 0, 1.0, special.ndtr((mean - np.floor(level) - 0.5) / spread))
+
+    def service(self, level: Array, mean: Array, spread: Array) -> Array:
+        return np.where(level < 0, 0.0, special.ndtr((np.floor(level) + 0.5 - mean) / spread))
+
+    @staticmethod
+    def _centre(mean: Array, spread: Array) -> Array:
+        """The mean once rounded, before negatives go to 0; a Fourier term in exp(-2 (pi sd)^2) sets it apart."""
+        if np.all(spread > 1.5):
+            return mean
+        nearest = np.round(mean)
+        return nearest + _rounded_tail(nearest - mean, spread) - _rounded_tail(mean - nearest, spread)
+
+    def expected(self, mean: Array, spread: Array) -> Array:
+        return self._centre(mean, spread) + _rounded_tail(mean, spread)
+
+    def short(self, level: Array, mean: Array, spread: Array) -> Array:
+        count = _count(level)
+        tail = _rounded_tail(np.abs(count - mean), spread)
+        at_count = np.where(count >= mean, tail, self._centre(mean, spread) - count + tail)
+        return np.maximum(at_count - (level - count) * self.risk(level, mean, spread), 0.0)
+
+    def left(self, level: Array, mean: Array, spread: Array) -> Array:
+        count = _count(level)
+        tail = _rounded_tail(np.abs(count - mean), spread) - _rounded_tail(mean, spread)
+        at_count = np.where(count > mean, count - self._centre(mean, spread) + tail, tail)
+        return np.maximum(at_count + (level - count) * self.service(level, mean, spread), 0.0)
+
+    def quantile(self, risk: Array, service: Array, mean: Array, spread: Array) -> Array:
+        return mean + spread * np.clip(normal_score(risk, service), -40, 40) - 0.5
+
+
+class NormalCorrected(Normal):
+    """The textbook's continuity correction. It is no true law: `short` does not fall by `risk` with each unit."""
+
+    def risk(self, level: Array, mean: Array, spread: Array) -> Array:
+        return super().risk(level + 0.5, mean, spread)
+
+    def service(self, level: Array, mean: Array, spread: Array) -> Array:
+        return super().service(level + 0.5, mean, spread)
+
+    def short(self, level: Array, mean: Array, spread: Array) -> Array:
+        return super().short(level + 0.5, mean, spread)
+
+    def left(self, level: Array, mean: Array, spread: Array) -> Array:
+        return super().left(level + 0.5, mean, spread) - 0.5
+
+    def quantile(self, risk: Array, service: Array, mean: Array, spread: Array) -> Array:
+        return np.maximum(super().quantile(risk, service, mean, spread) - 0.5, 0.0)
+
+    def used(self, level: Array, mean: Array, spread: Array) -> Array:
+        return self.short(level, mean, spread) - self.short(level + 1, mean, spread)
+
+    def unused(self, level: Array, mean: Array, spread: Array) -> Array:
+        return super().left(level + 1.5, mean, spread) - super().left(level + 0.5, mean, spread)
