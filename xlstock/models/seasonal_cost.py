@@ -1,0 +1,105 @@
+"""What a seasonal supply programme costs.
+
+Period i tops stock up to n_i = e_i + y_i, of which the reserve e_i is never touched; demand past the cover y_i is
+bought at the emergency price. Covers are arrays with a row for each period and a column for each candidate.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from xlstock.laws import Array, Demand
+from xlstock.laws.integrals import SalesVariance, StraightLine
+
+
+def before(values: Array) -> Array:
+    """Each period's predecessor's values. The year repeats."""
+    return np.roll(values, 1, axis=0)
+
+
+def after(values: Array) -> Array:
+    return np.roll(values, -1, axis=0)
+
+
+@dataclass(frozen=True)
+class Year:
+    """`demand` is flat, with one entry a period; the other arrays are columns."""
+
+    demand: Demand
+    prices: Array
+    emergency_prices: Array
+    interest: Array
+    storage_cost: float
+    reserves: Array
+    level_penalty: float
+    variance_penalty: float
+    target_flow: float
+    method: str
+
+    @cached_property
+    def periods(self) -> Demand:
+        return self.demand[:, None]
+
+    @cached_property
+    def _line(self) -> StraightLine:
+        return StraightLine(self.demand)
+
+    @cached_property
+    def _variance(self) -> SalesVariance:
+        return SalesVariance(self.demand)
+
+    def orders(self, covers: Array) -> Array:
+        return covers + self.reserves - before(self.reserves + self.periods.left(covers))
+
+    def parts(self, covers: Array) -> dict[str, Array]:
+        """Each period's costs that depend on its own cover alone. Closing stock is credited at the next price."""
+        left = self.periods.left(covers)
+        closing = self.reserves + left
+        stock = self._line.stock(covers) if self.method == "exact" else (covers + left) / 2
+        return {
+            "purchase_cost": self.prices * (covers + self.reserves) - after(self.prices) * closing,
+            "emergency_cost": self.emergency_prices * self.periods.short(covers),
+            "storage_cost": self.storage_cost * closing,
+            "interest_cost": self.interest * (self.reserves + stock),
+            "variance_cost": self.variance_penalty * self._variance.sales(covers)
+            if self.variance_penalty
+            else 0 * left,
+        }
+
+    def own_cost(self, covers: Array) -> Array:
+        return sum(self.parts(covers).values())
+
+    def own_slope(self, covers: Array) -> Array:
+        unused = self.periods.unused(covers)
+        stock = self._line.stock_slope(covers) if self.method == "exact" else (1 + unused) / 2
+        slope = self.prices + (self.storage_cost - after(self.prices)) * unused + self.interest * stock
+        slope = slope - self.emergency_prices * self.periods.used(covers)
+        return slope + self.variance_penalty * self._variance.sales_slope(covers) if self.variance_penalty else slope
+
+    @cached_property
+    def offset(self) -> Array:
+        """The cover that, with nothing left from the period before, makes the order equal the target flow."""
+        return self.target_flow + before(self.reserves) - self.reserves
+
+    def sides(self, earlier: Array, covers: Array) -> tuple[Array, Array]:
+        """Two smooth functions of a period's cover and the one before; the larger is its distance from the target."""
+        shape = (-1,) + (1,) * (covers.ndim - 1)
+        previous = self.demand[before(np.arange(len(covers))).reshape(shape)]
+        surplus = covers - self.offset.reshape(shape)
+        under = previous.left(earlier) - surplus
+        return under, (2 * previous.left(earlier - surplus) if self.method == "orders" else 0.0) - under
+
+    def side_slopes(self, covers: Array) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
+        """For each of `sides`, its slope in the earlier cover and in the period's own."""
+        carried = before(self.periods.unused(covers))
+        excess = 0.0
+        if self.method == "orders":
+            excess = 2 * before(self.periods.unused(covers - after(covers - self.offset)))
+        return (carried, -np.ones(covers.shape)), (excess - carried, np.ones(covers.shape) - excess)
+
+    def distance(self, covers: Array) -> Array:
+        return np.maximum(*self.sides(before(covers), covers))
+
+    def cost(self, covers: Array) -> Array:
+        return np.sum(self.own_cost(covers) + self.level_penalty * self.distance(covers), axis=0)

@@ -1,0 +1,74 @@
+"""Several articles under one limit: a shelf, a store or a budget."""
+
+import numpy as np
+
+from xlstock.errors import require
+from xlstock.laws import Array, Process
+from xlstock.models.allocation import Allocation, allocate
+from xlstock.models.periodic import Cycle, cheapest_level
+
+
+class Articles:
+    """Each costs opening_cost * left_L + closing_cost * left_(T+L) + p * short_(T+L).
+
+    Its use of the limit is counted on the stock just after a delivery or, with `on_level`, on the level itself.
+    `most` replaces the levels that the articles would have with no limit.
+    """
+
+    def __init__(
+        self,
+        cycle: Cycle,
+        opening_cost: Array,
+        closing_cost: Array,
+        shortage_cost: Array,
+        uses: Array,
+        on_level: bool = False,
+        most: Array = None,
+    ) -> None:
+        self.cycle, shape, (self.a, self.b, self.p, self.uses) = cycle.flat(
+            opening_cost, closing_cost, shortage_cost, uses
+        )
+        self.on_level, self.instant = on_level, bool(np.all(self.cycle.opening.location == 0))
+        self.whole = np.broadcast_to(self.cycle.closing.whole, shape)
+        self.loose = cheapest_level(self.cycle, self.a, self.b, self.p, tolerance=1e-11) if most is None else most
+        self.tight = np.where(self.uses > 0, 0.0, self.loose)
+        self.price_scale = float(self.p.sum() / (self.uses.sum() or 1.0)) / 4
+
+    def best(self, price: float, index: Array, low: Array, high: Array) -> Array:
+        rent = price * self.uses[index]
+        on_stock, on_level = (0.0, rent) if self.on_level else (rent, 0.0)
+        within = None if self.instant else (low, high)
+        costs = self.a[index] + on_stock, self.b[index], self.p[index], on_level
+        return cheapest_level(self.cycle[index], *costs, within, 1e-9 if index.size > 2500 else 1e-13)
+
+    def cost(self, levels: Array, index: Array) -> Array:
+        cycle = self.cycle[index]
+        short = cycle.closing.short(levels)
+        left = levels - cycle.closing.mean + short
+        return self.a[index] * cycle.opening.left(levels) + self.b[index] * left + self.p[index] * short
+
+    def use(self, levels: Array, index: Array) -> Array:
+        return self.uses[index] * (levels if self.on_level else self.cycle.opening[index].left(levels))
+
+
+def share_limit(
+    process: Process,
+    holding_costs: Array,
+    shortage_costs: Array,
+    uses: Array,
+    limit: float,
+    storable: bool,
+    review: float,
+    lead_time: float,
+) -> Allocation:
+    """The levels of least total cost whose use is within the limit."""
+    require(storable or lead_time == 0, "a lead time needs storable TRUE: goods for one selling period have none")
+    costs = (holding_costs * review / 2,) * 2 if storable else (0.0, holding_costs)
+    articles = Articles(Cycle.of(process, review, lead_time), costs[0], costs[1], shortage_costs, uses)
+    index = np.arange(articles.loose.size)
+    # The normal law's negative demands leave some stock even at level 0. A limit below that holds nothing at all.
+    least = float(articles.use(articles.tight, index).sum())
+    if limit > max(least, 0.0) * (1 + 1e-12):
+        return allocate(articles, limit)
+    found = allocate(articles, max(least, limit) * (1 + 1e-12))
+    return Allocation(articles.tight, float(articles.cost(articles.tight, index).sum()), 0.0, found.shadow_price, 0.0)
