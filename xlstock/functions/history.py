@@ -1,0 +1,91 @@
+"""From a demand history to a law or a level."""
+
+from types import SimpleNamespace
+
+import numpy as np
+
+from xlstock.errors import require
+from xlstock.functions.arguments import (
+    LEAD_TIME,
+    LEFTOVER_COST,
+    MEASURE,
+    QUANTITY,
+    REVIEW,
+    SHORTAGE_COST,
+    SIGNED,
+    TARGET,
+)
+from xlstock.functions.declaration import Arg, Function, Rows, Shape, declarer
+from xlstock.laws import LAWS, Array
+from xlstock.models import history as histories
+
+FUNCTIONS: list[Function] = []
+declare = declarer(FUNCTIONS)
+
+HISTORY = Arg(
+    "history",
+    "Demand by period, oldest first: a row for each article, or one column. A blank is a missing period, "
+    "and a negative is a return.",
+    SIGNED,
+    np.nan,
+    shape=Shape.ROWS,
+)
+OFFERED = Arg(
+    "offered",
+    "The stock on offer, laid out as the history or as one figure. Sales that reach it were capped.",
+    QUANTITY,
+    shape=Shape.TABLE,
+).default(np.inf, "sales were never capped")
+EXAMPLE = [4, 0, 7, 3, 0, 5, 9, 2, 4, 0, 6, 5]
+
+
+def _fit(history: Rows, offered: Array) -> histories.Fit:
+    rows, periods = history.table.shape
+    offered = offered.T if rows == 1 and offered.shape[1] == 1 else offered
+    require(
+        offered.shape[0] in (1, rows) and offered.shape[1] in (1, periods),
+        "offered must be laid out as history is, or be one figure for each article",
+    )
+    require(~np.isnan(history.table).all(axis=1)[history.index], "history is blank: it needs at least one period")
+    found = histories.fit(history.table, offered if np.isfinite(offered).any() else None)
+    require(~np.isnan(found.mean[history.index]), "sales were capped in every period, so demand cannot be estimated")
+    return found
+
+
+@declare(
+    HISTORY,
+    OFFERED,
+    example=(EXAMPLE, None, "mean"),
+    fields={
+        "law": "the whole-unit law that suits it; gamma if the history has fractions",
+        "mean": "the mean demand of a coming period",
+        "sd": "its standard deviation",
+        "demand_class": ", ".join(histories.CLASSES),
+        "mean_error": "the standard error of `mean`, which HISTORY_LEVEL also allows for",
+    },
+)
+def demand_fit(history: Rows, offered: Array) -> SimpleNamespace:
+    """The law, mean, spread and class of demand behind a history. Rows given together learn from each other."""
+    found, index = _fit(history, offered), history.index
+    return SimpleNamespace(
+        law=np.array(LAWS)[found.law[index]],
+        mean=found.mean[index],
+        sd=found.sd[index],
+        demand_class=np.array(histories.CLASSES)[found.demand_class[index]],
+        mean_error=found.mean_error[index],
+    )
+
+
+@declare(HISTORY, LEFTOVER_COST, SHORTAGE_COST, example=(EXAMPLE, 1, 4))
+def newsvendor_history(history: Rows, holding_cost: Array, shortage_cost: Array) -> Array:
+    """The cheapest level for one selling period, if each past period is as likely as any other to come again."""
+    index, holding_cost, shortage_cost = np.broadcast_arrays(history.index, holding_cost, shortage_cost)
+    require(~np.isnan(history.table).all(axis=1)[index], "history is blank: it needs at least one period")
+    return histories.empirical_level(history.table, index, holding_cost, shortage_cost)
+
+
+@declare(HISTORY, LEAD_TIME, TARGET, MEASURE, REVIEW.default(1.0), OFFERED, example=(EXAMPLE, 2, 0.95))
+def history_level(history: Rows, lead_time: Array, target: Array, measure: str, review: Array, offered: Array) -> Array:
+    """The level to order up to for a service target, straight from a history. Times are in its periods."""
+    process = _fit(history, offered).process(history.index)
+    return histories.rounded_up(histories.target_level(process, target, measure == "fill", review, lead_time))
