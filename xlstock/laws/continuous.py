@@ -29,6 +29,10 @@ class Kernel:
         """The level with that risk; for a whole-unit law, a guess at it."""
         return np.where(service > 0, mean, 0.0)
 
+    def settle(self, guess: Array, risk: Array, mean: Array, spread: Array) -> Array:
+        """The whole quantile where a shortcut can tell it from the guess, and else NaN."""
+        return np.full(guess.shape, np.nan)
+
     def expected(self, mean: Array, spread: Array) -> Array:
         return mean
 

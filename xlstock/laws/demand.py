@@ -169,6 +169,10 @@ class Demand:
             np.broadcast_to(each, shape).flatten() for each in (level, risk, service, self.whole)
         )
         demand = self.flat(shape)
+        if level.size > 100 and np.all(units) and risk.max() <= 0.999:
+            settled = demand._apply("settle", level, risk * (1 + TIE))
+            units = np.isnan(settled)
+            level = np.where(units, level, settled)
         for side, part in ((falling, units & (risk <= 0.999)), (rising, units & (risk > 0.999))):
             if part.any():
                 bound = risk[part] * (1 + TIE) if side == falling else service[part] * (1 - TIE)

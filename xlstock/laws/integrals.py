@@ -12,7 +12,7 @@ from xlstock.laws.special import Array
 
 MOST_UNITS = 400_000
 SCORES = np.linspace(-8.5, 8.5, 69)
-_NODES, _WEIGHTS = special.roots_legendre(8)
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 NODES, WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
 
 

@@ -17,6 +17,18 @@ class Counting(Kernel):
     def _swing(self, count: Array, mean: Array, spread: Array) -> Array:
         raise NotImplementedError
 
+    def _rough_masses(self, count: Array, mean: Array, spread: Array) -> tuple[Array, Array]:
+        """P(X = count) and P(X = count + 1), to six digits or better for counts up to a million; else NaN."""
+        raise NotImplementedError
+
+    def settle(self, guess: Array, risk: Array, mean: Array, spread: Array) -> Array:
+        # One tail and two masses give the risks either side of the guess, at half the cost of a second tail.
+        count = np.clip(np.ceil(guess), 0, 1e6)
+        room = risk - self.risk(count, mean, spread)
+        at, above = self._rough_masses(count, mean, spread)
+        here = (room >= 0) & ((room < 0.9999 * at) | (count == 0))
+        return np.where(here, count, np.where((room < 0) & (-room < 0.9999 * above), count + 1, np.nan))
+
     def short(self, level: Array, mean: Array, spread: Array) -> Array:
         loss = (mean - level) * self.risk(level, mean, spread) + self._swing(_count(level), mean, spread)
         return np.where(level > 0, np.maximum(loss, 0.0), mean - level)
@@ -36,6 +48,10 @@ class Poisson(Counting):
 
     def _swing(self, count: Array, mean: Array, spread: Array) -> Array:
         return mean * poisson_mass(count, mean)
+
+    def _rough_masses(self, count: Array, mean: Array, spread: Array) -> tuple[Array, Array]:
+        at = np.exp(count * np.log(mean) - mean - special.gammaln(count + 1))
+        return at, at * mean / (count + 1)
 
     def quantile(self, risk: Array, service: Array, mean: Array, spread: Array) -> Array:
         t = np.clip(normal_score(risk, service), -40, 40)
@@ -65,6 +81,12 @@ class NegativeBinomial(Counting):
 
     def _swing(self, count: Array, mean: Array, spread: Array) -> Array:
         return self.mass(count, mean, spread) * (mean + count * spread)
+
+    def _rough_masses(self, count: Array, mean: Array, spread: Array) -> tuple[Array, Array]:
+        size, odds = np.where(mean < 1e7 * spread, mean / spread, np.nan), spread / (1 + spread)
+        ways = special.gammaln(count + size) - special.gammaln(size) - special.gammaln(count + 1)
+        at = np.exp(ways + count * np.log(odds) - size * np.log1p(spread))
+        return at, at * odds * (count + size) / (count + 1)
 
     def quantile(self, risk: Array, service: Array, mean: Array, spread: Array) -> Array:
         # Wilson and Hilferty's cube, on the shifted gamma law with the same first three moments.

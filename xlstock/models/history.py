@@ -119,9 +119,11 @@ def fit(history: Array, offered: Array = None) -> Fit:
     )
 
 
-def target_level(process: Process, target: Array, by_fill_rate: bool, review: Array, lead_time: Array) -> Array:
+def target_level(
+    process: Process, target: Array, by_fill_rate: bool, review: Array, lead_time: Array, lead_time_sd: Array = 0.0
+) -> Array:
     """The lowest level that meets a service target. Certain demand is covered in full, even if it is a fraction."""
-    cycle = Cycle.of(process, review, lead_time)
+    cycle = Cycle.of(process, review, lead_time, lead_time_sd)
     level = (fill_rate_level if by_fill_rate else cycle_service_level)(cycle, target)
     sure = cycle.closing.certain & cycle.closing.whole
     needed = process.mean * (lead_time + review * (target if by_fill_rate else 1.0))

@@ -12,6 +12,7 @@ from xlstock.models.spares import strictly_below
 
 # No part is stocked past the allowance at which its risk is this small.
 NEGLIGIBLE_RISK = 1e-16
+CURVE_SAFETIES = np.array([0.05, 0.25, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99, 0.999])
 
 
 @dataclass(frozen=True)

@@ -56,16 +56,16 @@ class Programme:
             return 0.0
         side = np.sign(distance)
         scale = float(np.max(year.emergency_prices + year.prices + year.interest) + year.storage_cost)
-        low, penalties = 0.0, scale * np.geomspace(1e-7, 1e3, 24)
-        for _ in range(7):
+        penalties = np.append(0.0, scale * np.geomspace(1e-5, 1e3, 20))
+        for _ in range(4):
             covers = separate_covers(year, side * penalties, after(side) * penalties)
             nearest = np.min(side * (year.orders(covers) - year.target_flow), axis=0)
             reached = nearest <= 1e-10 * year.target_flow
             require(reached.any(), "no levelling penalty brings an order to the target flow")
-            first = int(np.argmax(reached))
-            low, high = penalties[first - 1] if first else low, penalties[first]
-            penalties = np.linspace(low, high, 13)[1:]
-        return float(high)
+            last = max(int(np.argmax(reached)), 1)
+            ends = penalties[[last, last - 1]]
+            penalties = np.linspace(ends[1], ends[0], 13)
+        return float(np.interp(0.0, nearest[[last, last - 1]], ends))
 
     @cached_property
     def penalty_high(self) -> float:

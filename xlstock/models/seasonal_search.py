@@ -11,7 +11,7 @@ import numpy as np
 
 from xlstock.errors import require
 from xlstock.laws import Array, Demand
-from xlstock.laws.search import lowest_real
+from xlstock.laws.search import lowest_level
 from xlstock.models.seasonal_cost import Year, after, before
 
 
@@ -19,7 +19,8 @@ def highest_covers(year: Year) -> Array:
     """Covers that no good programme exceeds, even one that stores a whole season's surplus."""
     periods = year.periods
     surplus = np.abs(periods.mean - year.target_flow).sum() + year.target_flow + np.ptp(year.reserves)
-    return np.maximum(periods.quantile(1e-12), 0.0) + surplus + 1e-9
+    highest = np.maximum(periods.quantile(1e-12), 0.0) + surplus + 1e-9
+    return np.ceil(highest) if periods.whole else highest
 
 
 def _spread_of_covers(year: Year, count: int) -> Array:
@@ -44,7 +45,7 @@ def separate_covers(year: Year, push: Array = 0.0, carry: Array = 0.0) -> Array:
         covers.flat[index] = levels
         return (year.own_slope(covers) + push - carry * year.periods.unused(covers)).flat[index]
 
-    covers = lowest_real(slope, low.ravel(), high.ravel(), 1e-11).reshape(shape)
+    covers = lowest_level(slope, year.demand.whole, low.ravel(), high.ravel(), 1e-11).reshape(shape)
     return np.where(year.periods.certain & np.isclose(covers, year.periods.mean, 1e-9, 0), year.periods.mean, covers)
 
 
@@ -128,7 +129,7 @@ def _descend(year: Year, start: Array) -> Array:
         method="SLSQP",
         bounds=[(0, None)] * count + [(None, None)] * count,
         constraints={"type": "ineq", "fun": slack, "jac": slack_slopes},
-        options={"ftol": 1e-11, "maxiter": 150 if count <= 60 else 60},
+        options={"ftol": 1e-10, "maxiter": 150 if count <= 60 else 60},
     )
     return covers(found.x) if np.isfinite(found.x).all() else start
 

@@ -1,0 +1,221 @@
+"""Speed, as ratios to a peer measured in the same run. Usage: python -m tests.benchmark [GROUP...]
+
+The groups are cells, models and plan; scale, which takes several minutes, runs only when named.
+The peer for single calls is stockpyl: pip install --no-deps stockpyl
+"""
+
+import compileall
+import csv
+import itertools
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import xlsxwriter
+from scipy import optimize, special, stats  # noqa: F401 (optimize is loaded here so that no timing includes it)
+
+import xlstock
+from xlstock import udfs
+from xlstock.functions import evaluate
+from xlstock.laws import LAWS
+from xlstock.models import delivery, lost_sales_policy
+
+RNG = np.random.default_rng(0)
+
+
+def seconds(run, repeats=1):
+    times = []
+    for _ in range(repeats):
+        evaluate._solved.clear()
+        delivery._solution.cache_clear()
+        lost_sales_policy.optimal_policy.cache_clear()
+        lost_sales_policy.long_run_cost.cache_clear()
+        start = time.perf_counter()
+        run()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def show(what, figure, goal, met):
+    print(f"{what:<62}{figure:<42}{goal:<16}{'' if met else 'MISSED'}", flush=True)
+
+
+def slower(what, ours, peer, most):
+    show(what, f"{ours / peer:.2f} x the peer ({ours:.3g} s, {peer:.3g} s)", f"at most {most}", ours / peer <= most)
+
+
+def faster(what, ours, peer, least):
+    show(what, f"{peer / ours:.1f} x faster ({ours:.3g} s, {peer:.3g} s)", f"at least {least}", peer / ours >= least)
+
+
+def child(code):
+    """The seconds and peak megabytes of a new Python process."""
+    peak = "\nprint([line.split()[1] for line in open('/proc/self/status') if 'VmHWM' in line][0])"
+    start = time.perf_counter()
+    done = subprocess.run([sys.executable, "-c", code + peak], check=True, capture_output=True, text=True)
+    return time.perf_counter() - start, int(done.stdout.split()[-1]) / 1024
+
+
+def cells():
+    from stockpyl.newsvendor import newsvendor_normal
+    from stockpyl.ss import s_s_discrete_exact
+
+    mean, spread, h, p = RNG.uniform([1, 1.2, 0.1, 1], [200, 4, 1, 20], (100_000, 4)).T.copy()
+    sd = mean**0.5 * spread
+    ours = seconds(lambda: xlstock.newsvendor_s(mean, sd, h, p), 40)
+    slower(
+        "100,000 normal levels, against scipy.special",
+        ours,
+        seconds(lambda: mean + sd * special.ndtri(p / (h + p)), 40),
+        1.5,
+    )
+    peers = {
+        "poisson": lambda: stats.poisson.ppf(p / (h + p), mean),
+        "negbin": lambda: stats.nbinom.ppf(p / (h + p), mean**2 / (sd**2 - mean), mean / sd**2),
+    }
+    for law, peer in peers.items():
+        assert np.array_equal(xlstock.newsvendor_s(mean, sd, h, p, law), peer())
+        ours = seconds(lambda law=law: xlstock.newsvendor_s(mean, sd, h, p, law), 5)
+        faster(f"100,000 {law} levels, against scipy.stats", ours, seconds(peer, 3), 3)
+    rows = np.column_stack([mean, sd, h, p]).tolist()
+    peer = seconds(lambda: [newsvendor_normal(h, p, mean, sd) for mean, sd, h, p in rows[:5000]], 3) / 5000
+    ours = seconds(lambda: [udfs.NEWSVENDOR_S(*row) for row in rows[:5000]], 3) / 5000
+    faster("One cell, against stockpyl", ours, peer, 4)
+    columns = [column[:, None].tolist() for column in (mean, sd, h, p)]
+    peer = seconds(lambda: [newsvendor_normal(h, p, mean, sd) for mean, sd, h, p in rows])
+    faster(
+        "A 100,000-row range, against stockpyl in a loop", seconds(lambda: udfs.NEWSVENDOR_S(*columns), 5), peer, 100
+    )
+    starts = "from xlstock import udfs; udfs.NEWSVENDOR_S(300, 20, 0.2, 0.7)", "import xlwings, scipy.special"
+    ours, peer = np.min([[child(code)[0] for code in starts] for _ in range(9)], axis=0)
+    slower("Start and first cell, against xlwings and scipy.special", ours, peer, 1.3)
+    means = 10, 21, 24, 35, 50, 55, 61, 65
+    ours = seconds(lambda: [udfs.MIN_MAX(mean, None, 1, 9, 64, 0, "poisson") for mean in means], 5)
+    peer = seconds(lambda: [s_s_discrete_exact(1, 9, 64, True, mean) for mean in means])
+    faster("MIN_MAX at order cost 64, against stockpyl", ours, peer, 100)
+
+
+def models():
+    """These have no peer, so each is also given in units of a fixed job: a million normal quantiles."""
+    chances = RNG.random(1_000_000)
+    unit = seconds(lambda: special.ndtri(chances), 5)
+
+    def timed(what, most, run):
+        results = []
+        taken = seconds(lambda: results.append(run()), 2)
+        gap = f", gap {results[0].gap / results[0].cost:.1g}" if hasattr(results[0], "gap") else ""
+        show(what, f"{taken:.2f} s = {taken / unit:.0f} units{gap}", f"at most {most} s", taken <= most)
+
+    zipkin = 5, 30**0.5, 1, 39.5, 1, 4, "negbin", "optimal"
+    taken, memory = child(f"import xlstock; xlstock.lost_sales_cost(*{zipkin})")
+    show(
+        "Zipkin's largest case",
+        f"{taken:.1f} s = {taken / unit:.0f} units, {memory:.0f} MB",
+        "20 s, 1 GB",
+        taken <= 20 and memory <= 1024,
+    )
+    mean, h, p, use = RNG.uniform([1, 0.1, 1, 0.5], [100, 1, 9, 5], (50_000, 4)).T
+    shared = mean, mean / 3, h, p, use, 0.7 * mean @ use, RNG.choice(LAWS, 50_000)
+    timed("SHARED_LIMIT, 50,000 articles, mixed laws", 2, lambda: xlstock.shared_limit(*shared))
+    timed("The same, storable, with a lead time", 2, lambda: xlstock.shared_limit(*shared, True, 1, 2))
+    kit = RNG.poisson(RNG.gamma(0.5, 6, 50_000)), RNG.uniform(2, 9, 50_000), RNG.lognormal(4, 1.5, 50_000)
+    timed(
+        "SPARES_KIT, 50,000 parts, five stock-out costs", 1, lambda: xlstock.spares_kit(*kit, np.geomspace(1e3, 1e7, 5))
+    )
+    timed("The same, for a safety", 1, lambda: xlstock.spares_kit(*kit, None, safety=0.9))
+    timed("The same, for a budget", 1, lambda: xlstock.spares_kit(*kit, None, budget=6 * kit[2].sum()))
+    for count, most in ((12, 0.2), (52, 2)):
+        wave = np.sin(2 * np.pi * np.arange(count) / count)
+        year = 100 + 40 * wave, 20 + 5 * wave, 10 + 0.2 * wave, 15, 0.3, 0.4, 5, 0.8, 0.01, 97
+        for law, method in (
+            ("half-normal", "average"),
+            ("gamma", "exact"),
+            ("normal", "orders"),
+            ("negbin", "average"),
+        ):
+            timed(
+                f"SEASONAL_PLAN, {count} periods, {law}, {method}",
+                most,
+                lambda a=(*year, law, method): xlstock.seasonal_plan(*a),
+            )
+    means = np.round(100 + 20 * wave)
+    for (lead, most), law in itertools.product(((0, 1), (1, 10)), ("poisson", "negbin", "normal")):
+        terms = np.arange(300), 0, means, 30, 1, 9, 0.8, None, lead, 1, 0, law
+        timed(
+            f"DELIVERY_POLICY, 52 periods, lead time {lead}, {law}", most, lambda a=terms: xlstock.delivery_policy(*a)
+        )
+    for (law, sd), (shortage, risk) in itertools.product(
+        (("normal-units", 0), ("poisson", 0), ("normal", 20)), ((8, None), (None, 0.1))
+    ):
+        terms = means, sd, 250, 1, 0.5, shortage, risk, [0.8, 0.09, 0.06, 0.05], 0, 300, law
+        what = f"ORDER_SCHEDULE, 52 periods, {'certain' if law == 'normal-units' else law}, {'risk limit' if risk else 'cost'}"
+        timed(what, 5, lambda a=terms: xlstock.order_schedule(*a))
+
+
+def write_list(path, count):
+    header = ["article", "lead_time", "unit_cost", *(f"{2020 + k // 12}-{k % 12 + 1:02}" for k in range(36))]
+    demand = RNG.poisson(RNG.lognormal(0, 1.5, (count, 1)) * RNG.gamma(1.5, 1 / 1.5, (count, 36)))
+    rows = itertools.chain([header], ([f"A{i}", i % 5, 1.5 + i % 90, *row.tolist()] for i, row in enumerate(demand)))
+    if path.suffix == ".csv":
+        with path.open("w", newline="") as file:
+            csv.writer(file).writerows(rows)
+        return
+    with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 0, row)
+
+
+COPY = {
+    ".csv": "import csv\nrows = list(csv.reader(open({0!r}, newline='')))\ncsv.writer(open({1!r}, 'w', newline='')).writerows(rows)",
+    ".xlsx": (
+        "import python_calamine, xlsxwriter\n"
+        "rows = python_calamine.load_workbook({0!r}).get_sheet_by_index(0).to_python()\n"
+        "book = xlsxwriter.Workbook({1!r}, {{'constant_memory': True}})\nsheet = book.add_worksheet()\n"
+        "for number, row in enumerate(rows): sheet.write_row(number, 0, row)\nbook.close()"
+    ),
+}
+
+
+def plan():
+    with tempfile.TemporaryDirectory() as folder:
+        for suffix, copy in COPY.items():
+            source, out = Path(folder, f"list{suffix}"), str(Path(folder, f"out{suffix}"))
+            write_list(source, 100_000)
+            ours, memory = child(
+                f"from xlstock.cli import main; assert not main(['plan', {str(source)!r}, '-o', {out!r}])"
+            )
+            slower(
+                f"plan, 100,000 x 36, {suffix}, against reading and writing it",
+                ours,
+                child(copy.format(str(source), out))[0],
+                1.5,
+            )
+            show("Its memory", f"{memory:.0f} MB", "under 1 GB", memory < 1024)
+
+
+def scale():
+    with tempfile.TemporaryDirectory() as folder:
+        figures = []
+        for count in (100_000, 1_000_000):
+            source, out = Path(folder, f"{count}.csv"), str(Path(folder, f"{count}-plan.csv"))
+            write_list(source, count)
+            figures.append(
+                child(f"from xlstock.cli import main; assert not main(['plan', {str(source)!r}, '-o', {out!r}])")
+            )
+        for what, small, large, unit in zip(("time", "memory"), *figures, ("s", "MB")):
+            show(
+                f"plan, 1,000,000 against 100,000 articles: {what}",
+                f"{large / small:.1f} x ({large:.0f} {unit})",
+                "at most 10",
+                large <= 10 * small,
+            )
+
+
+if __name__ == "__main__":
+    compileall.compile_dir(Path(xlstock.__file__).parent, quiet=1)  # as an install does
+    for group in sys.argv[1:] or ["cells", "models", "plan"]:
+        {"cells": cells, "models": models, "plan": plan, "scale": scale}[group]()

@@ -1,0 +1,5 @@
+import sys
+
+from xlstock.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Read a planner's list, plan it, and write the result."""

@@ -1,0 +1,146 @@
+"""Finding a list's header among title rows, and what each of its columns holds."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+from typing import Any
+
+from xlstock.catalogue.numbers import is_blank, parse
+from xlstock.catalogue.options import Reading
+from xlstock.catalogue.periods import Label, commonest, label
+from xlstock.catalogue.words import UNITS, Meaning, meaning, squeezed, tokens, unit_in
+from xlstock.errors import XlstockError
+
+ROWS_SEARCHED = 50
+
+
+def shown(cell: Any) -> str:
+    """A cell as text."""
+    if isinstance(cell, dt.date):
+        return cell.isoformat().replace("T", " ").removesuffix(" 00:00:00")
+    return f"{cell:.15g}" if isinstance(cell, float) else "" if cell is None else str(cell).strip()
+
+
+def title_key(cell: Any) -> str:
+    return " ".join(shown(cell).casefold().split())
+
+
+def is_number(cell: Any) -> bool:
+    try:
+        return parse(cell, ".")[1] in ("", "%")
+    except ValueError:
+        return False
+
+
+def header_score(row: list[Any]) -> int:
+    """How many cells of a row name a column or a period."""
+    return sum(meaning(cell) is not None for cell in row) + len(commonest([label(cell) for cell in row]))
+
+
+@dataclass
+class Header:
+    """`end` is the first row below it. `dated` is a column of dates or periods, where each row is one."""
+
+    cells: list[Any]
+    end: int
+    meanings: dict[int, Meaning] = field(default_factory=dict)
+    periods: dict[int, Label] = field(default_factory=dict)
+    dated: int | None = None
+
+    @property
+    def score(self) -> int:
+        return len(self.meanings) + len(self.periods) + (self.dated is not None)
+
+    @property
+    def has_demand(self) -> bool:
+        roles = {found.role for found in self.meanings.values()}
+        return bool(self.periods or self.dated is not None or roles & {"mean", "demand", "consumed"})
+
+    def columns(self) -> dict[str, int]:
+        """The column for each role. Two that claim one equally are for the user to settle."""
+        chosen: dict[str, int] = {}
+        for place, found in sorted(self.meanings.items(), key=lambda item: item[1].rank):
+            first = chosen.setdefault(found.role, place)
+            rival = (
+                first != place
+                and self.meanings[first].rank >= 0
+                and found.rank < 1000 + (self.meanings[first].rank == 1000)
+            )
+            if rival and found.role not in ("article", "ignore", "part_class", "date", "current_level"):
+                raise XlstockError(
+                    f'both "{shown(self.cells[first])}" and "{shown(self.cells[place])}" look like {found.role}; '
+                    f'choose with --column {found.role}="HEADER", or rename one'
+                )
+        chosen.pop("ignore", None)
+        return chosen
+
+
+def _read(cells: list[Any], end: int, rows: list[list[Any]], reading: Reading) -> Header:
+    header = Header(cells, end)
+    told = {title_key(name): role for name, role in reading.columns.items()}
+    for place, cell in enumerate(cells):
+        if title_key(cell) in told:
+            header.meanings[place] = Meaning(told[title_key(cell)], unit_in(shown(cell)), -1)
+        elif found := meaning(cell):
+            header.meanings[place] = found
+    labels = [None if place in header.meanings else label(cell) for place, cell in enumerate(cells)]
+    header.periods = {place: each for place in commonest(labels) if (each := labels[place])}
+    if sum(is_number(cell) for place, cell in enumerate(cells) if place not in header.periods) > len(cells) // 2:
+        return header
+    below = [row for row in rows[end : end + 20] if not all(map(is_blank, row))]
+    roles = {found.role for found in header.meanings.values()}
+    for place, cell in enumerate(cells):
+        column = [label(row[place]) if place < len(row) else None for row in below]
+        named = getattr(header.meanings.get(place), "role", "") == "date" or squeezed(shown(cell)) in UNITS
+        dated = sum(each is not None and (named or not each.weak) for each in column) > 0.7 * len(below)
+        if dated and len(header.periods) < 2 + 100 * named * ("article" not in roles) and "mean" not in roles:
+            if named or (place == 0 and place not in header.meanings):
+                header.dated, header.periods = place, {}
+                break
+    return header
+
+
+def _joined(upper: list[Any], lower: list[Any]) -> list[Any]:
+    """One header from two rows. A cell above carries on over the blanks beside it, as a merged one does."""
+    cells, carried = [], ""
+    for place in range(max(len(upper), len(lower))):
+        top, bottom = (row[place] if place < len(row) else "" for row in (upper, lower))
+        carried = carried if is_blank(top) else shown(top)
+        both, period = f"{carried} {shown(bottom)}", label(bottom)
+        if is_blank(bottom):
+            cells.append(top)
+        elif (label(both) and (not period or period.wraps or period.weak or label(both) != period)) or (
+            meaning(both) and not (is_blank(top) and meaning(bottom))
+        ):
+            cells.append(both)
+        else:
+            cells.append(top if meaning(top) and not meaning(bottom) and not period else bottom)
+    return cells
+
+
+def find_header(rows: list[list[Any]], reading: Reading) -> Header | None:
+    """The row, or pair of rows, that names the most columns. Among equals, the first."""
+    best: Header | None = None
+    filled = [number for number, row in enumerate(rows[:1000]) if not all(map(is_blank, row))][:ROWS_SEARCHED]
+    for number in filled:
+        row = rows[number]
+        found = _read(row, number + 1, rows, reading)
+        if best and best.has_demand and best.score > 1 and number > best.end:
+            break
+        if number - 1 in filled and sum(not is_blank(cell) for cell in rows[number - 1]):
+            data_like = any(is_number(cell) for place, cell in enumerate(row) if place not in found.periods)
+            pair = _read(_joined(rows[number - 1], row), number + 1, rows, reading)
+            units_only = all(
+                is_blank(cell) or set(tokens(shown(cell))) <= {*UNITS, "per", "in"} or len(shown(cell)) < 8
+                for cell in row
+            )
+            if (
+                not data_like
+                and (found.score or units_only and pair.meanings != getattr(best, "meanings", {}))
+                and pair.score >= found.score
+            ):
+                found = pair
+                if best and best.end == number and pair.score >= best.score:
+                    best = pair
+        if found.score and (best is None or (found.has_demand, found.score) > (best.has_demand, best.score)):
+            best = found
+    return best

@@ -1,0 +1,198 @@
+"""Writing a report as a workbook or as CSV. Users' text stays text in both."""
+
+import csv
+import datetime as dt
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from xlstock.catalogue import look
+from xlstock.catalogue.files import whole_or_nothing
+from xlstock.catalogue.header import is_number, shown
+from xlstock.catalogue.progress import Progress
+from xlstock.catalogue.report import Chart, Column, Listing, Report
+from xlstock.errors import XlstockError
+
+SHEET_ROWS, SHEET_COLUMNS = 1_048_575, 16_384
+BLOCK = 2_000
+_RISKY = re.compile(r"(?m)^\s*[=+\-@]")
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,8})(\.\d{0,5}[1-9])?")
+
+
+def _defused(cell: Any) -> Any:
+    """A spreadsheet would run text that starts as a formula does; an apostrophe stops it."""
+    if not isinstance(cell, str):
+        return cell if isinstance(cell, int) else shown(cell)
+    return f"'{cell}" if _RISKY.match(cell) and not (cell.lstrip()[0] in "+-" and is_number(cell)) else cell
+
+
+def _defused_column(cells: list[Any]) -> list[Any]:
+    kinds = set(map(type, cells))
+    if kinds <= {int, float} or (kinds == {str} and not _RISKY.search("\n".join(cells))):
+        return cells
+    return [cell if type(cell) in (int, float) else _defused(cell) for cell in cells]
+
+
+def _user_columns(listing: Listing, for_sheet: bool) -> list[Any]:
+    """The user's columns, with figures as numbers. A text file's other plain numbers are numbers in a sheet too."""
+    if not listing.articles:
+        return []
+    table, figures, columns = listing.articles.table, listing.articles.user_columns(), []
+    for place in range(len(table.header)):
+        if place in figures:
+            columns.append(figures[place])
+            continue
+        cells = [row[place] for row in table.rows]
+        numeric = for_sheet and table.delimiter and place != table.columns.get("article")
+        if numeric and all(cell == "" or _PLAIN_NUMBER.fullmatch(str(cell)) for cell in cells):
+            cells = [cell and float(cell) for cell in cells]
+        columns.append((np.array(cells, dtype=object), np.arange(len(cells))))
+    return columns
+
+
+def sheet_rows(listing: Listing, progress: Progress) -> Iterator[tuple[Any, ...]]:
+    """The rows below the header, as numbers, dates and text."""
+    theirs, ours = _user_columns(listing, True), [column.cells() for column in listing.columns]
+    for start in progress.each(range(0, listing.count, BLOCK), "Writing"):
+        part = slice(start, start + BLOCK)
+        yield from zip(*(cells[codes[part]].tolist() for cells, codes in theirs), *(cells[part] for cells in ours))
+
+
+def _write_csv(listing: Listing, path: Path, progress: Progress) -> None:
+    """Always UTF-8 with commas and decimal points, whatever the input was."""
+    columns = _user_columns(listing, False)
+    ours = [_defused_column(column.cells()) for column in listing.columns]
+    written: dict[int, Any] = {}
+    for cells, _ in columns:
+        if id(cells) not in written:
+            texts = list(map(shown, cells)) if set(map(type, cells)) != {str} else cells.tolist()
+            written[id(cells)] = np.array(_defused_column(texts), dtype=object)
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(map(_defused, listing.header))
+        for start in progress.each(range(0, listing.count, BLOCK), "Writing"):
+            part = slice(start, start + BLOCK)
+            writer.writerows(
+                zip(
+                    *(written[id(cells)][codes[part]].tolist() for cells, codes in columns),
+                    *(cells[part] for cells in ours),
+                )
+            )
+
+
+def _put(sheet: Any, row: int, column: int, cell: Any, style: Any, date_style: Any) -> None:
+    if isinstance(cell, int | float):
+        sheet.write_number(row, column, cell, style)
+    elif isinstance(cell, dt.date):
+        sheet.write_datetime(row, column, cell, date_style)
+    elif (text := str(cell)).startswith("<r>"):
+        # XlsxWriter would take this for its own rich-text markup.
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
+    elif text:
+        sheet.write_string(row, column, text, style)
+
+
+def _listing_sheet(book: Any, styles: look.Styles, listing: Listing, progress: Progress) -> None:
+    header, sheet = listing.header, book.add_worksheet(listing.name)
+    theirs = len(header) - len(listing.columns)
+    table = listing.articles.table if listing.articles else None
+    periods = {*table.history, *table.offered} if table else set()
+    formats = [None] * theirs + [styles(num_format=column.format) for column in listing.columns]
+    samples = [[row[place] for row in table.rows[:200]] for place in range(theirs)] if table else []
+    for place, (title, sample) in enumerate(zip(header, samples + [column.values[:200] for column in listing.columns])):
+        longest = max((len(cell) for cell in sample if isinstance(cell, str)), default=9)
+        width = 70 if title == "note" else min(max(longest, *map(len, shown(title).split() or [""])), 40) + 4
+        folded = {"level": 1, "hidden": True} if place in periods and len(periods) > 6 else {}
+        sheet.set_column(place, place, width, None, folded or {"collapsed": place - 1 in periods and len(periods) > 6})
+    sheet.set_row(0, 32)
+    for place, title in enumerate(header):
+        style = styles(look.HEADER, bg_color=look.NAVY if place >= theirs else look.GREY)
+        sheet.write_string(0, place, shown(title), style)
+    dates, number = styles(num_format="yyyy-mm-dd"), sheet.write_number
+    for row, cells in enumerate(sheet_rows(listing, progress), 1):
+        for place, cell in enumerate(cells):
+            if cell.__class__ is float:
+                number(row, place, cell, formats[place])
+            else:
+                _put(sheet, row, place, cell, formats[place], dates)
+    sheet.freeze_panes(1, 1)
+    sheet.autofilter(0, 0, listing.count, len(header) - 1)
+    sheet.repeat_rows(0)
+    look.one_page_wide(sheet)
+
+
+def _summary_chart(book: Any, spec: Chart, table: Listing, first: int) -> Any:
+    chart = book.add_chart(
+        {"type": spec.kind} | ({"subtype": "straight_with_markers"} if spec.kind == "scatter" else {})
+    )
+    x, ys, last = table.columns[spec.x], [table.columns[y] for y in spec.ys], first + max(table.count, 1) - 1
+    for place, y, colour in zip(spec.ys, ys, look.SERIES):
+        paint = look.line(colour, True) if spec.kind == "scatter" else {"fill": {"color": colour}, "gap": 60}
+        ranges = {
+            "categories": ["Summary", first, spec.x, last, spec.x],
+            "values": ["Summary", first, place, last, place],
+        }
+        chart.add_series({"name": y.title, "categories_data": x.cells(), "values_data": y.cells()} | ranges | paint)
+
+    def axis(title: str, columns: list[Column]) -> dict[str, Any]:
+        options = {"name": title, "num_format": re.sub(r"\.0+", "", columns[0].format)}
+        if "%" not in columns[0].format:
+            return options
+        lowest = min([0.9, *(cell for column in columns for cell in column.cells() if cell != "")])
+        return options | {"min": np.floor(lowest * 10) / 10, "max": 1}
+
+    look.dress_chart(chart, spec.title, axis(x.title, [x]), axis(spec.y_title or ys[0].title, ys), len(ys) > 1)
+    chart.set_size({"width": 760, "height": 300})
+    return chart
+
+
+def _summary_sheet(book: Any, styles: look.Styles, report: Report) -> None:
+    sheet, width = book.add_worksheet("Summary"), max(8, *(len(table.columns) for table in report.tables))
+    sheet.hide_gridlines(2)
+    sheet.set_column(0, 0, 30)
+    sheet.set_column(1, width - 1, 15)
+    sheet.write_string(0, 0, report.title, styles(look.TITLE))
+    sheet.set_row(1, 38)
+    sheet.merge_range(1, 0, 1, width - 1, report.sentence, styles(look.SENTENCE))
+    row = 3
+    for number, table in enumerate(report.tables):
+        sheet.write_string(row, 0, table.name, styles(look.HEADING))
+        sheet.set_row(row + 1, 32)
+        sheet.write_row(row + 1, 0, table.header, styles(look.HEADER))
+        for line, cells in enumerate(sheet_rows(table, Progress()), row + 2):
+            for place, (cell, column) in enumerate(zip(cells, table.columns)):
+                _put(sheet, line, place, cell, styles(num_format=column.format, bottom=1, bottom_color=look.PALE), None)
+        first, row = row + 2, row + 3 + table.count
+        if number == report.chart.table:
+            sheet.insert_chart(row, 0, _summary_chart(book, report.chart, table, first))
+            row += 16
+    sheet.write_string(row, 0, "Assumptions", styles(look.HEADING))
+    for text in report.assumptions:
+        sheet.write_string(row := row + 1, 0, text)
+    sheet.write_string(row := row + 2, 0, "How each column was read", styles(look.HEADING))
+    for title, meaning in report.columns_read:
+        _put(sheet, row := row + 1, 0, title, None, None)
+        sheet.write_string(row, 1, meaning)
+    look.one_page_wide(sheet)
+    sheet.set_portrait()
+
+
+def write(report: Report, target: Path, progress: Progress) -> None:
+    """CSV holds the first listing alone."""
+    with whole_or_nothing(target) as draft:
+        if target.suffix.lower() == ".csv":
+            _write_csv(report.listings[0], draft, progress)
+            return
+        if any(each.count > SHEET_ROWS or len(each.header) > SHEET_COLUMNS for each in report.listings):
+            raise XlstockError(f"a sheet holds {SHEET_ROWS:,} rows and {SHEET_COLUMNS:,} columns at most; write a .csv")
+        with tempfile.TemporaryDirectory() as scratch, draft.open("wb") as file:
+            book = look.new_workbook(file, constant_memory=True, tmpdir=scratch)
+            styles = look.Styles(book)
+            for listing in report.listings:
+                _listing_sheet(book, styles, listing, progress)
+            _summary_sheet(book, styles, report)
+            book.close()
