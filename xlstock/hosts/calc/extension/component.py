@@ -1,0 +1,193 @@
+"""The extension's two services: the sheet functions, and the toolbar's commands."""
+
+from __future__ import annotations
+
+import json
+import os
+import struct
+from collections.abc import Callable
+from typing import Any
+
+import uno
+import unohelper
+from com.sun.star.lang import Locale, XServiceName
+from com.sun.star.sheet import LocalizedName, XAddIn, XCompatibilityNames
+from com.sun.star.task import XJobExecutor
+from com.sun.star.util import XModifyListener
+from org.xlstock import XFunctions
+from xlstock_blanks import Index
+from xlstock_document import Document
+from xlstock_link import Link, WorkerLost
+
+with open(os.path.join(os.path.dirname(__file__), "xlstock.json"), encoding="utf-8") as _file:
+    SETTINGS = json.load(_file)
+
+WORKER = Link([SETTINGS["python"], "-P", "-E", "-m", "xlstock.hosts.calc.worker"])
+PATIENCE = float(os.environ.get("XLSTOCK_TIMEOUT", 150))
+WHY = "XLSTOCK_WHY"
+DOUBT = "another formula has the same arguments but for a blank cell where one has a 0, and Calc cannot tell them apart"
+LOST = 'Python did not answer. Try again; if it still fails, run "xlstock doctor" in a terminal.'
+# Calc shows a NaN with one of these codes in its low bits as that error.
+ERRORS = {
+    marker: struct.unpack("<d", struct.pack("<Q", 0x7FF8000000000000 | code))[0]
+    for marker, code in (("#NUM!", 503), ("#VALUE!", 519), ("#N/A", 32767))
+}
+
+
+class Indexes(unohelper.Base, XModifyListener):
+    """The last document's indexes of calls, dropped when it changes."""
+
+    def __init__(self) -> None:
+        self.document: Any = None
+        self.by_name: dict[str, Index] = {}
+
+    def of(self, document: Any, name: str) -> Index:
+        if document != self.document:
+            if self.document is not None:
+                self.document.removeModifyListener(self)
+            self.document, self.by_name = document, {}
+            document.addModifyListener(self)
+        if name not in self.by_name:
+            self.by_name[name] = Index(document, name)
+        return self.by_name[name]
+
+    def drop_stale(self) -> None:
+        self.by_name = {name: index for name, index in self.by_name.items() if index.fresh}
+
+    def touch(self) -> None:
+        for index in self.by_name.values():
+            index.touch()
+
+    def modified(self, _: Any) -> None:
+        self.by_name = {}
+
+    def disposing(self, _: Any) -> None:
+        self.document, self.by_name = None, {}
+
+
+INDEXES = Indexes()
+
+
+def _answer(name: str, document: Any, arguments: list[Any]) -> Any:
+    readings = [arguments]
+    INDEXES.drop_stale()
+    if 0.0 in arguments and hasattr(document, "Sheets"):
+        readings = INDEXES.of(document, name).readings(arguments)
+    try:
+        answers = [WORKER.request({"call": name, "arguments": reading}, PATIENCE) for reading in readings]
+    except WorkerLost:
+        return "#N/A"
+    INDEXES.touch()
+    return answers[0] if all(answer == answers[0] for answer in answers) else DOUBT if name == WHY else "#VALUE!"
+
+
+def _method(name: str) -> Callable[..., Any]:
+    def call(_: Any, document: Any, *arguments: Any) -> Any:
+        answer = _answer(name, document, [arguments[0], *arguments[1]] if name == WHY else list(arguments))
+        rows = answer if isinstance(answer, list) else [answer]
+        rows = rows if isinstance(rows[0], list) else [rows]
+        return tuple(tuple(ERRORS.get(cell, cell) for cell in row) for row in rows)
+
+    return call
+
+
+class Functions(unohelper.Base, XFunctions, XAddIn, XServiceName, XCompatibilityNames):
+    def __init__(self, _: Any) -> None:
+        self.locale = Locale("en", "US", "")
+
+    def _argument(self, name: str, place: int) -> list[str]:
+        """The first parameter is the document, which the wizard does not show."""
+        return [["document", ""], *SETTINGS["functions"][name]["arguments"]][place]
+
+    def getServiceName(self) -> str:
+        return "org.xlstock.Functions"
+
+    def setLocale(self, locale: Any) -> None:
+        self.locale = locale
+
+    def getLocale(self) -> Any:
+        return self.locale
+
+    def getProgrammaticFuntionName(self, name: str) -> str:
+        return name
+
+    def getDisplayFunctionName(self, name: str) -> str:
+        return name if name in SETTINGS["functions"] else ""
+
+    def getFunctionDescription(self, name: str) -> str:
+        return SETTINGS["functions"].get(name, {}).get("summary", "")
+
+    def getDisplayArgumentName(self, name: str, place: int) -> str:
+        return self._argument(name, place)[0]
+
+    def getArgumentDescription(self, name: str, place: int) -> str:
+        return self._argument(name, place)[1]
+
+    def getProgrammaticCategoryName(self, _: str) -> str:
+        return "Add-In"
+
+    getDisplayCategoryName = getProgrammaticCategoryName
+
+    def getCompatibilityNames(self, name: str) -> tuple[Any, ...]:
+        return (LocalizedName(Locale("en", "US", ""), name),)
+
+
+for _name in SETTINGS["functions"]:
+    setattr(Functions, _name, _method(_name))
+
+
+class Commands(unohelper.Base, XJobExecutor):
+    def __init__(self, context: Any) -> None:
+        self.context = context
+
+    def _service(self, name: str) -> Any:
+        return self.context.ServiceManager.createInstanceWithContext(f"com.sun.star.{name}", self.context)
+
+    def _choose_template(self) -> str:
+        model = self._service("awt.UnoControlDialogModel")
+        model.Title, model.Width, model.Height = "New from template", 130, 168
+        controls = (
+            ("ListBox", {"PositionY": 6, "Height": 136, "StringItemList": tuple(SETTINGS["templates"])}),
+            ("Button", {"PositionY": 148, "Height": 14, "Label": "Open", "PushButtonType": 1, "DefaultButton": True}),
+        )
+        for kind, settings in controls:
+            control = model.createInstance(f"com.sun.star.awt.UnoControl{kind}Model")
+            for name, value in {"PositionX": 6, "Width": 118, **settings}.items():
+                setattr(control, name, value)
+            model.insertByName(kind, control)
+        dialog = self._service("awt.UnoControlDialog")
+        dialog.setModel(model)
+        dialog.createPeer(self._service("awt.Toolkit"), None)
+        dialog.getControl("ListBox").selectItemPos(1, True)
+        chosen = dialog.getControl("ListBox").getSelectedItem() if dialog.execute() else ""
+        dialog.dispose()
+        return chosen
+
+    def run(self, command: str, argument: str) -> str:
+        host = Document(self._service("frame.Desktop"))
+        document, request = host.document, {"command": command, "argument": argument}
+        # A cell that is calculated meanwhile would call the worker, which is busy, so commands have their own.
+        link = Link(WORKER.command)
+        document.UndoManager.enterUndoContext("xlstock")
+        try:
+            message = link.request(request, 10 * PATIENCE, lambda method, *values: getattr(host, method)(*values))
+        except WorkerLost:
+            message = LOST
+        finally:
+            link.stop()
+            document.UndoManager.leaveUndoContext()
+        return message
+
+    def trigger(self, tag: str) -> None:
+        command, _, argument = tag.partition(":")
+        if command == "new" and not (argument := argument or self._choose_template()):
+            return
+        if message := self.run(command, argument):
+            window = self._service("frame.Desktop").getCurrentComponent().CurrentController.Frame.ContainerWindow
+            kind = uno.Enum("com.sun.star.awt.MessageBoxType", "INFOBOX")
+            window.Toolkit.createMessageBox(window, kind, 1, "xlstock", message).execute()
+
+
+g_ImplementationHelper = unohelper.ImplementationHelper()
+g_ImplementationHelper.addImplementation(Functions, "org.xlstock.Functions", ("com.sun.star.sheet.AddIn",))
+g_ImplementationHelper.addImplementation(Commands, "org.xlstock.Commands", ("org.xlstock.Commands",))

@@ -1,0 +1,116 @@
+"""A Calc document as a Host, for the worker to call. An area arrives as [row, column, rows, columns]."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import uno
+from com.sun.star.beans import PropertyValue
+from com.sun.star.lang import Locale
+from xlstock_blanks import cells_meant
+
+Area = Sequence[int]
+ENGLISH = Locale("en", "US", "")
+# Values, dates, text and formulas.
+CONTENTS = 1 | 2 | 4 | 16
+BOLD = 150.0
+
+
+def _area(address: Any) -> Area:
+    return (
+        address.StartRow,
+        address.StartColumn,
+        address.EndRow - address.StartRow + 1,
+        address.EndColumn - address.StartColumn + 1,
+    )
+
+
+def _rows(cells: Any) -> list[list[Any]]:
+    """Calc gives a blank as "" and an error as None."""
+    return [["#N/A" if cell is None else None if cell == "" else cell for cell in row] for row in cells.getDataArray()]
+
+
+class Document:
+    def __init__(self, desktop: Any) -> None:
+        self.desktop, self.document = desktop, desktop.getCurrentComponent()
+
+    def _sheet(self, name: str) -> Any:
+        return self.document.Sheets.getByName(name)
+
+    def _range(self, sheet: str, area: Area) -> Any:
+        row, column, rows, columns = area
+        return self._sheet(sheet).getCellRangeByPosition(column, row, column + columns - 1, row + rows - 1)
+
+    def sheets(self) -> list[str]:
+        return list(self.document.Sheets.getElementNames())
+
+    def names(self, sheet: str) -> dict[str, Area]:
+        own, index = self._sheet(sheet).NamedRanges, self._sheet(sheet).RangeAddress.Sheet
+        found = {name.lower(): own.getByName(name).getReferredCells() for name in own.getElementNames()}
+        return {
+            name: _area(cells.RangeAddress)
+            for name, cells in found.items()
+            if cells and cells.RangeAddress.Sheet == index
+        }
+
+    def read(self, sheet: str, area: Area) -> list[list[Any]]:
+        return _rows(self._range(sheet, area))
+
+    def is_empty(self, sheet: str, area: Area) -> bool:
+        return self._range(sheet, area).queryContentCells(CONTENTS).Count == 0
+
+    def write(self, sheet: str, area: Area, rows: list[list[Any]]) -> None:
+        cells = tuple(
+            tuple("" if cell is None else cell if isinstance(cell, str) else float(cell) for cell in row)
+            for row in rows
+        )
+        self._range(sheet, area).setDataArray(cells)
+
+    def define(self, sheet: str, name: str, area: Area) -> None:
+        self._sheet(sheet).NamedRanges.getByName(name).setContent(self._range(sheet, area).AbsoluteName)
+
+    def copy_format(self, sheet: str, cell: Area, area: Area) -> None:
+        self._range(sheet, area).NumberFormat = self._range(sheet, cell).NumberFormat
+
+    def active_sheet(self) -> str:
+        return self.document.CurrentController.ActiveSheet.Name
+
+    def used_area(self, sheet: str) -> Area:
+        cursor = self._sheet(sheet).createCursor()
+        cursor.gotoEndOfUsedArea(False)
+        return 0, 0, cursor.RangeAddress.EndRow + 1, cursor.RangeAddress.EndColumn + 1
+
+    def add_sheet(self, name: str) -> None:
+        self.document.Sheets.insertNewByName(name, self.sheets().index(self.active_sheet()) + 1)
+        self.document.CurrentController.setActiveSheet(self._sheet(name))
+
+    def format_of(self, sheet: str, cell: Area) -> str:
+        formats = self.document.NumberFormats
+        return formats.getByKey(formats.getFormatForLocale(self._range(sheet, cell).NumberFormat, ENGLISH)).FormatString
+
+    def set_format(self, sheet: str, area: Area, code: str) -> None:
+        formats = self.document.NumberFormats
+        key = formats.queryKey(code, ENGLISH, False)
+        self._range(sheet, area).NumberFormat = key if key >= 0 else formats.addNewConverted(code, ENGLISH, ENGLISH)
+
+    def make_header(self, sheet: str, area: Area) -> None:
+        self._range(sheet, area).CharWeight = BOLD
+        self._range(sheet, area).Columns.OptimalWidth = True
+        self.document.CurrentController.freezeAtPosition(1, 1)
+
+    def active_formula(self) -> str:
+        selection = self.document.CurrentSelection
+        return selection.getCellByPosition(0, 0).getFormula() if hasattr(selection, "getCellByPosition") else ""
+
+    def look_up(self, reference: str) -> list[list[Any]] | None:
+        other, _, address = reference.rpartition("!")
+        try:
+            sheet = self._sheet(other.strip("'").replace("''", "'") or self.active_sheet())
+            return _rows(cells_meant(self.document, sheet, address) or sheet.getCellRangeByName(address))
+        except Exception:
+            return None
+
+    def open_copy(self, path: str) -> None:
+        copy = PropertyValue(Name="AsTemplate", Value=True)
+        self.desktop.loadComponentFromURL(uno.systemPathToFileUrl(path), "_blank", 0, (copy,)).calculateAll()

@@ -1,0 +1,75 @@
+"""The process, in xlstock's own Python, that answers the Calc extension over JSON lines on a pipe.
+
+A request is {"call": name, "arguments": [...]} or {"command": name, "argument": text}, and its reply {"result": ...}.
+While a command runs, the worker sends {"ask": method, "arguments": [...]} to work on the document.
+"""
+
+import json
+import re
+import sys
+from typing import Any
+
+from xlstock import functions
+from xlstock.errors import XlstockError
+
+# In a formula's text: a string, or else a sheet's name before a dot, an add-in's prefix, or a separator.
+_CALC_SYNTAX = re.compile(
+    r""""[^"]*"|\$?('(?:[^']|'')*'|[^\W\d]\w*)\.(?=\$?[A-Z]{1,3}\$?\d+\b(?!\())|ORG\.XLSTOCK\.\w+\.|[;|]""",
+    re.IGNORECASE,
+)
+
+
+def _send(message: dict[str, Any]) -> None:
+    print(json.dumps(message, default=str), flush=True)
+
+
+def _ask(method: str, *arguments: Any) -> Any:
+    _send({"ask": method, "arguments": arguments})
+    reply = json.loads(sys.stdin.readline())
+    if "failure" in reply:
+        raise XlstockError(f"Calc refused ({reply['failure']}); is the sheet protected, or the document read-only")
+    return reply["result"]
+
+
+def excel_syntax(formula: str) -> str:
+    def swap(found: re.Match[str]) -> str:
+        return (
+            f"{found[1]}!" if found[1] else found[0] if found[0][0] == '"' else {";": ",", "|": ";"}.get(found[0], "")
+        )
+
+    return _CALC_SYNTAX.sub(swap, formula.removeprefix("{").removesuffix("}") if formula.startswith("{") else formula)
+
+
+class Calc:
+    """A Host whose methods run in the extension."""
+
+    def __getattr__(self, method: str) -> Any:
+        return lambda *arguments: _ask(method, *arguments)
+
+    def names(self, sheet: str) -> dict[str, Any]:
+        from xlstock.templates.book import Area
+
+        return {name: Area(*area) for name, area in _ask("names", sheet).items()}
+
+    def used_area(self, sheet: str) -> Any:
+        from xlstock.templates.book import Area
+
+        return Area(*_ask("used_area", sheet))
+
+    def active_formula(self) -> str:
+        return excel_syntax(_ask("active_formula"))
+
+
+def main() -> None:
+    while line := sys.stdin.readline():
+        request = json.loads(line)
+        if "call" in request:
+            _send({"result": functions.call(request["call"], request["arguments"])})
+        else:
+            from xlstock.hosts import commands
+
+            _send({"result": commands.run(Calc(), request["command"], request["argument"])})
+
+
+if __name__ == "__main__":
+    main()

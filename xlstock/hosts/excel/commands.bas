@@ -1,0 +1,93 @@
+Attribute VB_Name = "xlstock_commands"
+Option Explicit
+
+' Every ribbon button comes here. Its tag is a command, then perhaps a colon and an argument.
+Public Sub XlstockPressed(ByVal control As Object)
+    Dim message As String
+    RunXlstockCommand control.Tag, message
+    If message <> "" Then MsgBox message, vbInformation, "xlstock"
+End Sub
+
+Public Sub RunXlstockCommand(ByVal tag As String, ByRef message As String)
+    Dim parts As Variant, mode As Long, before As Long
+    parts = Split(tag & ":", ":")
+    before = Application.Workbooks.Count
+    On Error GoTo failed
+    ' Python is busy with the command, so no cell may call it meanwhile.
+    If Not Application.ActiveWorkbook Is Nothing Then
+        mode = Application.Calculation
+        If mode = xlCalculationManual Then Application.Calculate
+        Application.Calculation = xlCalculationManual
+    End If
+    message = XLPy.CallUDF("xlstock.hosts.excel.adapter", "press", Array(Application, parts(0), parts(1)))
+    If Application.Workbooks.Count > before Then RelinkXlstock Application.ActiveWorkbook
+    GoTo finished
+failed:
+    message = "The command failed. Run ""xlstock doctor"" in a terminal." & vbLf & Right$(Err.Description, 600)
+finished:
+    If mode <> 0 Then Application.Calculation = mode
+    If mode = xlCalculationManual Then Application.Calculate
+End Sub
+
+' Excel saves a call with the add-in's path, which differs on a colleague's machine, and a generated file has no link.
+Public Sub RelinkXlstock(ByVal book As Object)
+    Dim links As Variant, link As Variant, sheet As Object, wasSaved As Boolean, linked As Boolean
+    On Error Resume Next
+    wasSaved = book.Saved
+    links = book.LinkSources(xlExcelLinks)
+    If IsArray(links) Then
+        For Each link In links
+            If LCase$(Right$(link, 12)) = "xlstock.xlam" Then
+                linked = True
+                If LCase$(link) <> LCase$(ThisWorkbook.FullName) Then book.ChangeLink link, ThisWorkbook.FullName, xlExcelLinks
+            End If
+        Next link
+    End If
+    For Each sheet In book.Worksheets
+        ReenterFormulas sheet, linked
+    Next sheet
+    book.Saved = wasSaved
+End Sub
+
+Public Sub ReenterFormulas(ByVal sheet As Object, ByVal onlyErrors As Boolean)
+    Dim found As Object, block As Object, formulas As Variant, names As Variant, i As Long, j As Long
+    ListXlstockFunctions names
+    On Error GoTo noFormulas
+    If onlyErrors Then
+        Set found = sheet.Cells.SpecialCells(xlCellTypeFormulas, xlErrors)
+    Else
+        Set found = sheet.Cells.SpecialCells(xlCellTypeFormulas)
+    End If
+    For Each block In found.Areas
+        formulas = block.Formula
+        If IsArray(formulas) Then
+            For i = 1 To UBound(formulas, 1)
+                For j = 1 To UBound(formulas, 2)
+                    If CallsOneOf(formulas(i, j), names) Then Reenter block.Cells(i, j)
+                Next j
+            Next i
+        ElseIf CallsOneOf(formulas, names) Then
+            Reenter block
+        End If
+    Next block
+noFormulas:
+End Sub
+
+Private Function CallsOneOf(ByVal formula As String, ByRef names As Variant) As Boolean
+    Dim k As Long
+    If InStr(formula, "_") = 0 And InStr(1, formula, "GSTOCK", vbTextCompare) = 0 Then Exit Function
+    For k = LBound(names) To UBound(names)
+        If InStr(1, formula, names(k) & "(", vbTextCompare) > 0 Then CallsOneOf = True
+    Next k
+End Function
+
+Private Sub Reenter(ByVal cell As Object)
+    On Error Resume Next
+    If cell.HasArray Then
+        cell.CurrentArray.FormulaArray = Replace(cell.FormulaArray, "_xludf.", "")
+    Else
+        cell.Formula2 = Replace(cell.Formula2, "_xludf.", "")
+        ' Before dynamic arrays, Excel has no Formula2.
+        If Err.Number = 438 Then cell.Formula = Replace(cell.Formula, "_xludf.", "")
+    End If
+End Sub

@@ -1,0 +1,188 @@
+"""Refreshing an .xlsx file with no spreadsheet program.
+
+Only the XML of the cells that change is edited. Loading and saving with a library would lose stored values, text
+boxes, sparklines and more.
+"""
+
+import io
+import zipfile
+from typing import Any
+
+from lxml import etree
+
+from xlstock.catalogue.files import parsing
+from xlstock.catalogue.package import open_package, parse_xml, related, sheet_parts
+from xlstock.errors import XlstockError
+from xlstock.templates import SHEETS
+from xlstock.templates.book import Area
+from xlstock.templates.formulas import ERRORS
+from xlstock.templates.memory import Formula, MemoryBook
+from xlstock.templates.refresh import Outcome, refresh
+
+MOST_UNPACKED = 400_000_000
+WORKBOOK = "xl/workbook.xml"
+
+
+def _child(parent: Any, name: str, **attributes: str) -> Any:
+    return parent.makeelement(f"{{{etree.QName(parent).namespace}}}{name}", attributes)
+
+
+def _text(element: Any) -> str:
+    return "".join(part.text or "" for part in (*element.iterfind("{*}t"), *element.iterfind("{*}r/{*}t")))
+
+
+def _store(element: Any, value: Any, keep_formula: bool) -> None:
+    for child in list(element):
+        if not (keep_formula and etree.QName(child).localname == "f"):
+            element.remove(child)
+    for stale in ("t", "vm", *["cm"] * (not keep_formula)):
+        element.attrib.pop(stale, None)
+    if value is None:
+        return
+    element.append(holder := _child(element, "is" if isinstance(value, str) and not keep_formula else "v"))
+    if isinstance(value, bool):
+        element.set("t", "b")
+        holder.text = str(int(value))
+    elif not isinstance(value, str):
+        holder.text = repr(float(value))
+    elif keep_formula:
+        element.set("t", "e" if value in ERRORS else "str")
+        holder.text = value
+    else:
+        element.set("t", "inlineStr")
+        holder.append(text := _child(holder, "t", **{"{http://www.w3.org/XML/1998/namespace}space": "preserve"}))
+        text.text = value
+
+
+class _SheetXml:
+    def __init__(self, data: bytes) -> None:
+        self.root = parse_xml(data)
+        self.body = self.root.find("{*}sheetData")
+        self.rows: dict[int, Any] = {}
+        self.cells: dict[tuple[int, int], Any] = {}
+        number = 0
+        for row in self.body if self.body is not None else ():
+            number, column = int(row.get("r", number + 1)), -1
+            row.set("r", str(number))
+            self.rows[number - 1] = row
+            for cell in row.iterfind("{*}c"):
+                column = Area.parse(cell.get("r")).column if cell.get("r") else column + 1
+                self.cells[number - 1, column] = cell
+
+    def cell(self, place: tuple[int, int]) -> Any:
+        if place not in self.cells:
+            self.cells[place] = _child(self.body, "c")
+            self.rows.setdefault(place[0], _child(self.body, "row", r=str(place[0] + 1)))
+        return self.cells[place]
+
+    def serialised(self) -> bytes:
+        """With rows and cells in order, as Excel requires."""
+        for place in sorted(self.cells):
+            self.cells[place].set("r", Area(*place).address.replace("$", ""))
+            self.rows[place[0]].append(self.cells[place])
+        for _, row in sorted(self.rows.items()):
+            row.attrib.pop("spans", None)
+            self.body.append(row)
+        for dimension in self.root.iterfind("{*}dimension"):
+            rows, columns = (max(axis) + 1 for axis in zip(*self.cells))
+            dimension.set("ref", Area(0, 0, rows, columns).address.replace("$", ""))
+        return _serialised(self.root)
+
+
+def _serialised(root: Any) -> bytes:
+    return etree.tostring(root, xml_declaration=True, encoding="UTF-8", standalone=True)
+
+
+class FileBook(MemoryBook):
+    def __init__(self, data: bytes) -> None:
+        super().__init__()
+        self.package = open_package(data, MOST_UNPACKED)
+        self.parts, self.workbook = sheet_parts(self.package), parse_xml(self.package.read(WORKBOOK))
+        self.xml: dict[str, _SheetXml] = {}
+        self.changed: set[str] = set()
+        strings = [part for part in related(self.package, WORKBOOK).values() if "sharedstrings" in part.lower()]
+        self.strings = [_text(item) for part in strings for item in parse_xml(self.package.read(part))]
+        self.defined.update({sheet: {} for sheet in self.parts})
+        self.name_elements = {}
+        for name in self.workbook.iterfind("{*}definedNames/{*}definedName[@localSheetId]"):
+            sheet = list(self.parts)[int(name.get("localSheetId"))]
+            if area := Area.named(sheet, name.text or ""):
+                self.defined[sheet][name.get("name").lower()] = area
+                self.name_elements[sheet, name.get("name").lower()] = name
+
+    def _content(self, element: Any) -> Any:
+        kind, text, formula = element.get("t", "n"), element.findtext("{*}v"), element.find("{*}f")
+        value: Any = None
+        if kind == "inlineStr":
+            value = "".join(map(_text, element.iterfind("{*}is")))
+        elif kind in ("str", "e", "d"):
+            value = text
+        elif text:
+            value = self.strings[int(text)] if kind == "s" else text == "1" if kind == "b" else float(text)
+        if formula is None:
+            return value
+        # Shared and array formulas are left to the spreadsheet program.
+        return Formula(f"={formula.text}" if formula.get("t", "normal") == "normal" else "=_LEFT_ALONE()", value)
+
+    def grid(self, sheet: str) -> dict[tuple[int, int], Any]:
+        if sheet not in self.xml:
+            with parsing():
+                self.xml[sheet] = _SheetXml(self.package.read(self.parts[sheet]))
+                self.cells[sheet] = {place: self._content(cell) for place, cell in self.xml[sheet].cells.items()}
+        return self.cells[sheet]
+
+    def write(self, sheet: str, area: Area, rows: list[list[Any]]) -> None:
+        super().write(sheet, area, rows)
+        self.changed.add(sheet)
+        for places, row in zip(area.places(), rows):
+            for place, value in zip(places, row):
+                _store(self.xml[sheet].cell(place), value, keep_formula=False)
+
+    def define(self, sheet: str, name: str, area: Area) -> None:
+        super().define(sheet, name, area)
+        self.name_elements[sheet, name].text = area.on(sheet)
+
+    def copy_format(self, sheet: str, cell: Area, area: Area) -> None:
+        style = self.xml[sheet].cell(cell[:2]).get("s", "0")
+        for row in area.places():
+            for place in row:
+                self.xml[sheet].cell(place).set("s", style)
+
+    def saved(self) -> bytes:
+        """The workbook with fresh values in the changed sheets' formulas, asking to be recalculated on opening."""
+        edited = {}
+        for sheet in self.changed:
+            for place, cell in self.grid(sheet).items():
+                if (
+                    isinstance(cell, Formula)
+                    and (value := self.value(sheet, place)) != (cell.stored, "#N/A")[cell.stored is None]
+                ):
+                    _store(self.xml[sheet].cells[place], value, keep_formula=True)
+            edited[self.parts[sheet]] = self.xml[sheet].serialised()
+        if self.workbook.find("{*}calcPr") is None:
+            self.workbook.find("{*}definedNames").addnext(_child(self.workbook, "calcPr"))
+        self.workbook.find("{*}calcPr").set("fullCalcOnLoad", "1")
+        edited[WORKBOOK] = _serialised(self.workbook)
+        # The order of calculation may list a cell that is now a value, and Excel rebuilds it when it is absent.
+        for part in ("[Content_Types].xml", "xl/_rels/workbook.xml.rels"):
+            root = parse_xml(self.package.read(part))
+            root[:] = [
+                entry for entry in root if not entry.get("PartName", entry.get("Target", "")).endswith("calcChain.xml")
+            ]
+            edited[part] = _serialised(root)
+        stream = io.BytesIO()
+        with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as out:
+            for part in self.package.namelist():
+                if not part.endswith("calcChain.xml"):
+                    out.writestr(part, edited.get(part) or self.package.read(part))
+        return stream.getvalue()
+
+
+def refresh_file(data: bytes) -> tuple[bytes, Outcome]:
+    if not data.startswith(b"PK"):
+        raise XlstockError("it is not an .xlsx workbook; save it as one")
+    with parsing():
+        book = FileBook(data)
+    outcome = refresh(book, SHEETS)
+    with parsing():
+        return book.saved(), outcome

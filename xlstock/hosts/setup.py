@@ -1,0 +1,119 @@
+"""Installing, removing and checking the add-ins."""
+
+import json
+import os
+import sys
+import tempfile
+import zipfile
+from importlib import metadata
+from pathlib import Path
+
+from xlstock import __version__
+from xlstock.catalogue.files import parsing, whole_or_nothing
+from xlstock.errors import XlstockError
+from xlstock.hosts.calc import addin as calc
+from xlstock.hosts.calc import unopkg
+from xlstock.hosts.excel import addin as excel
+
+
+def excel_folder() -> Path | None:
+    """Excel loads every add-in in this folder when it starts."""
+    return Path(os.environ["APPDATA"], "Microsoft", "Excel", "XLSTART") if sys.platform == "win32" else None
+
+
+def install(host: str, folder: Path | None) -> str:
+    if host == "calc" and folder is None:
+        with tempfile.TemporaryDirectory() as scratch:
+            calc.build(built := Path(scratch, calc.NAME), sys.executable)
+            unopkg.change("add", "--force", str(built))
+        return "Installed in LibreOffice. Restart Calc and press Self-test on the xlstock toolbar."
+    builder, place = (excel if host == "excel" else calc), folder or excel_folder()
+    if place is None:
+        raise XlstockError(
+            'Excel runs Python add-ins only on Windows; use "xlstock new portable", or build one with --to DIR'
+        )
+    try:
+        place.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise XlstockError(f"{place} cannot be made a folder ({error.strerror})") from None
+    with whole_or_nothing(place / builder.NAME) as draft:
+        builder.build(draft, sys.executable)
+    return f"Wrote {place / builder.NAME}" + (
+        "" if folder else ". Restart Excel and press Self-test on the xlstock tab."
+    )
+
+
+def uninstall(host: str | None, folder: Path | None) -> str:
+    removed = []
+    for name, place, file in (("excel", folder or excel_folder(), excel.NAME), ("calc", folder, calc.NAME)):
+        if host in (None, name) and place and (place / file).exists():
+            try:
+                (place / file).unlink()
+            except OSError as error:
+                raise XlstockError(
+                    f"{place / file} cannot be removed ({error.strerror}); close Excel and try again"
+                ) from None
+            removed.append(str(place / file))
+    if host != "excel" and folder is None and unopkg.installed():
+        unopkg.change("remove", calc.IDENTIFIER)
+        removed.append("the LibreOffice extension")
+    return f"Removed {' and '.join(removed)}." if removed else "Nothing was installed."
+
+
+def _pin_problems(host: str, python: str, version: str) -> list[str]:
+    again = f'Run "xlstock install {host}".'
+    if not Path(python).exists():
+        return [f"Its Python has moved or been removed: there is no {python}. {again}"]
+    if Path(python).parent.resolve() != Path(sys.executable).parent.resolve():
+        return [f"It uses {python}, and this xlstock runs in {sys.executable}. {again}"]
+    return [f"It was built by xlstock {version}, and {__version__} is installed. {again}"] * (version != __version__)
+
+
+def _excel_problems(path: Path) -> list[str]:
+    with parsing():
+        pin = excel.read_pin(path)
+    problems, xlwings = _pin_problems("excel", pin.python, pin.xlstock), metadata.version("xlwings")
+    if pin.xlwings != xlwings:
+        return [
+            *problems,
+            f'It was built for xlwings {pin.xlwings}, and {xlwings} is installed. Run "xlstock install excel".',
+        ]
+    dll = f"xlwings64-{xlwings}.dll"
+    if Path(pin.python).exists() and not any((folder / dll).exists() for folder in Path(pin.python).parents[:2]):
+        cure = f'"{pin.python}" -m pip install --force-reinstall --no-deps xlwings=={xlwings}'
+        problems.append(
+            f"{dll} is missing beside its Python and one folder up. On Windows, in a virtual environment, run {cure}"
+        )
+    return problems
+
+
+def _calc_problems(folder: Path | None) -> list[str] | None:
+    if folder is None:
+        pin = unopkg.installed()
+        return _pin_problems("calc", *pin) if pin else None
+    if not (folder / calc.NAME).exists():
+        return None
+    with parsing(), zipfile.ZipFile(folder / calc.NAME) as package:
+        settings = json.loads(package.read("xlstock.json"))
+    return _pin_problems("calc", settings["python"], settings["version"])
+
+
+def doctor(folder: Path | None) -> tuple[list[str], bool]:
+    """What was found, and whether nothing is wrong."""
+    place = folder or excel_folder()
+    checks = {
+        "excel": lambda: _excel_problems(place / excel.NAME) if place and (place / excel.NAME).exists() else None,
+        "calc": lambda: _calc_problems(folder),
+    }
+    lines, healthy = [f"xlstock {__version__}, xlwings {metadata.version('xlwings')}, in {sys.executable}"], True
+    for host, check in checks.items():
+        try:
+            problems = check()
+        except XlstockError as error:
+            problems = [f'The add-in cannot be used: {error}. Run "xlstock install {host}".']
+        absent = [f'Not installed. To add it, run "xlstock install {host}".']
+        lines += [
+            f"{host.capitalize()}: {line}" for line in (absent if problems is None else problems or ["In order."])
+        ]
+        healthy &= not problems
+    return lines, healthy

@@ -1,0 +1,242 @@
+"""Templates for periodic review: unmet demand that waits, lost sales, and a shared limit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+import xlstock
+from xlstock.catalogue.look import AMOUNT, FINE, GENERAL, SHARE, UNITS, WHOLE
+from xlstock.functions.arguments import CHARGE, LAW, MONEY, QUANTITY, SPAN, TIME
+from xlstock.models.lost_sales import outstanding
+from xlstock.templates.spec import (
+    Entries,
+    Input,
+    Plot,
+    Rows,
+    Sheet,
+    Table,
+    Values,
+    axis,
+    by_columns,
+    consequences,
+    explained,
+    law,
+    mean_and_sd,
+    money,
+    points,
+    quantity,
+    two_way,
+)
+
+DAYS_A_YEAR = Input("days_a_year", "Days in a year", 260, SPAN, "on which you sell")
+HOLDING_RATE = Input("holding_rate", "Holding rate", 0.25, CHARGE, "of the unit cost, a year", "0%")
+HOLDING_COST = Input(
+    "holding_cost", "Holding cost", "=unit_cost*holding_rate/days_a_year", CHARGE, "a unit a day", "0.0000"
+)
+_TERMS = "mean,sd,holding_cost,shortage_cost,review,lead_time,law"
+
+
+def _timing(review: float, lead_time: float, unit: str = "days") -> list[Input]:
+    return [
+        Input("review", "Review period", review, SPAN, unit),
+        Input("lead_time", "Lead time", lead_time, TIME, unit),
+    ]
+
+
+def _by_review(v: Values) -> Rows:
+    reviews = points(v, "review")
+    terms, cycles = (
+        (v.mean, v.sd, v.holding_cost, v.shortage_cost, reviews, v.lead_time, v.law),
+        v.days_a_year / reviews,
+    )
+    found = xlstock.order_up_to_report(levels := xlstock.order_up_to(*terms), *terms)
+    total = cycles * (found.cost + v.order_cost)
+    return by_columns(
+        Review_period=reviews,
+        Best_level=levels,
+        Holding=cycles * found.holding_cost,
+        Shortage=cycles * found.shortage_cost,
+        Ordering=cycles * v.order_cost,
+        Total=total,
+        Above_the_cheapest=total - total.min(),
+        Fill_rate=found.fill_rate,
+    )
+
+
+PERIODIC = Sheet(
+    "periodic",
+    "Periodic review",
+    "The level to order up to, when unmet demand waits",
+    explained(
+        '"Every "&review&" days, order up to "&ROUND(best_level,1)&" units; that serves "&FIXED(100*'
+        f'ORDER_UP_TO_REPORT(best_level,{_TERMS},"average",0,"fill_rate"),1)&"% of demand at once."',
+        f'"ORDER_UP_TO",{_TERMS}',
+    ),
+    [
+        "The article",
+        *mean_and_sd(10, 6, "a day"),
+        law("negbin"),
+        *_timing(20, 10),
+        money("price", "Selling price", 95),
+        money("unit_cost", "Unit cost", 60),
+        HOLDING_RATE,
+        money("shortage_cost", "Cost of a unit short", 12),
+        money("order_cost", "Cost of an order", 45, "an order"),
+        DAYS_A_YEAR,
+        Input("your_level", "Your level", 400, QUANTITY, "units, to compare"),
+        "Worked out",
+        HOLDING_COST,
+        Input("best_level", "Best level", f"=ORDER_UP_TO({_TERMS})", QUANTITY, "units", UNITS),
+        "The table and chart",
+        *axis("review", "Review period", 4, 2, 14, allowed=SPAN),
+    ],
+    [
+        [
+            consequences(
+                f'ORDER_UP_TO_REPORT({{level}},{_TERMS},"average",0,"{{field}}")',
+                "days_a_year/review",
+                [
+                    ("Safety stock", UNITS, "[safety_stock]", False),
+                    ("Average stock", UNITS, "[average_stock]", False),
+                    ("Chance of running short", SHARE, "[stockout_risk]", False),
+                    ("Fill rate", SHARE, "[fill_rate]", False),
+                    ("Units short", UNITS, "[shortage]", True),
+                    ("Purchases", WHOLE, "mean*review*unit_cost", True),
+                    ("Holding cost", AMOUNT, "[holding_cost]", True),
+                    ("Shortage cost", AMOUNT, "[shortage_cost]", True),
+                    ("Order cost", AMOUNT, "order_cost", True),
+                    ("Margin after those three", WHOLE, "mean*review*(price-unit_cost)-[cost]-order_cost", True),
+                ],
+            )
+        ],
+        [Table("reviews", "Yearly cost by review period", _by_review, (GENERAL, UNITS, *[WHOLE] * 5, SHARE))],
+    ],
+    Plot("Yearly cost by review period", "reviews", (0, 5, 2, 4), "Review period, days", "Cost a year"),
+)
+
+
+def _order(v: Values, on_hand: object, on_order: object, yearly: object) -> np.ndarray:
+    """With several orders outstanding, the quantity on order is shared evenly among them."""
+    on_hand, on_order, yearly = np.broadcast_arrays(on_hand, on_order, yearly)
+    count = int(outstanding(v.review, v.lead_time))
+    sd = None if v.sd is None else v.sd * np.sqrt(yearly.ravel() / (v.yearly_demand or 1.0))
+    stock, due = on_hand.ravel() + on_order.ravel() * (not count), on_order.ravel() * bool(count)
+    if count > 1:
+        due = np.diff(np.round(due[:, None] * np.linspace(0, 1, count + 1)))
+    terms = yearly.ravel() / v.days_a_year, sd, v.holding_cost, v.shortage_cost, v.review, v.lead_time, v.law, v.method
+    return xlstock.lost_sales_order(stock, due, *terms).reshape(on_hand.shape)
+
+
+def _by_demand(v: Values) -> Rows:
+    stocks, yearly = points(v, "stock"), points(v, "demand")
+    return two_way(
+        "On hand (down), yearly demand (across)", stocks, yearly, _order(v, stocks[:, None], v.on_order, yearly)
+    )
+
+
+def _by_outstanding(v: Values) -> Rows:
+    stocks, due = points(v, "stock"), points(v, "due")
+    return two_way("On hand, on order", stocks, due, _order(v, stocks[:, None], due, v.yearly_demand))
+
+
+def _order_now(v: Values) -> str:
+    order = quantity(float(_order(v, v.on_hand, v.on_order, v.yearly_demand)))
+    return f"Order {order} units now, with {quantity(v.on_hand)} on hand and {quantity(v.on_order)} on order."
+
+
+LOST_SALES = Sheet(
+    "lost-sales",
+    "Lost sales",
+    "How much to order when customers do not wait",
+    _order_now,
+    [
+        "The article",
+        Input("yearly_demand", "Demand", 150, QUANTITY, "units a year"),
+        replace(mean_and_sd(0, None, "")[1], label="Standard deviation, daily"),
+        law("poisson"),
+        *_timing(10, 15),
+        money("unit_cost", "Unit cost", 480),
+        HOLDING_RATE,
+        money("shortage_cost", "Cost of a sale lost", 140),
+        DAYS_A_YEAR,
+        Input("method", "Method", "myopic", ("myopic", "optimal"), "pick from the list", blank="myopic"),
+        Input("on_hand", "Stock on hand", 3, QUANTITY, "units"),
+        Input("on_order", "On order", 5, QUANTITY, "units, in all"),
+        "Worked out",
+        HOLDING_COST,
+        "The tables and chart",
+        *axis("stock", "On hand", 0, 2, 13),
+        *axis("demand", "Yearly demand", 50, 50, 6, across=True),
+        *axis("due", "On order", 0, 3, 5, across=True),
+    ],
+    [
+        [
+            Table("by_demand", "The order, by stock on hand and yearly demand", _by_demand, (GENERAL, WHOLE)),
+            Table("by_outstanding", "The order, by stock on hand and on order", _by_outstanding, (GENERAL, WHOLE), 9),
+        ]
+    ],
+    Plot("The order by stock on hand", "by_outstanding", (0, 0.0, 0.5, 1.0), "On hand", "Order", series="{} on order"),
+    width=15,
+)
+
+
+def _shared(v: Values, limit: float) -> Values:
+    storable = v.storable == "yes"
+    timing = (v.review, v.lead_time) if storable else ()
+    return xlstock.shared_limit(
+        v.means, v.sds, v.holding_costs, v.shortage_costs, v.uses, limit, v.laws, storable, *timing
+    )
+
+
+def _share_out(v: Values) -> str:
+    found = _shared(v, v.limit)
+    worth = (
+        f"one more unit of it would save about {found.shadow_price:,.3g}" if found.shadow_price else "it does not bind"
+    )
+    return f"Stock the levels below: they use {quantity(found.used)} of the limit of {quantity(v.limit)} and cost {found.cost:,.2f} a period; {worth}."
+
+
+def _levels(v: Values) -> Rows:
+    return by_columns(Level=_shared(v, v.limit).level, With_no_limit=_shared(v, 1e100).level)
+
+
+def _by_limit(v: Values) -> Rows:
+    found = [_shared(v, limit) for limit in points(v, "limit")]
+    figures = {name.capitalize(): [each[name] for each in found] for name in ("cost", "used", "shadow_price", "gap")}
+    return by_columns(Limit=points(v, "limit"), **figures)
+
+
+SHARED_LIMIT = Sheet(
+    "shared-limit",
+    "Shared limit",
+    "Several articles on one shelf or one budget",
+    _share_out,
+    [
+        "The limit",
+        Input("limit", "Space or money to share", 900, MONEY),
+        Input("storable", "Is what is left kept?", "no", ("yes", "no"), "no: it is sold off"),
+        *_timing(1, 0, "periods; only if kept"),
+        "The table and chart",
+        *axis("limit", "Limit", 750, 25, 14),
+    ],
+    [
+        [
+            Entries(
+                "Articles",
+                [
+                    Input("articles", "Article", ["Morning paper", "Evening paper", "Sports paper"], None),
+                    Input("means", "Mean demand", [300, 250, 400], QUANTITY),
+                    Input("sds", "Standard deviation", [20, 30, 50], QUANTITY, blank=None),
+                    money("holding_costs", "Cost of a unit left", [0.2, 0.25, 0.15], allowed=CHARGE),
+                    money("shortage_costs", "Cost of a unit short", [0.7, 0.8, 0.6]),
+                    Input("uses", "Limit used by a unit", [1, 1, 1], MONEY),
+                    Input("laws", "Demand law", ["normal-units"] * 3, LAW.allowed, blank="normal"),
+                ],
+                12,
+            ),
+            Table("levels", "What to stock", _levels, (UNITS,), 8),
+        ],
+        [Table("limits", "Cost against the limit", _by_limit, (GENERAL, AMOUNT, UNITS, FINE))],
+    ],
+    Plot("Cost against the limit", "limits", (0, 1), "Limit", "Cost a period"),
+)

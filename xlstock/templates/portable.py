@@ -1,0 +1,125 @@
+"""Five functions as native LAMBDAs, for an Excel that has no Python.
+
+Each takes single cells, and refuses a range: MAX and OR would fold one into a wrong number. In the formulas, $name is
+a LAMBDA or LET variable and [$name] an optional parameter.
+"""
+
+import re
+
+import numpy as np
+
+from xlstock import functions
+from xlstock.catalogue import look
+from xlstock.templates.book import Area
+from xlstock.templates.build import in_memory
+
+LAMBDAS = {
+    # A single number from $low on. A blank is no number.
+    "XS_NUMBER": "LAMBDA($x,$low,IF(ISNUMBER($x),IF(COUNT($x)>1,#VALUE!,IF($x<$low,#NUM!,$x)),#VALUE!))",
+    "XS_LAW": 'LAMBDA($law,IF(TRIM($law&"")="","normal",LOWER(TRIM($law))))',
+    "XS.GSTOCK": "LAMBDA($t,LET($z,XS_NUMBER($t,-1E+300),MAX(NORM.S.DIST($z,FALSE)-$z*NORM.S.DIST(-$z,TRUE),0)))",
+    "XS.POISSON_LOSS": """LAMBDA($level,$mean,LET($s,XS_NUMBER($level,-1E+12),$m,XS_NUMBER($mean,0),
+        IF(OR($s<=0,$m=0),MAX($m-$s,0),
+        MAX(($m-$s)*GAMMA.DIST($m,INT($s)+1,1,TRUE)+$m*POISSON.DIST(INT($s),$m,FALSE),0))))""",
+    # The chance that the unit above $k is used. For negbin, $s is the variance over the mean, less 1.
+    "XS_USED": """LAMBDA($k,$m,$s,$law,
+        IF($law="poisson",GAMMA.DIST($m,$k+1,1,TRUE),
+        IF($law="negbin",BETA.DIST($s/(1+$s),$k+1,$m/$s,TRUE),
+        IF($law="normal-units",NORM.S.DIST(($m-$k-0.5)/$s,TRUE),
+        $s*(XS.GSTOCK(($k+0.5-$m)/$s)-XS.GSTOCK(($k+1.5-$m)/$s))))))""",
+    # The lowest whole level above $low whose risk is within $risk: $stride doubles until one is, then halves.
+    "XS_HALVE": """LAMBDA($low,$stride,$risk,$m,$s,$law,IF($stride=1,$low+1,
+        XS_HALVE(IF(XS_USED($low+$stride/2,$m,$s,$law)<=$risk,$low,$low+$stride/2),$stride/2,$risk,$m,$s,$law)))""",
+    "XS_WHOLE": """LAMBDA($low,$stride,$risk,$m,$s,$law,IF($stride>1E+12,#NUM!,
+        IF(XS_USED($low+$stride,$m,$s,$law)<=$risk,XS_HALVE($low,$stride,$risk,$m,$s,$law),
+        XS_WHOLE($low+$stride,2*$stride,$risk,$m,$s,$law))))""",
+    "XS_REAL": """LAMBDA($m,$s,$over,$under,$law,LET($risk,$over/($over+$under),
+        IF(AND($law<>"normal",$law<>"gamma",$law<>"half-normal"),#VALUE!,IF($risk>=1,0,IF($s=0,$m,MAX(0,
+        IF($law="normal",$m-$s*NORM.S.INV($risk),
+        IF($law="gamma",IF($m=0,0,IF($risk<1E-9,#NUM!,GAMMA.INV(1-$risk,$m*$m/$s/$s,$s*$s/$m))),
+        $m-$s/SQRT(1-2/PI())*(NORM.S.INV($risk/2)+SQRT(2/PI()))))))))))""",
+    "XS.NEWSVENDOR_S": """LAMBDA($mean,$sd,$holding_cost,$shortage_cost,[$law],
+        LET($name,IF(ISOMITTED($law),"normal",XS_LAW($law)),$m,XS_NUMBER($mean,0),$s,IF($name="poisson",0,XS_NUMBER($sd,0)),
+        $h,XS_NUMBER($holding_cost,1E-100),$p,XS_NUMBER($shortage_cost,0),$risk,$h/($h+$p)*(1+1E-12)+0*($m+$s),
+        IF(OR($name="poisson",$name="negbin"),
+        IF(OR($m=0,$risk>=1),0,IF($s*$s>$m*(1+1E-9),XS_WHOLE(-1,1,$risk,$m,$s*$s/$m-1,"negbin"),XS_WHOLE(-1,1,$risk,$m,0,"poisson"))),
+        IF(OR($name="normal-units",$name="normal-corrected"),
+        IF($risk>=1,0,IF($s=0,INT($m+0.5),XS_WHOLE(-1,1,$risk,$m,$s,$name))),
+        XS_REAL($m,$s,$h+0*$risk,$p,$name)))))""",
+    # The share of a gamma law of that shape and rate that lies between the bounds.
+    "XS_BETWEEN": "LAMBDA($shape,$rate,$a,$b,IF($b>1E+99,1,GAMMA.DIST($b,$shape,1/$rate,TRUE))-IF($a=0,0,GAMMA.DIST($a,$shape,1/$rate,TRUE)))",
+    # Takes each count's chance off $rest until none is left.
+    "XS_BOUNDED": """LAMBDA($k,$rest,$n,$d,$a,$b,IF($k>100,#NUM!,
+        LET($left,$rest-EXP(GAMMALN($k+$n)-GAMMALN($n)-GAMMALN($k+1)+$n*LN($d/($d+1))-$k*LN($d+1))*XS_BETWEEN($n+$k,$d+1,$a,$b),
+        IF($left<0,$k,XS_BOUNDED($k+1,$left,$n,$d,$a,$b)))))""",
+    "XS.BAYES_SPARES": """LAMBDA($consumed,$observed,$part_cost,$stockout_cost,[$rate_min],[$rate_max],
+        LET($n,XS_NUMBER($consumed,0)+1,$d,XS_NUMBER($observed,1E-6),
+        $risk,XS_NUMBER($part_cost,1E-100)/MAX(XS_NUMBER($stockout_cost,0),1E-200)*(1-3E-12),
+        $a,IF(ISOMITTED($rate_min),0,IF($rate_min&""="",0,XS_NUMBER($rate_min,0))),
+        $b,IF(ISOMITTED($rate_max),1E+100,IF($rate_max&""="",1E+100,XS_NUMBER($rate_max,$a))),
+        IF($risk+0*($n+$d+$b)>=1,0,IF(AND($a=0,$b>1E+99),XS_WHOLE(-1,1,$risk,$n/$d,1/$d,"negbin"),
+        LET($share,XS_BETWEEN($n,$d,$a,$b),IF($share*$risk<1E-11,#NUM!,XS_BOUNDED(0,$share*(1-$risk),$n,$d,$a,$b)))))))""",
+    "XS.ECHELON_S1S2": """LAMBDA($mean,$sd,$holding_cost_1,$holding_cost_2,$shortage_cost,$recovery,[$law],
+        LET($name,IF(ISOMITTED($law),"normal",XS_LAW($law)),$m,XS_NUMBER($mean,0),$s,XS_NUMBER($sd,0),
+        $first,XS_NUMBER($holding_cost_1,1E-100),$second,XS_NUMBER($holding_cost_2,1E-100),$p,XS_NUMBER($shortage_cost,0),
+        $share,IF(XS_NUMBER($recovery,0)>1,#NUM!,$recovery),$alone,XS_REAL($m,$s,$first+0*($m+$s),$p,$name),
+        $finished,IF($first>$share*$second,MIN($alone,XS_REAL($m,$s,$first-$share*$second,$p*(1-$share),$name)),$alone),
+        {1,0}*$finished+{0,1}*$share*MAX(XS_REAL($m,$s,$second,$p,$name)-$finished,0)))""",
+}
+EXAMPLES = (
+    ("GSTOCK", "t", (0.775,)),
+    ("POISSON_LOSS", "level, mean", (3, 2.5)),
+    ("NEWSVENDOR_S", "mean, sd, holding_cost, shortage_cost, [law]", (300, 20, 0.2, 0.7, "normal")),
+    ("BAYES_SPARES", "consumed, observed, part_cost, stockout_cost, [rate_min], [rate_max]", (7, 2.5, 120, 90000)),
+    (
+        "ECHELON_S1S2",
+        "mean, sd, holding_cost_1, holding_cost_2, shortage_cost, recovery, [law]",
+        (10000, 2000, 70, 30, 200, 0.3),
+    ),
+)
+NOTES = (
+    "They need Excel for Microsoft 365, Excel 2024 or Excel on the web. LibreOffice has no LAMBDA.",
+    "To use them in another workbook, copy this sheet into it.",
+    "Each argument is one cell; fill the formula down for a list.",
+    "XS.ECHELON_S1S2 takes the laws normal, gamma and half-normal.",
+    "With bounds on the rate, XS.BAYES_SPARES gives up to 100 spares, and #NUM! where the bounds all but rule out the history.",
+)
+
+
+def stored(formula: str) -> str:
+    """The formula as a file holds it."""
+    formula = re.sub(r"\s*\n\s*", "", formula)
+    formula = re.sub(r"\[\$(\w+)\]", r"_xlop.\1", formula).replace("$", "_xlpm.")
+    return re.sub(r"\b(LAMBDA|LET|ISOMITTED|NORM\.S\.\w+|GAMMA\.\w+|BETA\.DIST|POISSON\.DIST)\(", r"_xlfn.\1(", formula)
+
+
+def portable() -> bytes:
+    book, stream = in_memory()
+    sheet, styles = book.add_worksheet("Portable"), look.Styles(book)
+    for name, formula in LAMBDAS.items():
+        book.define_name(name, "=" + stored(formula))
+    sheet.write(0, 0, "xlstock without Python", styles(look.TITLE))
+    sentence = (
+        "Type these five functions in any cell of this workbook: they are Excel's own LAMBDAs, and need no add-in."
+    )
+    sheet.merge_range(1, 0, 1, 7, sentence, styles(look.SENTENCE))
+    for row, (name, signature, example) in zip(range(3, 99, 4), EXAMPLES):
+        sheet.write(row, 0, f"XS.{name}({signature})", styles(look.HEADING))
+        titles = [word.strip("[]") for word in signature.split(", ")][: len(example)]
+        answers = np.atleast_1d(functions.call(name, example)).tolist()
+        sheet.write_row(row + 1, 0, titles + (["S1", "S2"] if len(answers) > 1 else ["Answer"]), styles(look.HEADER))
+        sheet.write_row(row + 2, 0, example, styles(look.INPUT, align="right"))
+        call = f"XS.{name}({','.join('Portable!' + Area(row + 2, column).address for column in range(len(example)))})"
+        for place, answer in enumerate(answers):
+            one = f"INDEX({call},1,{place + 1})" if len(answers) > 1 else call
+            style = styles(bold=True, num_format="#,##0.000", align="right")
+            # Through a name, so that a program with no LAMBDA shows the words and not a syntax error.
+            book.define_name(label := f"Portable!example_{name.lower()}_{place + 1}", f"={one}")
+            sheet.write_formula(row + 2, len(example) + place, f'=IFERROR({label[9:]},"no answer")', style, answer)
+    sheet.write_column(row + 4, 0, NOTES, styles(look.REMARK))
+    sheet.set_row(1, 36)
+    sheet.set_column(0, 7, 16)
+    sheet.hide_gridlines(2)
+    look.one_page_wide(sheet)
+    book.close()
+    return stream.getvalue()

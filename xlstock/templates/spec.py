@@ -1,0 +1,199 @@
+"""How a template is described: its inputs, live figures, decision tables and chart.
+
+Names are part of the saved format. A later release may add an input only with a blank that keeps the old meaning,
+and may rename or drop nothing without raising FORMAT and migrating.
+"""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from xlstock.catalogue.look import GENERAL
+from xlstock.errors import require
+from xlstock.functions import arguments
+from xlstock.functions.declaration import REQUIRED, Arg, Domain
+from xlstock.laws import Array
+
+FORMAT = 1
+MOST_ROWS, MOST_COLUMNS = 2_000, 50
+
+Values = SimpleNamespace
+Rows = list[list[Any]]
+
+
+@dataclass(frozen=True)
+class Input:
+    """A named cell, or a named column of a list. An example that starts with = is worked out from other inputs."""
+
+    name: str
+    label: str
+    example: Any
+    allowed: Domain | tuple[str, ...] | None
+    unit: str = ""
+    format: str = GENERAL
+    blank: Any = REQUIRED
+
+    @property
+    def arg(self) -> Arg:
+        return Arg(f'"{self.label}"', "", self.allowed or (), self.blank)
+
+
+@dataclass(frozen=True)
+class Entries:
+    """A list that the user fills in, with spare rows. More can be inserted inside it."""
+
+    title: str
+    columns: Sequence[Input]
+    rows: int
+    column: int = 0
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Live formulas. Each row is a label, a number format, and a formula for each column."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    column: int = 0
+
+
+@dataclass(frozen=True)
+class Table:
+    """Values that a refresh recomputes, header first. `formats` go by column, the last repeating, or `by_row`."""
+
+    name: str
+    title: str
+    compute: Callable[[Values], Rows]
+    formats: Sequence[str]
+    column: int = 0
+    by_row: bool = False
+    header_format: str = GENERAL
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Drawn from a fixed number of hidden points, which a refresh fills from a table of any size.
+
+    `columns` are the table's, x first; a fraction is that share of the way across a two-way table.
+    """
+
+    title: str
+    table: str
+    columns: Sequence[float]
+    x_title: str
+    y_title: str
+    second_axis: str = ""
+    kind: str = "scatter"
+    points: int = 120
+    markers: bool = False
+    series: str = "{}"
+    x_format: str = GENERAL
+    y_format: str = "#,##0"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`sentence` is a formula, or is worked out by a refresh. Blocks in a band lie side by side."""
+
+    key: str
+    name: str
+    title: str
+    sentence: str | Callable[[Values], str]
+    inputs: Sequence[Input | str]
+    bands: Sequence[Sequence[Entries | Figures | Table]]
+    plot: Plot | None = None
+    width: int = 11
+
+    @property
+    def blocks(self) -> list[Entries | Figures | Table]:
+        return [block for band in self.bands for block in band]
+
+    @property
+    def tables(self) -> list[Table]:
+        own = [block for block in self.blocks if isinstance(block, Table)]
+        decide = self.sentence
+        return (
+            own if isinstance(decide, str) else [Table("decision", "The decision", lambda v: [[decide(v)]], ()), *own]
+        )
+
+
+COUNT = Domain(1, MOST_ROWS, f"a whole number from 1 to {MOST_ROWS}", whole=True)
+STEP = Domain(1e-12, 1e12, "a number above 0")
+
+
+def axis(
+    name: str, what: str, first: float, step: float, count: int, across: bool = False, **options: Any
+) -> list[Input]:
+    """The three inputs that set a table's rows, or its columns if `across`."""
+    most = replace(COUNT, high=MOST_COLUMNS, words=f"a whole number from 1 to {MOST_COLUMNS}") if across else COUNT
+    return [
+        Input(f"{name}_first", f"{what}: first", first, options.pop("allowed", arguments.QUANTITY), **options),
+        Input(f"{name}_step", f"{what}: step", step, STEP, **options),
+        Input(f"{name}_count", f"{what}: how many", count, most, "columns" if across else "rows"),
+    ]
+
+
+def points(values: Values, name: str) -> Array:
+    first, step, count = (getattr(values, f"{name}_{part}") for part in ("first", "step", "count"))
+    return np.round(first + step * np.arange(int(count)), 12)
+
+
+def by_columns(**columns: Any) -> Rows:
+    """A table from its columns; an underscore in a title is a space."""
+    cells = [np.asarray(column, dtype=object).tolist() for column in columns.values()]
+    return [[title.replace("_", " ") for title in columns], *map(list, zip(*cells))]
+
+
+def two_way(corner: str, down: Array, across: Array, body: Any) -> Rows:
+    require(down.size * across.size <= 50_000, "a table may have 50,000 cells at most")
+    return [
+        [corner, *across.tolist()],
+        *([head, *row] for head, row in zip(down.tolist(), np.asarray(body, dtype=object).tolist())),
+    ]
+
+
+def mean_and_sd(mean: float, sd: float | None, per: str) -> list[Input]:
+    return [
+        Input("mean", "Mean demand", mean, arguments.QUANTITY, f"units {per}"),
+        Input("sd", "Its standard deviation", sd, arguments.QUANTITY, "units; poisson needs none", blank=None),
+    ]
+
+
+def law(example: str) -> Input:
+    return Input("law", "Demand law", example, arguments.LAW.allowed, "pick from the list", blank="normal")
+
+
+def money(name: str, label: str, example: Any, unit: str = "a unit", **options: Any) -> Input:
+    return Input(name, label, example, options.pop("allowed", arguments.MONEY), unit, "#,##0.00", **options)
+
+
+def quantity(value: float) -> str:
+    """A number of units for a sentence."""
+    return f"{value:,.0f}" if value % 1 == 0 or value >= 100 else f"{value:,.1f}"
+
+
+def explained(sentence: str, call: str) -> str:
+    """A live sentence that gives way to the reason when its inputs have no answer."""
+    reason = f'IFERROR(XLSTOCK_WHY({call}),"the xlstock add-in is not loaded")'
+    return f'=IFERROR({sentence},"Check the yellow cells. The function says: "&{reason})'
+
+
+def consequences(report: str, yearly: str, rows: Sequence[tuple[str, str, str, bool]]) -> Figures:
+    """The best level beside the user's, by period and by year. In a row's formula, [name] is that field of `report`."""
+
+    def formula(text: str, level: str) -> str:
+        return re.sub(r"\[(\w+)\]", lambda found: report.format(level=level, field=found[1]), text)
+
+    lines = [["Level", "#,##0.0", "=best_level", "=your_level"]]
+    for label, style, text, adds_up in rows:
+        pair = [formula(text, level) for level in ("best_level", "your_level")]
+        lines.append(
+            [label, style, *(f"={each}" for each in pair), *(f"={yearly}*({each})" for each in pair if adds_up)]
+        )
+    header = ["", "Best level, a period", "Your level, a period", "Best level, a year", "Your level, a year"]
+    return Figures("What to expect", header, lines)
