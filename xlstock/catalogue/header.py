@@ -117,30 +117,42 @@ def _joined(upper: list[Any], lower: list[Any]) -> list[Any]:
     return cells
 
 
+def _continues(upper: Header, lower: Header, pair: Header) -> bool:
+    """Whether the lower row is the second line of a header, and not the first of the data."""
+    # Numbers in it must be periods: its own, or ones that the upper row completes, as years above 1 to 12 do.
+    periods = pair.periods if len(pair.periods) > len(upper.periods) else {}
+    if any(is_number(cell) for place, cell in enumerate(lower.cells) if place not in periods):
+        return False
+    units = all(len(shown(cell)) < 8 or set(tokens(shown(cell))) <= {*UNITS, "per", "in"} for cell in lower.cells)
+    adds = lower.score or periods or (units and pair.meanings != upper.meanings)
+    return bool(adds) and pair.score >= max(lower.score, upper.score)
+
+
 def find_header(rows: list[list[Any]], reading: Reading) -> Header | None:
     """The row, or pair of rows, that names the most columns. Among equals, the first."""
     best: Header | None = None
+    above: Header | None = None
     filled = [number for number, row in enumerate(rows[:1000]) if not all(map(is_blank, row))][:ROWS_SEARCHED]
     for number in filled:
-        row = rows[number]
-        found = _read(row, number + 1, rows, reading)
         if best and best.has_demand and best.score > 1 and number > best.end:
             break
-        if number - 1 in filled and sum(not is_blank(cell) for cell in rows[number - 1]):
-            data_like = any(is_number(cell) for place, cell in enumerate(row) if place not in found.periods)
-            pair = _read(_joined(rows[number - 1], row), number + 1, rows, reading)
-            units_only = all(
-                is_blank(cell) or set(tokens(shown(cell))) <= {*UNITS, "per", "in"} or len(shown(cell)) < 8
-                for cell in row
-            )
-            if (
-                not data_like
-                and (found.score or units_only and pair.meanings != getattr(best, "meanings", {}))
-                and pair.score >= found.score
-            ):
-                found = pair
-                if best and best.end == number and pair.score >= best.score:
-                    best = pair
-        if found.score and (best is None or (found.has_demand, found.score) > (best.has_demand, best.score)):
+        found = alone = _read(rows[number], number + 1, rows, reading)
+        if above and above.end == number:
+            pair = _read(_joined(above.cells, alone.cells), number + 1, rows, reading)
+            found = pair if _continues(above, alone, pair) else alone
+        # Below other cells, a run of bare numbers such as 1, 2, 3 is more likely demand than a header.
+        bare = found is alone and found.periods and all(each.weak for each in found.periods.values())
+        data = bare and above and (best and best.has_demand or not found.meanings and _width(above) >= _width(found))
+        extends = best is not None and best is above and found is not alone
+        if (
+            found.score
+            and not data
+            and (extends or not best or (found.has_demand, found.score) > (best.has_demand, best.score))
+        ):
             best = found
+        above = alone
     return best
+
+
+def _width(header: Header) -> int:
+    return sum(not is_blank(cell) for cell in header.cells)

@@ -112,16 +112,16 @@ def check_distinct(line: Timeline, cells: list[Any]) -> None:
 
 
 def place_periods(table: Table, header: Header, reading: Reading) -> None:
-    places = sorted(header.periods, key=lambda place: header.periods[place].offered)
-    cells = [header.cells[place] for place in places]
-    line = timeline([header.periods[place] for place in places], cells, reading.dates)
-    count = sum(not each.offered for each in header.periods.values())
-    if not count:
+    sales = {place: each for place, each in header.periods.items() if not each.offered}
+    if not sales:
         return
-    check_distinct(Timeline(line.unit, line.places[:count]), cells)
-    periods = line.places - line.places[:count].min()
-    table.history, table.period = dict(zip(places[:count], periods.tolist())), line.unit
-    table.offered = {place: int(at) for place, at in zip(places[count:], periods[count:]) if at in periods[:count]}
+    cells = [header.cells[place] for place in sales]
+    line = timeline(list(sales.values()), cells, reading.dates)
+    check_distinct(line, cells)
+    table.history, table.period = dict(zip(sales, line.places.tolist())), line.unit
+    periods = {(each.number, each.other): table.history[place] for place, each in sales.items()}
+    offers = {place: (each.number, each.other) for place, each in header.periods.items() if each.offered}
+    table.offered = {place: periods[key] for place, key in offers.items() if key in periods}
 
 
 def mark_of(cells: Iterable[Any], table: Table, reading: Reading) -> str | None:

@@ -28,7 +28,7 @@ def _code_page(data: bytes) -> str:
     runs = re.findall(rb"[\x80-\xff]+", data[:5_000_000]) or re.findall(rb"[\x80-\xff]+", data)
     high = b"".join(runs)
     scores = {page: sum(letter in WESTERN_LETTERS for letter in high.decode(page, "replace")) for page in WESTERN_PAGES}
-    best = max(scores, key=scores.__getitem__)
+    best = max(scores, key=lambda page: (scores[page], -sum(map(str.isupper, high.decode(page, "replace")))))
     if scores[best] < 0.6 * len(high) or sum(len(run) for run in runs if len(run) > 3) > 0.3 * len(high):
         raise XlstockError(
             "the text is neither UTF-8 nor a western code page; name its own with --encoding, such as cp1251"

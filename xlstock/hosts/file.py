@@ -107,8 +107,8 @@ class FileBook(MemoryBook):
         for name in self.workbook.iterfind("{*}definedNames/{*}definedName[@localSheetId]"):
             sheet = list(self.parts)[int(name.get("localSheetId"))]
             if area := Area.named(sheet, name.text or ""):
-                self.defined[sheet][name.get("name").lower()] = area
-                self.name_elements[sheet, name.get("name").lower()] = name
+                key = name.get("name").lower().removeprefix("_xlnm.")
+                self.defined[sheet][key], self.name_elements[sheet, key] = area, name
 
     def _content(self, element: Any) -> Any:
         kind, text, formula = element.get("t", "n"), element.findtext("{*}v"), element.find("{*}f")

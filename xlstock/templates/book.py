@@ -55,7 +55,7 @@ class Book(Protocol):
     def sheets(self) -> list[str]: ...
 
     def names(self, sheet: str) -> dict[str, Area]:
-        """The names that belong to the sheet and refer to a block on it, in lower case."""
+        """The names that belong to the sheet and refer to a block on it, in lower case; print_area is one."""
 
     def read(self, sheet: str, area: Area) -> list[list[Any]]: ...
 

@@ -33,7 +33,7 @@ class _Page:
         self.book, self.styles, self.spec = book, styles, spec
         self.sheet, self.memory = book.add_worksheet(spec.name), MemoryBook()
         self.looks: dict[tuple[int, int], dict[str, Any]] = {}
-        self.states, self.frozen, self.examples = 0, 3, Values()
+        self.states, self.frozen, self.last_row, self.examples = 0, 3, 0, Values()
 
     def put(self, row: int, column: int, cell: Any, style: dict[str, Any] | None = None) -> None:
         cell = Formula(cell) if isinstance(cell, str) and cell.startswith("=") else cell
@@ -211,7 +211,7 @@ class _Page:
             self.name("table_decision", Area(1, 0))
             self.status(2, 0, "decision")
         row = self.inputs()
-        self.examples = self._examples()
+        self.last_row, self.examples = row, self._examples()
         if spec.plot:
             self.chart(spec.plot)
         for band in spec.bands:
@@ -243,7 +243,7 @@ class _Page:
         sheet.set_column(HIDDEN, HIDDEN + 20, None, None, {"hidden": True})
         sheet.hide_gridlines(2)
         sheet.freeze_panes(self.frozen, 0)
-        sheet.print_area(0, 0, 1_048_575, spec.width - 1)
+        sheet.print_area(0, 0, max(self.last_row, max(self.looks)[0]), spec.width - 1)
         look.one_page_wide(sheet)
         if spec.width <= 12:
             sheet.set_portrait()

@@ -10,8 +10,8 @@ import numpy as np
 
 from xlstock import functions
 from xlstock.catalogue import look
-from xlstock.templates.book import Area
 from xlstock.templates.build import in_memory
+from xlstock.templates.self_test import formula_text
 
 LAMBDAS = {
     # A single number from $low on. A blank is no number.
@@ -40,7 +40,7 @@ LAMBDAS = {
         $m-$s/SQRT(1-2/PI())*(NORM.S.INV($risk/2)+SQRT(2/PI()))))))))))""",
     "XS.NEWSVENDOR_S": """LAMBDA($mean,$sd,$holding_cost,$shortage_cost,[$law],
         LET($name,IF(ISOMITTED($law),"normal",XS_LAW($law)),$m,XS_NUMBER($mean,0),$s,IF($name="poisson",0,XS_NUMBER($sd,0)),
-        $h,XS_NUMBER($holding_cost,1E-100),$p,XS_NUMBER($shortage_cost,0),$risk,$h/($h+$p)*(1+1E-12)+0*($m+$s),
+        $h,XS_NUMBER($holding_cost,1E-100),$p,XS_NUMBER($shortage_cost,0),$risk,$h/($h+$p)*(1+1E-9)+0*($m+$s),
         IF(OR($name="poisson",$name="negbin"),
         IF(OR($m=0,$risk>=1),0,IF($s*$s>$m*(1+1E-9),XS_WHOLE(-1,1,$risk,$m,$s*$s/$m-1,"negbin"),XS_WHOLE(-1,1,$risk,$m,0,"poisson"))),
         IF(OR($name="normal-units",$name="normal-corrected"),
@@ -54,7 +54,7 @@ LAMBDAS = {
         IF($left<0,$k,XS_BOUNDED($k+1,$left,$n,$d,$a,$b)))))""",
     "XS.BAYES_SPARES": """LAMBDA($consumed,$observed,$part_cost,$stockout_cost,[$rate_min],[$rate_max],
         LET($n,XS_NUMBER($consumed,0)+1,$d,XS_NUMBER($observed,1E-6),
-        $risk,XS_NUMBER($part_cost,1E-100)/MAX(XS_NUMBER($stockout_cost,0),1E-200)*(1-3E-12),
+        $risk,XS_NUMBER($part_cost,1E-100)/MAX(XS_NUMBER($stockout_cost,0),1E-200)*(1-1E-9),
         $a,IF(ISOMITTED($rate_min),0,IF($rate_min&""="",0,XS_NUMBER($rate_min,0))),
         $b,IF(ISOMITTED($rate_max),1E+100,IF($rate_max&""="",1E+100,XS_NUMBER($rate_max,$a))),
         IF($risk+0*($n+$d+$b)>=1,0,IF(AND($a=0,$b>1E+99),XS_WHOLE(-1,1,$risk,$n/$d,1/$d,"negbin"),
@@ -79,7 +79,7 @@ EXAMPLES = (
 )
 NOTES = (
     "They need Excel for Microsoft 365, Excel 2024 or Excel on the web. LibreOffice has no LAMBDA.",
-    "To use them in another workbook, copy this sheet into it.",
+    "Build on a copy of this workbook, or type them on this sheet and copy it into your own, which takes them along.",
     "Each argument is one cell; fill the formula down for a list.",
     "XS.ECHELON_S1S2 takes the laws normal, gamma and half-normal.",
     "With bounds on the rate, XS.BAYES_SPARES gives up to 100 spares, and #NUM! where the bounds all but rule out the history.",
@@ -102,23 +102,17 @@ def portable() -> bytes:
     sentence = (
         "Type these five functions in any cell of this workbook: they are Excel's own LAMBDAs, and need no add-in."
     )
-    sheet.merge_range(1, 0, 1, 7, sentence, styles(look.SENTENCE))
-    for row, (name, signature, example) in zip(range(3, 99, 4), EXAMPLES):
-        sheet.write(row, 0, f"XS.{name}({signature})", styles(look.HEADING))
-        titles = [word.strip("[]") for word in signature.split(", ")][: len(example)]
-        answers = np.atleast_1d(functions.call(name, example)).tolist()
-        sheet.write_row(row + 1, 0, titles + (["S1", "S2"] if len(answers) > 1 else ["Answer"]), styles(look.HEADER))
-        sheet.write_row(row + 2, 0, example, styles(look.INPUT, align="right"))
-        call = f"XS.{name}({','.join('Portable!' + Area(row + 2, column).address for column in range(len(example)))})"
-        for place, answer in enumerate(answers):
-            one = f"INDEX({call},1,{place + 1})" if len(answers) > 1 else call
-            style = styles(bold=True, num_format="#,##0.000", align="right")
-            # Through a name, so that a program with no LAMBDA shows the words and not a syntax error.
-            book.define_name(label := f"Portable!example_{name.lower()}_{place + 1}", f"={one}")
-            sheet.write_formula(row + 2, len(example) + place, f'=IFERROR({label[9:]},"no answer")', style, answer)
-    sheet.write_column(row + 4, 0, NOTES, styles(look.REMARK))
+    sheet.merge_range(1, 0, 1, 2, sentence, styles(look.SENTENCE))
+    # The examples are text, since a program with no LAMBDA would show a live one as an error.
+    sheet.write_row(3, 0, ["Function", "Type this", "It gives"], styles(look.HEADER, align="left"))
+    for row, (name, signature, example) in enumerate(EXAMPLES, 4):
+        answer = ", ".join(f"{value:.6g}" for value in np.atleast_1d(functions.call(name, example)))
+        line = [f"XS.{name}({signature})", f"=XS.{formula_text(name, example)}", answer]
+        sheet.write_row(row, 0, line, styles(bottom=1, bottom_color=look.PALE))
+    sheet.write_column(row + 2, 0, NOTES, styles(look.REMARK))
     sheet.set_row(1, 36)
-    sheet.set_column(0, 7, 16)
+    for column, width in enumerate((86, 46, 18)):
+        sheet.set_column(column, column, width)
     sheet.hide_gridlines(2)
     look.one_page_wide(sheet)
     book.close()

@@ -140,6 +140,16 @@ class SheetRefresh:
                     outcome.problems.append(f'Sheet "{self.name}", "{table.title}": {error}.')
         for name in self.names.keys() & {"xlstock_inputs", "xlstock_list"}:
             self.place(f"{name}_seen", self._read(name))
+        self._print_all()
+
+    def _print_all(self) -> None:
+        """Stretch the print area over tables that have grown."""
+        if printed := self.names.get("print_area"):
+            corners = [area.last for name, area in self.names.items() if name.startswith("table_")]
+            row, column = map(max, zip(printed.last, *corners))
+            if (row, column) != printed.last:
+                grown = printed._replace(rows=row - printed.row + 1, columns=column - printed.column + 1)
+                self.book.define(self.name, "print_area", grown)
 
 
 def refresh(book: Book, specs: Mapping[str, Sheet]) -> Outcome:

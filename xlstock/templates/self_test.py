@@ -29,9 +29,9 @@ def checks() -> list[tuple[str, str, Any]]:
     return [
         *rows,
         (functions.WHY, 'LEN(XLSTOCK_WHY("GSTOCK_INV",-1))', len(functions.why("GSTOCK_INV", -1))),
-        ("Text gives #VALUE!", 'ERROR.TYPE(GSTOCK("abc"))', 3),
-        ("A bad number gives #NUM!", "ERROR.TYPE(GSTOCK_INV(-1))", 6),
-        ("A blank is not a zero", "ERROR.TYPE(GSTOCK($F$1))", 3),
+        ("Text gives #VALUE!", 'ERROR.TYPE(SUM(GSTOCK("abc")))', 3),
+        ("A bad number gives #NUM!", "ERROR.TYPE(SUM(GSTOCK_INV(-1)))", 6),
+        ("A blank is not a zero", "ERROR.TYPE(SUM(GSTOCK($F$1)))", 3),
     ]
 
 

@@ -58,7 +58,8 @@ class Excel:
         self._range(sheet, area).Value2 = cells if area.rows * area.columns > 1 else cells[0][0]
 
     def define(self, sheet: str, name: str, area: Area) -> None:
-        self.book.Worksheets(sheet).Names.Add(name, f"={area.on(sheet)}")
+        names = self.book.Worksheets(sheet).Names
+        next(each for each in names if each.Name.lower().endswith(f"!{name}")).RefersTo = f"={area.on(sheet)}"
 
     def copy_format(self, sheet: str, cell: Area, area: Area) -> None:
         self.set_format(sheet, area, self.format_of(sheet, cell))

@@ -13,7 +13,7 @@ Attribute VB_Name = "xlstock_udfs"
 Option Explicit
 
 ' Value2, since Value rounds a cell in a currency format to four decimals.
-Private Function PlainValue(ByVal given As Variant) As Variant
+Private Function PlainValue(Optional ByVal given As Variant) As Variant
     If IsMissing(given) Then
         PlainValue = Empty
     ElseIf Not IsObject(given) Then

@@ -48,11 +48,13 @@ class Document:
     def names(self, sheet: str) -> dict[str, Area]:
         own, index = self._sheet(sheet).NamedRanges, self._sheet(sheet).RangeAddress.Sheet
         found = {name.lower(): own.getByName(name).getReferredCells() for name in own.getElementNames()}
-        return {
+        areas = {
             name: _area(cells.RangeAddress)
             for name, cells in found.items()
             if cells and cells.RangeAddress.Sheet == index
         }
+        printed = self._sheet(sheet).getPrintAreas()
+        return areas | ({"print_area": _area(printed[0])} if len(printed) == 1 else {})
 
     def read(self, sheet: str, area: Area) -> list[list[Any]]:
         return _rows(self._range(sheet, area))
@@ -68,7 +70,10 @@ class Document:
         self._range(sheet, area).setDataArray(cells)
 
     def define(self, sheet: str, name: str, area: Area) -> None:
-        self._sheet(sheet).NamedRanges.getByName(name).setContent(self._range(sheet, area).AbsoluteName)
+        if name == "print_area":
+            self._sheet(sheet).setPrintAreas((self._range(sheet, area).RangeAddress,))
+        else:
+            self._sheet(sheet).NamedRanges.getByName(name).setContent(self._range(sheet, area).AbsoluteName)
 
     def copy_format(self, sheet: str, cell: Area, area: Area) -> None:
         self._range(sheet, area).NumberFormat = self._range(sheet, cell).NumberFormat

@@ -1,0 +1,50 @@
+"""Reading and editing workbooks as another program would."""
+
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+ROOT = Path(__file__).parents[1]
+
+
+def stored(path):
+    """Every value that a file stores, by sheet and address."""
+    sheets = openpyxl.load_workbook(path, data_only=True)
+    return {
+        (s.title, c.coordinate): c.value
+        for s in sheets
+        for row in s.iter_rows()
+        for c in row
+        if c.value not in (None, "")
+    }
+
+
+def nearly(cells):
+    """Cells to compare with, whose numbers may differ as solvers do from one machine to another."""
+    return {
+        at: cell if isinstance(cell, str) else pytest.approx(cell, rel=1e-5, abs=1e-7) for at, cell in cells.items()
+    }
+
+
+def address(sheet, name):
+    return sheet.defined_names[name].attr_text.rpartition("!")[2].replace("$", "")
+
+
+def named(path, sheet, name):
+    """The stored values of one of a sheet's named blocks."""
+    sheet = openpyxl.load_workbook(path, data_only=True)[sheet]
+    where = address(sheet, name)
+    return [[cell.value for cell in row] for row in sheet[where]] if ":" in where else sheet[where].value
+
+
+def edited(source, target, sheet=None, **inputs):
+    """A copy with other values in the named cells; a list fills a named column from the top."""
+    book = openpyxl.load_workbook(source)
+    sheet = book[sheet] if sheet else book.active
+    for name, value in inputs.items():
+        cells = sheet[address(sheet, name) if name in sheet.defined_names else name]
+        for (cell,), entry in zip(cells, value) if isinstance(value, list) else [((cells,), value)]:
+            cell.value = entry
+    book.save(target)
+    return target

@@ -1,0 +1,66 @@
+import numpy as np
+import openpyxl
+import pytest
+
+import xlstock
+from xlstock.cli import EXAMPLE
+
+
+def test_a_backtest_matches_a_replay_by_hand(run):
+    found = run(EXAMPLE, "--holdout", "10", "--service", "90", job="backtest")
+    history = np.array([[float(cell) for name, cell in row.items() if name.startswith("20")] for row in found.rows])
+    covers = np.array(found.column("lead_time"), dtype=int) + 1
+    past = history[:, :-10]
+    usual = np.ceil(past.mean(axis=1) * covers + 1.2815515655 * past.std(axis=1, ddof=1) * covers**0.5)
+    assert found.column("level") == xlstock.history_level(past, covers - 1, 0.9).tolist()
+    assert found.column("usual_level") == usual.tolist()
+    for prefix in ("", "usual_", "current_"):
+        cases = zip(history[:, -10:], covers, found.column(f"{prefix}level"))
+        achieved = [np.mean(np.convolve(later, np.ones(cover), "valid") <= level) for later, cover, level in cases]
+        assert found.column(f"{prefix}achieved") == pytest.approx(achieved, abs=1e-6)
+
+
+def test_the_backtest_workbook_compares_and_charts(run):
+    summary = openpyxl.load_workbook(run(EXAMPLE, job="backtest", out="out.xlsx").path)["Summary"]
+    assert {"xlstock", "Usual formula", "Current levels"} <= {row[0] for row in summary.values}
+    assert len(summary._charts) == 1
+
+
+def test_a_row_that_cannot_be_replayed_says_why(run):
+    found = run("article,lead_time,w1,w2,w3,w4,w5,w6\nA,0,1,2,3,4,5,6\nB,9,1,2,3,4,5,6\n", job="backtest")
+    assert "do not span" in found.rows[1]["note"]
+    assert "needs a history" in run("mean,sd\n1,1\n", job="backtest").error
+
+
+PARTS = "part,class,used,periods,price,allowance,scrap value\nA,x,0,4,900,5,400\nB,y,3,4,120,1,0\nC,x,12,4,15,2,0\nD,y,1,4,0,0,0\n"
+
+
+def test_kits_are_those_of_spares_kit(run):
+    found = run(PARTS, "--stockout-cost", "2000", "50000", "--budget", "300", "--safety", "99", job="spares")
+    parts = [0, 3, 12], 4, [900, 120, 15]
+    wishes = {"2000": (2000,), "50000": (50000,), "budget": (None, 300), "safety": (None, None, 0.99)}
+    for name, (cost, *rest) in wishes.items():
+        expected = xlstock.spares_kit(*parts, cost, [5, 1, 2], [400, 0, 0], *rest).allowance
+        assert found.column(f"allowance_{name}") == [*expected, None]
+    assert "price is blank or 0" in found.rows[3]["note"]
+
+
+def test_changes_are_ranked_by_gain_and_totalled_by_class(run):
+    book = openpyxl.load_workbook(run(PARTS, "--stockout-cost", "2000", job="spares", out="out.xlsx").path)
+    header, *changes = book["Changes"].values
+    gains = {row[0]: row[header.index("gain")] for row in changes}
+    assert list(gains.values()) == sorted(gains.values(), reverse=True)
+    short = xlstock.bayes_report([5, changes[list(gains).index("A")][3]], 0, 4, field="shortage")
+    assert gains["A"] == pytest.approx(2000 * (short[0] - short[1]) - 400 * changes[list(gains).index("A")][4])
+    assert next(row[5] for row in book["Summary"].values if row[0] == "x") == pytest.approx(gains["A"] + gains["C"])
+    assert len(book["Summary"]._charts) == 1
+
+
+def test_a_history_gives_the_use_and_a_learnt_prior_stocks_unused_parts_less(run):
+    text = "part,price,2024-01,2024-02,2024-03\n" + "".join(f"P{k},10,{k // 20 * 4},0,{k // 20}\n" for k in range(24))
+    flat, learnt = (
+        run(text, "--stockout-cost", "900", "--cover", "1y", "--prior", p, job="spares").column("allowance_900")
+        for p in ("flat", "learnt")
+    )
+    assert flat[0] == xlstock.bayes_spares(0, 0.25, 10, 900)
+    assert learnt[0] < flat[0]

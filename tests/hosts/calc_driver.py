@@ -1,0 +1,120 @@
+"""Drives a running LibreOffice for the tests. It runs under the system's Python, which has uno.
+
+Each line of input is [method, arguments...], and gets a line with the result.
+"""
+
+import json
+import sys
+import time
+import traceback
+
+import uno
+from com.sun.star.beans import PropertyValue
+from com.sun.star.connection import NoConnectException
+
+ERRORS = {503: "#NUM!", 519: "#VALUE!", 32767: "#N/A"}
+
+
+def properties(**values):
+    return tuple(PropertyValue(Name=name, Value=value) for name, value in values.items())
+
+
+class Office:
+    def __init__(self, pipe):
+        local = uno.getComponentContext()
+        resolver = local.ServiceManager.createInstanceWithContext("com.sun.star.bridge.UnoUrlResolver", local)
+        for _ in range(600):
+            try:
+                self.context = resolver.resolve(f"uno:pipe,name={pipe};urp;StarOffice.ComponentContext")
+                break
+            except NoConnectException:
+                time.sleep(0.1)
+        self.desktop = self.service("com.sun.star.frame.Desktop")
+
+    def service(self, name):
+        return self.context.ServiceManager.createInstanceWithContext(name, self.context)
+
+    @property
+    def document(self):
+        return self.desktop.getCurrentComponent()
+
+    def cells(self, address):
+        return self.document.CurrentController.ActiveSheet.getCellRangeByName(address)
+
+    def open(self, path=None):
+        for document in list(self.desktop.Components):
+            document.close(True)
+        url = uno.systemPathToFileUrl(path) if path else "private:factory/scalc"
+        self.desktop.loadComponentFromURL(url, "_blank", 0, ()).calculateAll()
+
+    def save(self, path):
+        self.document.storeToURL(uno.systemPathToFileUrl(path), properties(FilterName="Calc MS Excel 2007 XML"))
+
+    def type(self, entries):
+        for address, text in entries.items():
+            (self.cells(address).setArrayFormula if ":" in address else self.cells(address).setFormula)(str(text))
+
+    def put(self, address, rows):
+        self.cells(address).setDataArray(rows)
+
+    def read(self, address):
+        cells = self.cells(address)
+        rows = [
+            [self._error(cells.getCellByPosition(j, i)) if cell is None else cell for j, cell in enumerate(row)]
+            for i, row in enumerate(cells.getDataArray())
+        ]
+        return rows if len(rows) * len(rows[0]) > 1 else rows[0][0]
+
+    def _error(self, cell):
+        return ERRORS.get(cell.getError(), f"Err:{cell.getError()}")
+
+    def shown(self, address):
+        return self.cells(address).String
+
+    def error_cells(self):
+        return [found for sheet in self.document.Sheets if (found := sheet.queryFormulaCells(4).RangeAddressesAsString)]
+
+    def activate(self, name):
+        self.document.CurrentController.setActiveSheet(self.document.Sheets.getByName(name))
+
+    def copy_sheet(self, name, copy):
+        self.document.Sheets.copyByName(name, copy, self.document.Sheets.Count)
+        self.activate(copy)
+
+    def insert_rows(self, address, count):
+        self.document.CurrentController.ActiveSheet.Rows.insertByIndex(self.cells(address).RangeAddress.EndRow, count)
+
+    def select(self, address):
+        self.document.CurrentController.select(self.cells(address))
+
+    def buttons(self):
+        provider = self.service("com.sun.star.configuration.ConfigurationProvider")
+        where = properties(nodepath="/org.openoffice.Office.Addons/AddonUI/OfficeToolBar/org.xlstock")
+        items = provider.createInstanceWithArguments("com.sun.star.configuration.ConfigurationAccess", where)
+        return {items.getByName(name).Title: items.getByName(name).URL for name in sorted(items.ElementNames)}
+
+    def press(self, label, argument=""):
+        """As a click on the toolbar does."""
+        url = self.buttons()[label] + (f":{argument}" if argument else "")
+        self.service("com.sun.star.frame.DispatchHelper").executeDispatch(
+            self.document.CurrentController.Frame, url, "", 0, ()
+        )
+
+    def wizard(self, name):
+        entry = {
+            each.Name: each.Value for each in self.service("com.sun.star.sheet.FunctionDescriptions").getByName(name)
+        }
+        return entry["Description"], [[each.Name, each.Description] for each in entry["Arguments"]]
+
+    def quit(self):
+        self.desktop.terminate()
+
+
+if __name__ == "__main__":
+    office = Office(sys.argv[1])
+    while line := sys.stdin.readline():
+        method, *arguments = json.loads(line)
+        try:
+            print(json.dumps({"result": getattr(office, method)(*arguments)}), flush=True)
+        except Exception:
+            print(json.dumps({"failure": traceback.format_exc()}), flush=True)

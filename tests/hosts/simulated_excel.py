@@ -1,0 +1,78 @@
+"""pyOpenVBA's in-memory Excel, joined to xlstock as COM would join the real one."""
+
+from pyopenvba.apps.excel import ExcelApplication
+from pyopenvba.interpreter._objects import VBAObject
+from pyopenvba.interpreter._values import EMPTY, MISSING, NOTHING, VBAArray, VBAErrorValue, error
+
+from xlstock import udfs
+from xlstock.hosts.excel import adapter
+
+METHODS = {"Range", "Add", "CountA", "Evaluate"}
+
+
+class Com:
+    """One of its objects, as pywin32 presents Excel's."""
+
+    def __init__(self, target):
+        vars(self)["target"] = target
+
+    def _get(self, name, arguments=()):
+        return from_vba(self.target.vba_get(name, [MISSING if each is None else to_vba(each) for each in arguments]))
+
+    def AutoFit(self):
+        """The simulation cannot measure text."""
+
+    def __getattr__(self, name):
+        return (lambda *arguments: self._get(name, arguments)) if name in METHODS else self._get(name)
+
+    def __setattr__(self, name, value):
+        self.target.vba_set(name, to_vba(value))
+
+    def __call__(self, key):
+        return self._get("Item", [key])
+
+    def __iter__(self):
+        return map(from_vba, self.target.vba_iterate())
+
+
+def from_vba(value):
+    if isinstance(value, VBAArray):
+        items, height = tuple(map(from_vba, value.items)), value.bounds[0][1] - value.bounds[0][0] + 1
+        return items if value.dimensions == 1 else tuple(items[row::height] for row in range(height))
+    if isinstance(value, VBAErrorValue):
+        return -2146828288 + value.number
+    return Com(value) if isinstance(value, VBAObject) else None if value is EMPTY or value is NOTHING else value
+
+
+def to_vba(value):
+    if not isinstance(value, list | tuple):
+        return value.target if isinstance(value, Com) else EMPTY if value is None else value
+    if not isinstance(value[0], list | tuple):
+        return VBAArray([(0, len(value) - 1)], items=list(map(to_vba, value)))
+    return VBAArray(
+        [(0, len(value) - 1), (0, len(value[0]) - 1)], items=[to_vba(cell) for column in zip(*value) for cell in column]
+    )
+
+
+class XLPy(VBAObject):
+    """Stands in for xlwings' COM server."""
+
+    reachable = True
+
+    def vba_get(self, name, args=(), named=None):
+        assert name.lower() == "calludf"
+        module, function, given = map(from_vba, args)
+        if not self.reachable:
+            raise error(1000, "no Python")
+        return to_vba(getattr({each.__name__: each for each in (udfs, adapter)}[module], function)(*given))
+
+
+def excel_with(modules, book=None):
+    """An Excel with those VBA modules and a workbook open, and the stand-in that they call."""
+    excel, server = ExcelApplication(), XLPy()
+    excel.open_workbook(book) if book else excel.add_workbook()
+    excel.add_module("Public XLPy As Object\nSub Connect(server)\nSet XLPy = server\nEnd Sub\n", name="xlwings")
+    for name, source in modules.items():
+        excel.add_module(source, name=name)
+    excel.run("Connect", server)
+    return excel, server

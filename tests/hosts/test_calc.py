@@ -1,0 +1,252 @@
+"""The extension in the real LibreOffice, installed by the real command into a folder of its own."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+
+import xlstock
+from tests.books import ROOT, named, nearly, stored
+from xlstock import functions
+from xlstock.hosts.calc import unopkg
+from xlstock.hosts.calc.extension.xlstock_link import Link, WorkerLost
+from xlstock.hosts.calc.worker import excel_syntax
+from xlstock.hosts.commands import COMMANDS, TEMPLATE_NAMES
+from xlstock.templates import TEMPLATES
+from xlstock.templates.build import STALE, UP_TO_DATE
+from xlstock.templates.self_test import formula_text
+
+pytestmark = pytest.mark.skipif(
+    unopkg.find() is None and not os.environ.get("CI"), reason="LibreOffice is not installed"
+)
+ALWAYS_RECALCULATE = """<oor:items xmlns:oor="http://openoffice.org/2001/registry">
+<item oor:path="/org.openoffice.Office.Calc/Formula/Load"><prop oor:name="OOXMLRecalcMode"><value>0</value></prop></item>
+</oor:items>"""
+
+
+class Remote:
+    def __init__(self, driver, office):
+        self.driver, self.office = driver, office
+
+    def __getattr__(self, method):
+        def call(*arguments):
+            print(json.dumps([method, *arguments], default=str), file=self.driver.stdin, flush=True)
+            reply = json.loads(self.driver.stdout.readline())
+            assert "result" in reply, reply["failure"]
+            return reply["result"]
+
+        return call
+
+    def workers(self):
+        found = subprocess.run(
+            ["pgrep", "-s", str(self.office.pid), "-f", "calc.worker"], capture_output=True, text=True
+        )
+        return list(map(int, found.stdout.split()))
+
+
+@pytest.fixture(scope="module")
+def calc(tmp_path_factory):
+    home = tmp_path_factory.mktemp("office")
+    (home / "profile/user").mkdir(parents=True)
+    (home / "profile/user/registrymodifications.xcu").write_text(ALWAYS_RECALCULATE)
+    own = {"UNO_SHARED_PACKAGES_CACHE": (home / "shared").as_uri(), "UserInstallation": (home / "profile").as_uri()}
+    env, pipe = os.environ | own | {"XLSTOCK_TIMEOUT": "8"}, f"xlstock{os.getpid()}"
+
+    def command(*arguments):
+        return subprocess.run(
+            [sys.executable, "-m", "xlstock", *arguments], env=env, check=True, capture_output=True, text=True
+        ).stdout
+
+    command("install", "calc")
+    assert "Calc: In order." in command("doctor")
+    # LibreOffice's own Python does not start while a virtual environment is first on the PATH.
+    start = [shutil.which("soffice"), "--headless", "--norestore", f"--accept=pipe,name={pipe};urp;"]
+    with subprocess.Popen(start, env=env | {"PATH": os.defpath}, start_new_session=True) as office:
+        driving = ["/usr/bin/python3", Path(__file__).with_name("calc_driver.py"), pipe]
+        try:
+            with subprocess.Popen(driving, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as driver:
+                yield (remote := Remote(driver, office))
+                remote.open()
+                print('["quit"]', file=driver.stdin, flush=True)
+            office.wait(30)
+        finally:
+            if office.poll() is None:
+                os.killpg(office.pid, signal.SIGKILL)
+    assert "Removed" in command("uninstall", "calc")
+    assert "Calc: Not installed" in command("doctor")
+
+
+def typed(name, arguments):
+    return "=" + formula_text(name, arguments).replace(",", ";")
+
+
+def test_every_function_calculates_from_cells(calc):
+    calc.open()
+    for row, (name, function) in enumerate(functions.FUNCTIONS.items()):
+        references = []
+        for k, value in enumerate(function.example):
+            cells, line = np.atleast_1d(value).tolist(), 20 * row + k + 1
+            references.append(f"A{line}" + f":{'ABCDEFGHIJKL'[len(cells) - 1]}{line}" * (len(cells) > 1))
+            if value is not None:
+                calc.put(references[-1], [cells])
+        calc.type({"Z1": f"=SUM({name}({';'.join(references)}))"})
+        assert calc.read("Z1") == pytest.approx(np.sum(functions.call(name, function.example))), name
+
+
+def test_errors_are_real_and_keep_to_their_own_cell(calc):
+    calc.open()
+    calc.put("A1:A4", [[0.2], ["abc"], [""], [-1]])
+    calc.type({"B1:B4": "=GSTOCK_INV(A1:A4)", "C1": "=GSTOCK(NA())", "C2": '=XLSTOCK_WHY("GSTOCK_INV";A4)'})
+    assert calc.read("B1:B4") == [[xlstock.gstock_inv(0.2)], ["#VALUE!"], ["#VALUE!"], ["#NUM!"]]
+    assert calc.read("C1:C2") == [["#N/A"], ["g is -1; it must be a number above 0"]]
+
+
+def test_errors_can_be_caught(calc):
+    calc.open()
+    calc.type({"A1": "=IFERROR(GSTOCK_INV(-1);7)", "A2": "=ISERROR(GSTOCK_INV(-1))", "A3": "=ISNUMBER(GSTOCK(1))"})
+    assert calc.read("A1:A3") == [[7], [1], [1]]
+
+
+def test_a_column_against_a_row_and_a_labelled_table(calc):
+    calc.open()
+    calc.type({"A2": 100, "A3": 200, "B1": 10, "C1": 20, "B2:C3": "=NEWSVENDOR_S(A2:A3;B1:C1;1;9)"})
+    calc.type({"E1:F3": typed("MIN_MAX", (10, None, 1, 9, 64, 0, "poisson"))})
+    assert calc.read("B2:C3") == xlstock.newsvendor_s([[100], [200]], [10, 20], 1, 9).tolist()
+    assert calc.read("E1:F2") == [["min", 6], ["max", 40]]
+
+
+def test_a_blank_cell_is_not_a_zero(calc):
+    calc.open()
+    calc.type({"A1": 300, "A2": 200, "B2": 0, "C1": "=NEWSVENDOR_S(A1;B1;1;9)", "C2": "=NEWSVENDOR_S(A2;B2;1;9)"})
+    calc.type({"D1": '=XLSTOCK_WHY("NEWSVENDOR_S";A1;B1;1;9)', "D2": "=BAYES_SPARES(3;4;1;1000;B5;$Sheet1.$B$6)"})
+    assert calc.read("C1:C2") == [["#NUM!"], [200]]
+    assert "sd is blank" in calc.read("D1")
+    assert calc.read("D2") == xlstock.bayes_spares(3, 4, 1, 1000)
+    calc.type({"B1": 0, "B2": ""})
+    assert calc.read("C1:C2") == [[300], ["#NUM!"]]
+
+
+def test_a_blank_and_a_zero_that_cannot_be_told_apart_are_an_error(calc):
+    calc.open()
+    calc.type({"B2": 0, "C2": "=NEWSVENDOR_S(300;B2;1;9)", "C1": "=NEWSVENDOR_S(300;B1;1;9)"})
+    assert calc.read("C1") == "#VALUE!"
+
+
+def test_a_long_filled_down_column_finds_its_blanks(calc, tmp_path):
+    book = openpyxl.Workbook()
+    for row in range(1, 1501):
+        book.active.append([row, None if row % 500 == 0 else 0, f"=NEWSVENDOR_S(A{row},B{row},1,9)"])
+    book.save(tmp_path / "long.xlsx")
+    calc.open(tmp_path / "long.xlsx")
+    assert calc.read("C1:C1500") == [["#NUM!" if row % 500 == 0 else row] for row in range(1, 1501)]
+
+
+def test_the_wizard_has_the_help(calc):
+    function = functions.FUNCTIONS["ORDER_UP_TO"]
+    assert calc.wizard("ORDER_UP_TO") == [function.summary, [[arg.name, arg.help] for arg in function.args]]
+
+
+def test_a_worker_that_hangs_gives_an_error_and_one_that_died_restarts(calc):
+    calc.open()
+    calc.type({"A1": "=GSTOCK(1)"})
+    assert calc.read("A1") == xlstock.gstock(1)
+    os.kill(calc.workers()[0], signal.SIGSTOP)
+    calc.type({"A2": "=GSTOCK(2)"})
+    assert calc.read("A2") == "#N/A"
+    calc.type({"A3": "=GSTOCK(3)"})
+    assert calc.read("A3") == xlstock.gstock(3)
+    os.kill(calc.workers()[0], signal.SIGKILL)
+    calc.type({"A4": "=GSTOCK(4)", "A5": "=GSTOCK(5)"})
+    assert calc.read("A5") == xlstock.gstock(5)
+
+
+def test_a_worker_that_dies_while_answering_is_lost_not_waited_for():
+    with pytest.raises(WorkerLost):
+        Link([sys.executable, "-c", "input()"]).request({"call": "GSTOCK"}, 60)
+
+
+@pytest.mark.parametrize("name", TEMPLATE_NAMES)
+def test_every_shipped_workbook_recalculates_and_refreshes_to_what_it_stores(calc, name, tmp_path):
+    calc.open(shipped := ROOT / f"workbooks/{name}.xlsx")
+    assert calc.error_cells() == []
+    if name in TEMPLATES:
+        calc.press("Refresh tables")
+        calc.save(tmp_path / "saved.xlsx")
+        assert stored(tmp_path / "saved.xlsx") == nearly(stored(shipped))
+
+
+def test_a_copied_sheet_goes_stale_and_refreshes_from_its_own_inputs(calc, tmp_path):
+    calc.open(ROOT / "workbooks/newsvendor.xlsx")
+    calc.copy_sheet("Newsvendor", "Rye bread")
+    calc.type({"mean": 280, "level_count": 30})
+    assert "Stock 295 units" in calc.read("A2")
+    calc.save(tmp_path / "stale.xlsx")
+    assert [sheet for (sheet, _), cell in stored(tmp_path / "stale.xlsx").items() if cell == STALE] == ["Rye bread"]
+    calc.press("Refresh tables")
+    calc.save(saved := tmp_path / "fresh.xlsx")
+    assert list(stored(saved).values()).count(UP_TO_DATE) == 2
+    for sheet, mean, rows in (("Newsvendor", 300, 18), ("Rye bread", 280, 31)):
+        table = named(saved, sheet, "table_levels")
+        assert len(table) == rows
+        assert table[-1][1] == pytest.approx(
+            xlstock.newsvendor_report(table[-1][0], mean, 20, 0.2, 0.7, "normal-units", "cost")
+        )
+
+
+def test_a_file_saved_by_calc_refreshes_without_it_and_opens_again(calc, tmp_path):
+    calc.open(ROOT / "workbooks/echelon.xlsx")
+    calc.insert_rows("stages", 3)
+    calc.put("stages", [[name] for name in ["dresses", "cloth", "yarn", *[""] * 10]])
+    calc.put("holding_costs", [[cost] for cost in [70, 30, 10, *[""] * 10]])
+    calc.put("recoveries", [[share] for share in [1, 0.5, 0.2, *[""] * 10]])
+    calc.save(tmp_path / "edited.xlsx")
+    subprocess.run(
+        [sys.executable, "-m", "xlstock", "refresh", "edited.xlsx", "-o", "out.xlsx"], cwd=tmp_path, check=True
+    )
+    calc.open(tmp_path / "out.xlsx")
+    assert calc.read("A2").startswith("Hold 10,745 as dresses, 550 as cloth, 298 as yarn")
+    assert calc.read("A3") == UP_TO_DATE
+
+
+def test_the_toolbar_has_every_command(calc):
+    assert list(calc.buttons()) == [command.label for command in COMMANDS.values()]
+
+
+def test_self_test_passes(calc):
+    calc.open()
+    calc.press("Self-test")
+    assert [row for row in calc.read("A5:D60") if row[3] not in ("pass", "")] == []
+    assert calc.read("A2") == f"All {len(functions.FUNCTIONS) + 4} checks pass."
+
+
+def test_new_from_template_and_help_open_their_workbooks(calc):
+    calc.open()
+    calc.press("New from template", "spares")
+    assert calc.read("A2").startswith("Hold 6 spares")
+    calc.press("Help")
+    assert calc.read("A3") == "Refresh tables"
+
+
+def test_plan_this_sheet_writes_a_new_sheet_and_keeps_text_as_text(calc):
+    calc.open()
+    calc.put("A1:C4", [["article", "mean", "sd"], ["=1+1", 10, 6], ["007", "x", 1], ["C", 4, 1]])
+    calc.type({"C4": "=NA()"})
+    calc.press("Plan this sheet")
+    assert calc.read("A2:D2") == [["=1+1", 10, 6, xlstock.service_level_s(10, 6, 0.95, law="negbin")]]
+    assert calc.read("A3:D3") == [["007", "x", 1, ""]]
+    assert calc.read("K4") == "sd holds the error #N/A"
+    assert calc.shown("G2") == "95.2%"
+    calc.activate("Sheet1")
+    assert calc.read("D1") == ""
+
+
+def test_calc_formulas_are_read_as_excel_ones():
+    typed_in_calc = "{=ORG.XLSTOCK.FUNCTIONS.ECHELON_S1S2($'My; sheet'.A1;Data.$B$2:B3;{1;2|3;4.5};\"a;b\")}"
+    assert excel_syntax(typed_in_calc) == "=ECHELON_S1S2('My; sheet'!A1,Data!$B$2:B3,{1,2;3,4.5},\"a;b\")"
