@@ -42,6 +42,8 @@ SAME = {
     "repeated header": CLEAN.replace("\nB", "\n" + CLEAN[:43] + "\nB"),
     "two-row header": ",Demand,,Lead,Unit,\narticle,mean,sd,time,cost,service\n" + CLEAN[44:],
     "a row of units": CLEAN.replace("service\n", "service\n,units,units,months,EUR,%\n"),
+    "a row of dashes": CLEAN.replace("service\n", "service\n-,-,-,-,[kg],-\n"),
+    "full-width digits": CLEAN.replace("1200.5", "１２００．５"),
     "workbook": {"Notes": [["read me"]], "List": [[], ["", "Stock"], [], *(["", *row] for row in ROWS)]},
     "numbers as text": {"List": [list(map(str, row)) for row in ROWS]},
 }

@@ -106,3 +106,19 @@ def test_uncapping_maximises_the_likelihood(poisson):
 def test_sales_that_were_always_capped_are_refused():
     with pytest.raises(xlstock.InputError, match="capped in every period"):
         xlstock.demand_fit([5, 5, 5], 5)
+
+
+@pytest.mark.parametrize(("before", "after"), [(10, 50), (50, 10)])
+def test_one_article_follows_a_level_that_has_moved(before, after):
+    histories = np.random.default_rng(22).poisson([before] * 24 + [after] * 12, (20, 36)).astype(float)
+    assert xlstock.demand_fit(histories, field="mean").mean() == pytest.approx(after, rel=0.15)
+    assert stats.poisson.cdf(xlstock.history_level(histories, 2, 0.95), 3 * after).mean() > 0.95
+
+
+def test_a_holiday_at_the_end_is_no_end_of_demand():
+    assert xlstock.demand_fit([20, 22, 19, 21] * 20 + [0] * 6, field="demand_class") == "smooth"
+
+
+def test_the_rows_of_a_short_list_do_not_affect_each_other():
+    history = made_up("lumpy", np.random.default_rng(23), 12).astype(float)
+    assert xlstock.history_level(history, 2, 0.9).tolist() == [xlstock.history_level(row, 2, 0.9) for row in history]

@@ -91,8 +91,10 @@ class Articles:
     def _note_duplicates(self) -> None:
         if "article" not in self.table.columns:
             return
-        names = Factored()
-        codes = names.codes(self.names(), self.count)
+        names, listed = Factored(), self.names()
+        if len(set(listed) - {""}) == self.count:
+            return
+        codes = names.codes(listed, self.count)
         if "" in names:
             self.remarks.note(codes == names[""], "no article is named")
         repeated = (np.bincount(codes)[codes] > 1) & (codes != names.get("", -1))

@@ -7,14 +7,18 @@ from typing import Any
 from xlstock.catalogue.numbers import is_blank, parse
 from xlstock.catalogue.options import Reading
 from xlstock.catalogue.periods import Label, commonest, label
-from xlstock.catalogue.words import UNITS, Meaning, meaning, squeezed, tokens, unit_in
+from xlstock.catalogue.words import CURRENCIES, FILLERS, UNITS, Meaning, meaning, squeezed, tokens, unit_in
 from xlstock.errors import XlstockError
 
 ROWS_SEARCHED = 50
+PERIOD_TITLES = {word for word in UNITS if len(word) > 2}
+MEASURES = {*UNITS, *FILLERS, *CURRENCIES, "unit", "units", "each", "kg", "period", "periods"}
 
 
 def shown(cell: Any) -> str:
     """A cell as text."""
+    if isinstance(cell, str):
+        return cell.strip()
     if isinstance(cell, dt.date):
         return cell.isoformat().replace("T", " ").removesuffix(" 00:00:00")
     return f"{cell:.15g}" if isinstance(cell, float) else "" if cell is None else str(cell).strip()
@@ -90,7 +94,7 @@ def _read(cells: list[Any], end: int, rows: list[list[Any]], reading: Reading) -
     roles = {found.role for found in header.meanings.values()}
     for place, cell in enumerate(cells):
         column = [label(row[place]) if place < len(row) else None for row in below]
-        named = getattr(header.meanings.get(place), "role", "") == "date" or squeezed(shown(cell)) in UNITS
+        named = getattr(header.meanings.get(place), "role", "") == "date" or squeezed(shown(cell)) in PERIOD_TITLES
         dated = sum(each is not None and (named or not each.weak) for each in column) > 0.7 * len(below)
         if dated and len(header.periods) < 2 + 100 * named * ("article" not in roles) and "mean" not in roles:
             if named or (place == 0 and place not in header.meanings):
@@ -106,26 +110,27 @@ def _joined(upper: list[Any], lower: list[Any]) -> list[Any]:
         top, bottom = (row[place] if place < len(row) else "" for row in (upper, lower))
         carried = carried if is_blank(top) else shown(top)
         both, period = f"{carried} {shown(bottom)}", label(bottom)
-        if is_blank(bottom):
+        is_unit = set(tokens(shown(bottom))) <= MEASURES
+        if not tokens(shown(bottom)):
             cells.append(top)
         elif (label(both) and (not period or period.wraps or period.weak or label(both) != period)) or (
             meaning(both) and not (is_blank(top) and meaning(bottom))
         ):
             cells.append(both)
         else:
-            cells.append(top if meaning(top) and not meaning(bottom) and not period else bottom)
+            cells.append(top if (meaning(top) or label(top)) and not period and (not meaning(bottom) or is_unit) else bottom)
     return cells
 
 
 def _continues(upper: Header, lower: Header, pair: Header) -> bool:
     """Whether the lower row is the second line of a header, and not the first of the data."""
     # Numbers in it must be periods: its own, or ones that the upper row completes, as years above 1 to 12 do.
-    periods = pair.periods if len(pair.periods) > len(upper.periods) else {}
+    completed = len(pair.periods) > len(upper.periods) and not any(each.weak for each in pair.periods.values())
+    periods = pair.periods if completed else {}
     if any(is_number(cell) for place, cell in enumerate(lower.cells) if place not in periods):
         return False
-    units = all(len(shown(cell)) < 8 or set(tokens(shown(cell))) <= {*UNITS, "per", "in"} for cell in lower.cells)
-    adds = lower.score or periods or (units and pair.meanings != upper.meanings)
-    return bool(adds) and pair.score >= max(lower.score, upper.score)
+    units = all(set(tokens(shown(cell))) <= MEASURES for cell in lower.cells)
+    return bool(lower.score or periods or units or pair.score > upper.score) and pair.score >= max(lower.score, upper.score)
 
 
 def find_header(rows: list[list[Any]], reading: Reading) -> Header | None:

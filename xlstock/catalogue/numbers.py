@@ -13,6 +13,7 @@ from xlstock.laws import Array
 _CURRENCY = re.compile(rf"(?i)(us|r|c|a)?[$€£¥₹]|(?<![a-z])({'|'.join(CURRENCIES)}|kr|pcs|stk|units?|ea)(?![a-z])\.?")
 _PARTS = re.compile(r"([+-]?)\s*([\d.,][\d.,'’ ]*?)(e[+-]?\d+)?\s*(-?)\s*(%|[^\W\d_]+\.?)?", re.IGNORECASE)
 _DOUBTFUL = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_WIDE = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 MARKS = {"point": ".", "comma": ","}
 
 
@@ -43,7 +44,7 @@ def is_blank(cell: Any) -> bool:
 
 
 def _split(text: str) -> re.Match[str] | None:
-    text = re.sub(r"\s+", " ", text.replace("−", "-").replace("\u200b", "")).strip().lstrip("'")
+    text = re.sub(r"\s+", " ", text.translate(_WIDE).replace("−", "-").replace("\u200b", "")).strip().lstrip("'")
     text = _CURRENCY.sub("", text[2:-1] if text.startswith('="') else text).strip()
     return _PARTS.fullmatch(f"-{text[1:-1].strip()}" if text[:1] + text[-1:] == "()" else text)
 

@@ -19,7 +19,7 @@ from xlstock.errors import XlstockError
 
 SHEET_ROWS, SHEET_COLUMNS = 1_048_575, 16_384
 BLOCK = 2_000
-_RISKY = re.compile(r"(?m)^\s*[=+\-@]")
+_RISKY = re.compile(r"\n[^\S\n]*[=+\-@]")
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,8})(\.\d{0,5}[1-9])?")
 
 
@@ -27,12 +27,12 @@ def _defused(cell: Any) -> Any:
     """A spreadsheet would run text that starts as a formula does; an apostrophe stops it."""
     if not isinstance(cell, str):
         return cell if isinstance(cell, int) else shown(cell)
-    return f"'{cell}" if _RISKY.match(cell) and not (cell.lstrip()[0] in "+-" and is_number(cell)) else cell
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) and not (cell.lstrip()[0] in "+-" and is_number(cell)) else cell
 
 
 def _defused_column(cells: list[Any]) -> list[Any]:
     kinds = set(map(type, cells))
-    if kinds <= {int, float} or (kinds == {str} and not _RISKY.search("\n".join(cells))):
+    if kinds <= {int, float} or (kinds == {str} and not _RISKY.search("\n".join(["", *cells]))):
         return cells
     return [cell if type(cell) in (int, float) else _defused(cell) for cell in cells]
 
@@ -115,7 +115,7 @@ def _listing_sheet(book: Any, styles: look.Styles, listing: Listing, progress: P
     dates, number = styles(num_format="yyyy-mm-dd"), sheet.write_number
     for row, cells in enumerate(sheet_rows(listing, progress), 1):
         for place, cell in enumerate(cells):
-            if cell.__class__ is float:
+            if cell.__class__ is float or cell.__class__ is int:
                 number(row, place, cell, formats[place])
             else:
                 _put(sheet, row, place, cell, formats[place], dates)

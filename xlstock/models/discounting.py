@@ -16,6 +16,9 @@ from xlstock.laws import Array
 LAUNCH_CHANCE, END_CHANCE = 0.01, 1e-4
 # A spread needs more periods than a mean does, so its memory is long.
 SLOW_FADING = 0.01
+# For an article that sells in most periods: the faster fadings that it may take, the most demands that count as
+# evidence for one, and the periods over which its level is expected to wander on.
+SHORT_MEMORIES, EVIDENCE, AHEAD = (0.05, 0.15, 0.4), 60, 6
 SIZE_CLASSES = np.log([1.0, 1.3, 2, 4, 10, 30, 100, 1000, 1e5])
 
 
@@ -29,6 +32,7 @@ class Settings:
     shared_sizes: float = 0.0  # demands of the list's typical size that are added to an intermittent article's
     shared_spread: float = 0.0  # demands with the spread that the list shows at that size
     tempering: float = 0.0  # how far a mean size moves towards the geometric mean, which one huge demand sways less
+    drifting: float = 0.05  # the odds, before its history is seen, that an article's level moves faster than that
     widening: float = 1.0  # a factor on the variance of a demand's size
     wander: float = 1.0  # the variance of the future mean, as a multiple of that of the estimated one
     drift: float = 0.0  # a further uncertainty of the future mean, as a share of it
@@ -76,11 +80,15 @@ class Histories:
         seen = ~np.isnan(history)
         before_launch = idle_start(seen, history > 0, LAUNCH_CHANCE)
         self.new, seen = before_launch[:, 0], seen & ~before_launch
-        self.ended = idle_start(seen[:, ::-1], history[:, ::-1] > 0, END_CHANCE)[:, 0]
+        after_end = idle_start(seen[:, ::-1], history[:, ::-1] > 0, END_CHANCE).sum(axis=1)
+        # A shutdown or a holiday is no end, however unlikely by chance.
+        self.ended = after_end >= max(6, min(history.shape[1] // 6, 60))
         self.demand, self.hidden = np.where(seen, history, 0.0), hidden
         self.seen, self.active = seen.astype(float), (self.demand > 0).astype(float)
         self.logs = np.log(self.demand, out=np.zeros(history.shape), where=self.demand > 0)
         self.demands, self.periods = self.active.sum(axis=1), self.seen.sum(axis=1)
+        self.slow = min(SLOW_FADING, 1 / history.shape[1])
+        self._misfits: dict[float, Array] = {}
         self._frequencies: dict[float, tuple[Array, Array, Array]] = {}
         self._sizes: dict[float, tuple[Array, Array, Array]] = {}
 
@@ -109,9 +117,39 @@ class Histories:
             self._sizes[fading] = mean, np.maximum(count, 1.0), np.log(mean) - self.logs @ weight / total
         return self._sizes[fading]
 
+    def misfit(self, fading: float) -> Array:
+        """The summed squared error, in logarithms, of foretelling each demand's size from those before it."""
+        if fading not in self._misfits:
+            total, weight, misfit = np.zeros((3, len(self.demands)), dtype=np.float32)
+            for logs, active in zip(*self._by_period):
+                misfit += active * (weight > 1e-20) * (logs - total / np.maximum(weight, 1e-20)) ** 2
+                total, weight = (1 - fading) * total + logs, (1 - fading) * weight + active
+            self._misfits[fading] = misfit.astype(float) + 1e-6 * np.maximum(self.demands, 1)
+        return self._misfits[fading]
+
+    @cached_property
+    def _by_period(self) -> tuple[Array, Array]:
+        return self.logs.T.astype(np.float32, order="C"), self.active.T.astype(np.float32, order="C")
+
+    def _follow_drift(self, settings: Settings, size: Array, spread: Array, error: Array) -> tuple[Array, Array, Array]:
+        """Blend in shorter memories, as far as an article's own sizes favour them over the list's.
+
+        Gives the size, its relative variance, and the relative variance of the coming mean size.
+        """
+        fading, total, sums = settings.size_fading, 1.0, [size, spread, error]
+        for shorter in (each for each in SHORT_MEMORIES if each > fading and settings.drifting):
+            gain = self.misfit(shorter) / self.misfit(fading)
+            odds = settings.drifting * np.exp(np.minimum(-np.minimum(self.demands - 1, EVIDENCE) / 2 * np.log(gain), 50))
+            odds = odds * (self.demands >= 0.75 * self.periods) * (self.demands > 3)
+            local, count, _ = self.size(shorter)
+            narrower = spread * np.minimum(gain, 1.0)
+            figures = local, narrower, narrower * (1 / count + AHEAD * shorter**2)
+            total, sums = total + odds, [so_far + odds * figure for so_far, figure in zip(sums, figures)]
+        return sums[0] / total, sums[1] / total, sums[2] / total
+
     def at_size(self, values: Array) -> Array:
         """For each article, the mean of `values` over the list's articles whose demands are about as large."""
-        size, _, skew = self.size(SLOW_FADING)
+        size, _, skew = self.size(self.slow)
         logs = np.log(size) - skew
         nearest = np.searchsorted((SIZE_CLASSES[1:] + SIZE_CLASSES[:-1]) / 2, logs)
         weights = np.maximum(self.demands - 1, 1e-9)
@@ -121,8 +159,8 @@ class Histories:
     @cached_property
     def spread(self) -> tuple[Array, Array, Array]:
         """The sizes' variance over their squared mean, its degrees of freedom, and the list's figure at that size."""
-        size, count, _ = self.size(SLOW_FADING)
-        weight = self._weights(SLOW_FADING)
+        size, count, _ = self.size(self.slow)
+        weight = self._weights(self.slow)
         squares = (self.demand - size[:, None]) ** 2 * self.active
         variance = (squares if self.hidden is None else squares + self.hidden) @ weight
         freedom = np.where(self.demands > 1, count - 1, 0.0)
@@ -152,7 +190,8 @@ class Histories:
         # A spread that was estimated is widened as Student's law widens the normal at 95%.
         spread *= settings.widening * (1 + (1 - idle) * (freedom > 0) * (1.85 / known + 3.5 / known**2))
 
+        size, spread, error = self._follow_drift(settings, size, spread, spread / count)
         mean = share * size * settings.growth * (self.demands > 0)
         relative = (spread + 1 - share) / np.maximum(share, 1e-100)
-        error = spread / count + (1 - share) / np.maximum(share * periods, 0.5)
+        error = error + (1 - share) / np.maximum(share * periods, 0.5)
         return Estimate(mean, mean * np.sqrt(relative), mean * np.sqrt(settings.wander * error + settings.drift**2))

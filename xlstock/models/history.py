@@ -9,7 +9,7 @@ from xlstock.laws.demand import GAMMA, NEGBIN, POISSON, UNITS
 from xlstock.laws.search import TIE
 from xlstock.models.censored import uncap
 from xlstock.models.discounting import Estimate, Histories, Settings
-from xlstock.models.learning import FEWEST_PERIODS, learn, periods_ahead, sample_of
+from xlstock.models.learning import FEWEST_ARTICLES, FEWEST_PERIODS, learn, periods_ahead, sample_of
 from xlstock.models.periodic import Cycle, cycle_service_level, fill_rate_level
 
 CLASSES = ("smooth", "erratic", "intermittent", "lumpy", "new", "discontinued", "no demand")
@@ -77,7 +77,7 @@ def _second_lives(sample: Array, settings: Settings) -> tuple[float, float, floa
     if periods < FEWEST_PERIODS:
         return 0.0, 1.0, 0.0
     sample = sample[~np.isnan(sample[:, -periods_ahead(periods) :]).any(axis=1)]
-    if len(sample) < FEWEST_EXAMPLES:
+    if len(sample) < FEWEST_ARTICLES:
         return 0.0, 1.0, 0.0
     earlier, later = Histories(sample[:, : -periods_ahead(periods)]), sample[:, -periods_ahead(periods) :]
     woken = later[(earlier.demands == 0) & (earlier.periods > 0)]

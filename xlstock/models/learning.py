@@ -4,7 +4,7 @@ Each candidate estimates from earlier periods and sets levels, which are scored 
 quantile loss, at several service levels and lead times. Nothing here is fitted to any other data.
 """
 
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 from scipy import special
@@ -14,9 +14,10 @@ from xlstock.models.discounting import Histories, Settings
 
 SAMPLE_CELLS = 300_000
 SERVICES = np.array([0.9, 0.95, 0.98])
-FEWEST_PERIODS = 8
+# With less than this nothing is learnt, and each article is fitted on its own.
+FEWEST_PERIODS, FEWEST_ARTICLES = 8, 25
 # A list of this many articles weighs as much as the defaults do.
-DEFAULTS_WEIGHT = 10.0
+DEFAULTS_WEIGHT = 15.0
 
 _FADINGS = (0.0, 0.01, 0.02, 0.04, 0.07, 0.11, 0.17, 0.25, 0.4)
 CHOICES = (
@@ -26,6 +27,7 @@ CHOICES = (
     (0.0, 0.2, 0.35, 0.5, 1.0, 2.0),
     (0.0, 3.0, 10.0, 30.0, 100.0),
     (0.0, 0.3, 0.6, 1.0),
+    (0.0, 0.05),
     (0.1, 0.25, 0.5, 0.75, 1.0, 1.3, 1.7, 2.3, 3.0),
     (0.0, 0.5, 1.0, 2.0, 4.0),
     (0.0, 0.03, 0.06, 0.1, 0.15, 0.22, 0.32, 0.45),
@@ -34,7 +36,7 @@ CHOICES = (
 
 # The share of the loss that a step must save. The last four settings only scale the answer, and a few huge demands
 # always favour more, so they need plainer evidence.
-LEAST_GAINS = (1e-3,) * 2 + (1e-4,) * 4 + (5e-3,) * 4
+LEAST_GAINS = (1e-3,) * 2 + (1e-4,) * 5 + (5e-3,) * 4
 
 _SHAPES = np.linspace(-9, 6, 121)
 _SCORES = (special.gammaincinv(np.exp(_SHAPES), SERVICES[:, None]) - np.exp(_SHAPES)) / np.exp(_SHAPES / 2)
@@ -91,8 +93,9 @@ def periods_ahead(periods: int) -> int:
 def learn(sample: Array) -> Settings:
     """The settings that would have served this list best, by steps from the defaults."""
     periods = sample.shape[1]
-    if periods < FEWEST_PERIODS:
-        return Settings()
+    if periods < FEWEST_PERIODS or len(sample) < FEWEST_ARTICLES:
+        fading = min(Settings.fading, 1 / periods)
+        return Settings(fading, fading)
     ahead = periods_ahead(periods)
     replays = [_Replay(sample, end - ahead, end) for end in (periods, periods - ahead // 2)]
     replays = [replay for replay in replays if replay.count]
@@ -115,4 +118,6 @@ def learn(sample: Array) -> Settings:
                         break
                     values = trial
     trust = replays[0].count / (replays[0].count + DEFAULTS_WEIGHT)
-    return Settings(*(float(usual + trust * (value - usual)) for usual, value in zip(default, values)))
+    blended = Settings(*(float(usual + trust * (value - usual)) for usual, value in zip(default, values)))
+    # Odds act by their order of magnitude, so a blend would undo a finding that nothing drifts.
+    return replace(blended, drifting=Settings(*values).drifting)
