@@ -151,7 +151,10 @@ def models():
         (("normal-units", 0), ("poisson", 0), ("normal", 20)), ((8, None), (None, 0.1))
     ):
         terms = means, sd, 250, 1, 0.5, shortage, risk, [0.8, 0.09, 0.06, 0.05], 0, 300, law
-        what = f"ORDER_SCHEDULE, 52 periods, {'certain' if law == 'normal-units' else law}, {'risk limit' if risk else 'cost'}"
+        what = (
+            "ORDER_SCHEDULE, 52 periods, "
+            f"{'certain' if law == 'normal-units' else law}, {'risk limit' if risk else 'cost'}"
+        )
         timed(what, 5, lambda a=terms: xlstock.order_schedule(*a))
 
 
@@ -170,7 +173,8 @@ def write_list(path, count):
 
 
 COPY = {
-    ".csv": "import csv\nrows = list(csv.reader(open({0!r}, newline='')))\ncsv.writer(open({1!r}, 'w', newline='')).writerows(rows)",
+    ".csv": "import csv\nrows = list(csv.reader(open({0!r}, newline='')))\n"
+    "csv.writer(open({1!r}, 'w', newline='')).writerows(rows)",
     ".xlsx": (
         "import python_calamine, xlsxwriter\n"
         "rows = python_calamine.load_workbook({0!r}).get_sheet_by_index(0).to_python()\n"

@@ -43,7 +43,10 @@ def reference() -> str:
     parts = [PREAMBLE]
     for section, members in functions.SECTIONS.items():
         parts += [f"## {section}\n", *map(_entry, members)]
-    why = f"## Errors\n\n### {functions.WHY}\n\n`{functions.WHY}(function_name, arguments...)`\n\n{functions.WHY_SUMMARY}\n"
+    why = (
+        f"## Errors\n\n### {functions.WHY}\n\n`{functions.WHY}(function_name, "
+        f"arguments...)`\n\n{functions.WHY_SUMMARY}\n"
+    )
     return "\n".join([*parts, why])
 
 

@@ -32,7 +32,10 @@ def test_a_row_that_cannot_be_replayed_says_why(run):
     assert "needs a history" in run("mean,sd\n1,1\n", job="backtest").error
 
 
-PARTS = "part,class,used,periods,price,allowance,scrap value\nA,x,0,4,900,5,400\nB,y,3,4,120,1,0\nC,x,12,4,15,2,0\nD,y,1,4,0,0,0\n"
+PARTS = (
+    "part,class,used,periods,price,allowance,scrap value\nA,x,0,4,900,5,400\n"
+    "B,y,3,4,120,1,0\nC,x,12,4,15,2,0\nD,y,1,4,0,0,0\n"
+)
 
 
 def test_kits_are_those_of_spares_kit(run):
@@ -56,6 +59,15 @@ def test_changes_are_ranked_by_gain_and_totalled_by_class(run):
     assert len(book["Summary"]._charts) == 1
 
 
+@pytest.mark.parametrize("flags", [(), ("--column", "ignore=current_level", "--column", "ignore=on_hand")])
+def test_the_curve_rises_in_cost_and_safety(run, flags):
+    summary = openpyxl.load_workbook(run(EXAMPLE, *flags, job="spares", out="out.xlsx").path)["Summary"]
+    curve = np.array([(row[1], row[4]) for row in summary.values if str(row[0]).startswith("Point")])
+    assert len(curve) > 3
+    assert np.all(np.diff(curve, axis=0) > 0)
+    assert curve[-1, 1] > 0.998
+
+
 def test_a_history_gives_the_use_and_a_learnt_prior_stocks_unused_parts_less(run):
     text = "part,price,2024-01,2024-02,2024-03\n" + "".join(f"P{k},10,{k // 20 * 4},0,{k // 20}\n" for k in range(24))
     flat, learnt = (
@@ -64,3 +76,9 @@ def test_a_history_gives_the_use_and_a_learnt_prior_stocks_unused_parts_less(run
     )
     assert flat[0] == xlstock.bayes_spares(0, 0.25, 10, 900)
     assert learnt[0] < flat[0]
+
+
+def test_parts_used_in_lumps_are_flagged(run):
+    found = run("part,price,w1,w2,w3,w4\nA,10,0,40,0,0\nB,10,1,0,2,1\n", job="spares")
+    assert ["lumps" in row["note"] for row in found.rows] == [True, False]
+    assert "safety shown is too high" in found.said

@@ -14,8 +14,14 @@ import xlstock
 
 CLEAN = "article,mean,sd,lead_time,unit_cost,service\nécrou,1200.5,310,2,2.5,0.95\nB,12,6,1,1500,0.9\n"
 LEVELS = xlstock.service_level_s([1200.5, 12], [310, 6], [0.95, 0.9], "cycle", 1, [2, 1], "negbin").tolist()
-GERMAN = "Artikelnummer;Mittelwert;Standardabweichung;Lieferzeit;Stückkosten;Servicegrad\r\nécrou;1.200,5;310;2;2,50 €;95 %\r\nB;12;6;1;1.500 €;90\r\n"
-FRENCH = "Référence\tDemande moyenne\tÉcart-type\tDélai d'approvisionnement\tCoût unitaire\tTaux de service\nécrou\t1\xa0200,5\t310\t2\t2,5\t0,95\nB\t12\t6\t1\t1 500\t90%\n"
+GERMAN = (
+    "Artikelnummer;Mittelwert;Standardabweichung;Lieferzeit;Stückkosten;Servicegrad\r\nécrou;"
+    "1.200,5;310;2;2,50 €;95 %\r\nB;12;6;1;1.500 €;90\r\n"
+)
+FRENCH = (
+    "Référence\tDemande moyenne\tÉcart-type\tDélai d'approvisionnement\tCoût unitaire\tTaux de service\n"
+    "écrou\t1\xa0200,5\t310\t2\t2,5\t0,95\nB\t12\t6\t1\t1 500\t90%\n"
+)
 ROWS = [
     ["article", "mean", "sd", "lead_time", "unit_cost", "service"],
     ["écrou", 1200.5, 310, 2, 2.5, 0.95],

@@ -15,7 +15,6 @@ import pytest
 import xlstock
 from tests.books import ROOT, named, nearly, stored
 from xlstock import functions
-from xlstock.hosts.calc import unopkg
 from xlstock.hosts.calc.extension.xlstock_link import Link, WorkerLost
 from xlstock.hosts.calc.worker import excel_syntax
 from xlstock.hosts.commands import COMMANDS, TEMPLATE_NAMES
@@ -23,11 +22,19 @@ from xlstock.templates import TEMPLATES
 from xlstock.templates.build import STALE, UP_TO_DATE
 from xlstock.templates.self_test import formula_text
 
+
+def can_drive_calc():
+    probe = "soffice --version && /usr/bin/python3 -c 'import uno'"
+    found = subprocess.run(probe, shell=True, capture_output=True, text=True)
+    return not found.returncode and int(found.stdout.split()[1].partition(".")[0]) >= 25
+
+
 pytestmark = pytest.mark.skipif(
-    unopkg.find() is None and not os.environ.get("CI"), reason="LibreOffice is not installed"
+    not (os.environ.get("CI") or can_drive_calc()), reason="needs LibreOffice 25.2 and python3-uno, as .ci/run installs"
 )
 ALWAYS_RECALCULATE = """<oor:items xmlns:oor="http://openoffice.org/2001/registry">
-<item oor:path="/org.openoffice.Office.Calc/Formula/Load"><prop oor:name="OOXMLRecalcMode"><value>0</value></prop></item>
+<item oor:path="/org.openoffice.Office.Calc/Formula/Load">
+<prop oor:name="OOXMLRecalcMode"><value>0</value></prop></item>
 </oor:items>"""
 
 
@@ -188,10 +195,10 @@ def test_a_copied_sheet_goes_stale_and_refreshes_from_its_own_inputs(calc, tmp_p
     calc.type({"mean": 280, "level_count": 30})
     assert "Stock 295 units" in calc.read("A2")
     calc.save(tmp_path / "stale.xlsx")
-    assert [sheet for (sheet, _), cell in stored(tmp_path / "stale.xlsx").items() if cell == STALE] == ["Rye bread"]
+    assert [sheet for (sheet, _), cell in stored(tmp_path / "stale.xlsx").items() if cell == STALE] == ["Rye bread"] * 2
     calc.press("Refresh tables")
     calc.save(saved := tmp_path / "fresh.xlsx")
-    assert list(stored(saved).values()).count(UP_TO_DATE) == 2
+    assert list(stored(saved).values()).count(UP_TO_DATE) == 4
     for sheet, mean, rows in (("Newsvendor", 300, 18), ("Rye bread", 280, 31)):
         table = named(saved, sheet, "table_levels")
         assert len(table) == rows

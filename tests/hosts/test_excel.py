@@ -50,7 +50,8 @@ def excel(modules, book=None):
 
 def press(application, tag):
     application.add_module(
-        f'Function Press{len(application.interpreter.modules)}()\nDim m As String\nRunXlstockCommand "{tag}", m\nPress{len(application.interpreter.modules)} = m\nEnd Function\n'
+        f'Function Press{len(application.interpreter.modules)}()\nDim m As String\nRunXlstockCommand "{tag}", '
+        f"m\nPress{len(application.interpreter.modules)} = m\nEnd Function\n"
     )
     return application.run(f"Press{len(application.interpreter.modules) - 1}")
 

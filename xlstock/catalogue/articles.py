@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from itertools import chain
 from operator import itemgetter
-from typing import Any
 
 import numpy as np
 
@@ -198,7 +197,10 @@ class Articles:
 
         def reason(row: int) -> str:
             first = int(np.argmax(wrong[block[row]]))
-            return f"{shown(self.table.header[columns[first]])} {self._reasons[block[row, first]] or 'is not a plain number'}"
+            return (
+                f"{shown(self.table.header[columns[first]])} "
+                f"{self._reasons[block[row, first]] or 'is not a plain number'}"
+            )
 
         if wrong.any():
             self.remarks.fault(wrong[block].any(axis=1), reason)

@@ -32,11 +32,11 @@ class Replay:
 
         def within(sums: Array, time: Array) -> Array:
             # A part of a period has its share of that period's demand.
-            end = np.minimum(np.arange(count) + np.round(time, 9)[:, None], count)
+            end: Array = np.minimum(np.arange(count) + time.round(9)[:, None], count)
             below, above = (np.take_along_axis(sums, step(end).astype(int), 1) for step in (np.floor, np.ceil))
             return below + end % 1 * (above - below) - sums[:, :-1]
 
-        cover = terms.lead_time + terms.review
+        cover: Array = terms.lead_time + terms.review
         self.valid = (np.arange(count) + cover[:, None] <= count + 1e-9) & (within(gaps, cover) == 0)
         self.opening, self.closing = within(totals, terms.lead_time), within(totals, cover)
 
@@ -95,11 +95,11 @@ def _backtest(articles: Articles, defaults: Defaults, held_out: int | None, sour
     own = some(terms, rows)
     replay, ours = Replay(later[rows], own), levels(demands, terms, rows)
     expected = some(demands.process, rows).over(own.lead_time + own.review, own.lead_time_sd).service(ours)
-    promised = np.where(np.isnan(own.fill_rate) & ~np.isnan(own.service), own.service, expected)
+    promised: Array = np.where(np.isnan(own.fill_rate) & ~np.isnan(own.service), own.service, expected)
     rivals = {
         "xlstock": ours,
         "Usual formula": _usual(
-            earlier[rows], own, np.where(np.isnan(own.fill_rate), promised, own.fill_rate).clip(1e-6, 1 - 1e-6)
+            earlier[rows], own, np.clip(np.where(np.isnan(own.fill_rate), promised, own.fill_rate), 1e-6, 1 - 1e-6)
         ),
     }
     if not np.isnan(current[rows]).all():
@@ -139,14 +139,17 @@ def _backtest(articles: Articles, defaults: Defaults, held_out: int | None, sour
     by_target = [Column(*each) for each in zip(titles, np.array(curve).T, (SHARE,) * 3 + (WHOLE,) * 2)]
     unit = articles.period or "period"
     articles.said += [
-        f"Levels are set once from the first {earlier.shape[1]} {unit}s and held through the last {held_out} (--holdout).",
-        "Service achieved is the share of orders whose level covered demand until the next delivery, averaged over articles.",
+        f"Levels are set once from the first {earlier.shape[1]} {unit}s and held "
+        f"through the last {held_out} (--holdout).",
+        "Service achieved is the share of orders whose level covered demand until "
+        "the next delivery, averaged over articles.",
         "The usual formula is mean + z * sd over the lead time and review period, rounded up.",
     ]
     others = ", ".join(f"{name.lower()} {mean:.1%}" for name, mean in zip(list(rivals)[1:], means[1:]))
     return Report(
         title=f"Backtest of {source}",
-        sentence=f"Over {rows.size:,} articles, xlstock promised {promised.mean():.1%} cycle service and achieved {means[0]:.1%}; {others}.",
+        sentence=f"Over {rows.size:,} articles, xlstock promised {promised.mean():.1%} cycle "
+        f"service and achieved {means[0]:.1%}; {others}.",
         listings=[Listing("Articles", [*columns, Column("note", remarks.texts())], articles)],
         tables=[Listing("At your targets", comparison), Listing("Service achieved at other targets", by_target)],
         chart=Chart("Promised against achieved service", "scatter", 1, 0, (1, 2, 0), "Achieved"),

@@ -88,23 +88,30 @@ def _read(cells: list[Any], end: int, rows: list[list[Any]], reading: Reading) -
             header.meanings[place] = found
     labels = [None if place in header.meanings else label(cell) for place, cell in enumerate(cells)]
     header.periods = {place: each for place in commonest(labels) if (each := labels[place])}
-    if sum(is_number(cell) for place, cell in enumerate(cells) if place not in header.periods) > len(cells) // 2:
-        return header
-    below = [row for row in rows[end : end + 20] if not all(map(is_blank, row))]
-    roles = {found.role for found in header.meanings.values()}
-    for place, cell in enumerate(cells):
-        column = [label(row[place]) if place < len(row) else None for row in below]
-        named = getattr(header.meanings.get(place), "role", "") == "date" or squeezed(shown(cell)) in PERIOD_TITLES
-        dated = sum(each is not None and (named or not each.weak) for each in column) > 0.7 * len(below)
-        if dated and len(header.periods) < 2 + 100 * named * ("article" not in roles) and "mean" not in roles:
-            if named or (place == 0 and place not in header.meanings):
-                header.dated, header.periods = place, {}
-                break
+    if sum(is_number(cell) for place, cell in enumerate(cells) if place not in header.periods) <= len(cells) // 2:
+        header.dated = _date_column(header, [row for row in rows[end : end + 20] if not all(map(is_blank, row))])
+    if header.dated is not None:
+        header.periods = {}
     return header
 
 
+def _date_column(header: Header, below: list[list[Any]]) -> int | None:
+    """The column that gives each row's period: one that is headed so, or else a first column of dates."""
+    roles = {found.role for found in header.meanings.values()}
+    for place, cell in enumerate(header.cells if "mean" not in roles else ()):
+        named = getattr(header.meanings.get(place), "role", "") == "date" or squeezed(shown(cell)) in PERIOD_TITLES
+        # Beside periods in the header, dates make each row a period only if those "periods" are articles' codes.
+        if len(header.periods) > 1 and not (named and "article" not in roles):
+            continue
+        column = [label(row[place]) if place < len(row) else None for row in below]
+        dated = sum(each is not None and (named or not each.weak) for each in column) > 0.7 * len(below)
+        if dated and (named or (place == 0 and place not in header.meanings)):
+            return place
+    return None
+
+
 def _joined(upper: list[Any], lower: list[Any]) -> list[Any]:
-    """One header from two rows. A cell above carries on over the blanks beside it, as a merged one does."""
+    """One header from two rows. An upper cell carries on over the blanks beside it, as if merged."""
     cells, carried = [], ""
     for place in range(max(len(upper), len(lower))):
         top, bottom = (row[place] if place < len(row) else "" for row in (upper, lower))
@@ -118,7 +125,9 @@ def _joined(upper: list[Any], lower: list[Any]) -> list[Any]:
         ):
             cells.append(both)
         else:
-            cells.append(top if (meaning(top) or label(top)) and not period and (not meaning(bottom) or is_unit) else bottom)
+            cells.append(
+                top if (meaning(top) or label(top)) and not period and (not meaning(bottom) or is_unit) else bottom
+            )
     return cells
 
 
@@ -130,7 +139,9 @@ def _continues(upper: Header, lower: Header, pair: Header) -> bool:
     if any(is_number(cell) for place, cell in enumerate(lower.cells) if place not in periods):
         return False
     units = all(set(tokens(shown(cell))) <= MEASURES for cell in lower.cells)
-    return bool(lower.score or periods or units or pair.score > upper.score) and pair.score >= max(lower.score, upper.score)
+    return bool(lower.score or periods or units or pair.score > upper.score) and pair.score >= max(
+        lower.score, upper.score
+    )
 
 
 def find_header(rows: list[list[Any]], reading: Reading) -> Header | None:

@@ -24,7 +24,8 @@ def open_package(data: bytes, most: int = MOST_UNPACKED) -> zipfile.ZipFile:
     size = sum(part.file_size for part in package.infolist())
     if size > most or size > max(SMALL_PART, MOST_PACKING * len(data)):
         raise XlstockError(
-            f"it unpacks to {size / 1e6:,.0f} MB; the most is {most / 1e6:,.0f} MB, and {MOST_PACKING} times its own size"
+            f"it unpacks to {size / 1e6:,.0f} MB; the most is {most / 1e6:,.0f} MB, "
+            f"and {MOST_PACKING} times its own size"
         )
     if "xl/workbook.xml" not in package.namelist():
         raise XlstockError("it is not an Excel workbook; save it as .xlsx or .csv")

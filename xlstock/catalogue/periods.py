@@ -15,7 +15,8 @@ from xlstock.errors import XlstockError
 
 MOST_PERIODS = 5_000
 _MONTHS = (
-    "jan january janv janvier januar, feb february fev fevr fevrier februar, mar march mars marz maerz mrz, apr april avr avril, "
+    "jan january janv janvier januar, feb february fev fevr fevrier februar, mar march "
+    "mars marz maerz mrz, apr april avr avril, "
     "may mai, jun june juin juni, jul july juil juillet juli, aug august aou aout, sep sept september septembre, "
     "oct october octobre okt oktober, nov november novembre, dec december decembre dez dezember"
 )
@@ -202,7 +203,7 @@ def days_of(labels: Sequence[Label], cells: Sequence[Any], order: str | None) ->
     """Each date as a day count. Where day and month could be swapped, only an even spacing or `order` decides."""
     readings = {"dmy": [each.number for each in labels], "mdy": [each.other for each in labels]}
     valid = [np.array(days) for name, days in readings.items() if None not in days and order in (None, name)]
-    if len(valid) == 2 and not np.array_equal(*valid):
+    if len(valid) == 2 and not np.array_equal(valid[0], valid[1]):
         even = [days for days in valid if np.all(np.diff(np.unique(spacing(days)[1])) == 1)]
         if len(even) != 1:
             example = cells[int(np.argmax(valid[0] != valid[1]))]

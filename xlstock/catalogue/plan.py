@@ -144,7 +144,7 @@ def _lost_sales_orders(
         return
     cover, risk = _cycle(some(demands.process, rows), some(terms, rows)).closing, np.ones(articles.count)
     holding = terms.holding_cost * terms.review
-    aimed = np.where(np.isnan(terms.service), holding / (terms.shortage_cost + holding / 2), 1 - terms.service)
+    aimed: Array = np.where(np.isnan(terms.service), holding / (terms.shortage_cost + holding / 2), 1 - terms.service)
     aimed = np.where(np.isnan(terms.fill_rate), aimed, np.nan)
     risk[rows] = np.clip(np.fmax(aimed[rows], cover.risk(level[rows])), 1e-9, 1.0)
 
@@ -173,7 +173,7 @@ def _stock(articles: Articles) -> tuple[Array, Array]:
 def _in_packs(articles: Articles, order: Array, whole: Array) -> Array:
     least, pack = articles.numbers("min_order", 0.0), articles.numbers("pack_size", 0.0)
     order = np.where(whole, rounded_up(order), order)
-    packed = np.where(order > 0, np.maximum(order, least), order)
+    packed: Array = np.where(order > 0, np.maximum(order, least), order)
     packed = np.where(pack > 0, rounded_up(packed / pack) * pack, packed)
     articles.remarks.note(
         packed > order * (1 + 1e-9), lambda row: f"order raised from {order[row]:.6g} for the minimum or pack"

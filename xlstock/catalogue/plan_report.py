@@ -76,7 +76,10 @@ def plan_report(plan: Plan, source: str) -> Report:
     sentence, valued = f"{good.sum():,} of {articles.count:,} articles are planned.", not np.isnan(value).all()
     if good.any():
         worth = f" worth {np.nansum(value):,.0f}" if valued else ""
-        sentence += f" The levels hold {np.nansum(plan.level):,.0f} units{worth}, for a mean cycle service of {np.nanmean(plan.service):.1%}."
+        sentence += (
+            f" The levels hold {np.nansum(plan.level):,.0f} units{worth}, for a mean cycle "
+            f"service of {np.nanmean(plan.service):.1%}."
+        )
     if not np.isnan(plan.order).all():
         sentence += f" {np.sum(plan.order > 0):,} need an order now."
     return Report(

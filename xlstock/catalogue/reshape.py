@@ -48,7 +48,7 @@ def from_dated_rows(table: Table, header: Header, reading: Reading) -> Table:
     for place, title in enumerate(table.header):
         column, words = [row[place] for _, _, row in kept], set(tokens(shown(title)))
         told = header.meanings[place].role if place in header.meanings and header.meanings[place].rank < 0 else ""
-        other = words & CALENDAR or (words and words <= WEATHER | UNITS.keys() and len(shown(title)) > 2)
+        other: Any = words & CALENDAR or (words and words <= WEATHER | UNITS.keys() and len(shown(title)) > 2)
         other = other or TOTAL.fullmatch(shown(title)) or is_blank(title) or not any(map(is_number, column))
         if place != dated and (told == "article" or not (told or other)):
             rows.append([title, *column])
@@ -132,7 +132,7 @@ def from_transactions(table: Table, header: Header, reading: Reading) -> Table:
         except ValueError as error:
             reasons[code] = "is blank" if is_blank(cell) else str(error)
     faults = {int(article[place]): f"row {table.numbers[place]}: {reason}" for place, reason in table.faults.items()}
-    for place in np.flatnonzero(np.isin(amount_codes, list(reasons)) | (period == -2)):
+    for place in np.flatnonzero(np.isin(amount_codes, list(reasons)) | (period == -2)).tolist():
         reason = f"{table.title(role)} {reasons.get(amount_codes[place])}"
         reason = f'"{shown(table.rows[place][table.columns["date"]])}" is not a date' if period[place] == -2 else reason
         faults.setdefault(int(article[place]), f"row {table.numbers[place]}: {reason}")

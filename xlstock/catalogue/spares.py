@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from xlstock.catalogue.articles import Articles
 from xlstock.catalogue.header import shown
@@ -30,6 +31,18 @@ class Wishes:
     observed: str | None = None
 
 
+def _note_lumps(articles: Articles, history: Array, consumed: Array, observed: Array) -> None:
+    """The model has parts fail one at a time. Fisher's index of dispersion shows where they plainly do not."""
+    index = np.nansum((history - (consumed / observed)[:, None]) ** 2, axis=1) / (consumed / observed)
+    lumpy = (index > 2 * (observed - 1)) & (special.chdtrc(observed - 1, index) < 1e-3)
+    articles.remarks.note(lumpy, "used in lumps, so its risk is higher than shown")
+    if lumpy.any():
+        articles.said.append(
+            f"Check: {lumpy.sum():,} parts are used in lumps, not one at a time, so the safety shown is too high. "
+            'Use "xlstock plan" for them.'
+        )
+
+
 def _read_kit(articles: Articles, wishes: Wishes) -> tuple[Kit, Array]:
     remarks = articles.remarks
     if not articles.has("unit_cost"):
@@ -47,6 +60,7 @@ def _read_kit(articles: Articles, wishes: Wishes) -> tuple[Kit, Array]:
     else:
         history = net_of_returns(articles.history())
         consumed, observed = np.nansum(history, axis=1), np.sum(~np.isnan(history), axis=1)
+        _note_lumps(articles, history, consumed, observed)
     cover = articles.typed_time("cover", wishes.cover)
     if not cover > 0:
         raise XlstockError("--cover must be above 0")
@@ -70,7 +84,9 @@ def _read_kit(articles: Articles, wishes: Wishes) -> tuple[Kit, Array]:
             "A part that is owned is kept while its risk cost exceeds its scrap value (0 where none is given)."
         )
     articles.said.append(
-        f"The prior is {'learnt from this list' if wishes.prior == 'learnt' else 'flat, which overstocks parts never used'} (--prior)."
+        "The prior is "
+        f"{'learnt from this list' if wishes.prior == 'learnt' else 'flat, which overstocks parts never used'} "
+        "(--prior)."
     )
     return kit_of(consumed[rows], observed[rows] / cover, price[rows], owned[rows], scrap[rows], wishes.prior), rows
 
@@ -158,7 +174,8 @@ def spares_report(articles: Articles, wishes: Wishes, source: str, progress: Pro
     return Report(
         title=f"Spares kit for {source}",
         sentence=(
-            f"{title}: hold {chosen.allowance.sum():,.0f} spares of {rows.size:,} part types, worth {chosen.cost:,.0f}, "
+            f"{title}: hold {chosen.allowance.sum():,.0f} spares of {rows.size:,} "
+            f"part types, worth {chosen.cost:,.0f}, "
             f"for a whole-kit safety of {chosen.safety:.2%} and {chosen.stockouts:,.2f} stock-outs to expect."
         ),
         listings=[Listing("Parts", [*columns, Column("note", articles.remarks.texts())], articles), changes],

@@ -16,7 +16,8 @@ from xlstock.catalogue.periods import Timeline, timeline
 from xlstock.errors import XlstockError
 
 TOTAL = re.compile(
-    r"(?i)\W*((grand|sub|sous)[ -]?)?(totals?|totaux|sum|somme|summe|gesamt(summe|ergebnis)?|zwischensumme)( g[ée]n[ée]ral)?\W*"
+    r"(?i)\W*((grand|sub|sous)[ -]?)?(totals?|totaux|sum|somme|summe|gesamt(summe|"
+    r"ergebnis)?|zwischensumme)( g[ée]n[ée]ral)?\W*"
 )
 
 

@@ -70,7 +70,7 @@ def read_demands(articles: Articles, history: Array, offered: Array) -> Demands:
     else:
         remarks.fault(unknown & (chosen >= 0), "this law needs an sd column")
         remarks.note(unknown, "no sd is given, so demand is taken as Poisson")
-    sd = np.where(np.isnan(sd), np.sqrt(mean), sd)
+    sd[np.isnan(sd)] = np.sqrt(mean[np.isnan(sd)])
     law, error, classes = (
         histories.suitable_law(mean, sd),
         np.zeros(articles.count),

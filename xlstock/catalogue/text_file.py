@@ -38,9 +38,9 @@ def _code_page(data: bytes) -> str:
 
 def _decode(data: bytes, named: str | None) -> tuple[str, str]:
     encoding = next((name for mark, name in MARKS if data.startswith(mark)), named)
-    if encoding is None and (zeros := [data[start:4000:2].count(0) for start in (0, 1)]) != [0, 0]:
-        if min(zeros) == 0 and max(zeros) > len(data[:4000]) // 4:
-            encoding = "utf-16-be" if zeros[0] else "utf-16-le"
+    zeros = [data[start:4000:2].count(0) for start in (0, 1)]
+    if encoding is None and max(zeros) > max(len(data[:4000]) // 4, 20 * min(zeros)):
+        encoding = "utf-16-be" if zeros[0] else "utf-16-le"
     try:
         try:
             text = data.decode(encoding or "utf-8")

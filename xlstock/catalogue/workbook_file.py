@@ -56,7 +56,8 @@ def _pieces(package: zipfile.ZipFile, part: str) -> Iterator[bytes]:
 
 def _scan(package: zipfile.ZipFile, part: str) -> dict[tuple[int, int], Any]:
     """The cells that calamine would misread, by row and column. Refuses a sheet that is too large."""
-    padded, special, zeros, calculated = _padded_styles(package), {}, [], False
+    special: dict[tuple[int, int], Any] = {}
+    padded, zeros, calculated = _padded_styles(package), [], False
     rows, columns = 1, 26
     for piece in _pieces(package, part):
         columns = max([columns, *(_column(b"".join(found)) for found in set(_WIDE_COLUMN.findall(piece)))])

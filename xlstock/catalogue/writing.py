@@ -26,8 +26,12 @@ _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,8})(\.\d{0,5}[1-9])?")
 def _defused(cell: Any) -> Any:
     """A spreadsheet would run text that starts as a formula does; an apostrophe stops it."""
     if not isinstance(cell, str):
-        return cell if isinstance(cell, int) else shown(cell)
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) and not (cell.lstrip()[0] in "+-" and is_number(cell)) else cell
+        return shown(cell)
+    return (
+        f"'{cell}"
+        if cell.lstrip().startswith(("=", "+", "-", "@")) and not (cell.lstrip()[0] in "+-" and is_number(cell))
+        else cell
+    )
 
 
 def _defused_column(cells: list[Any]) -> list[Any]:
@@ -101,7 +105,9 @@ def _listing_sheet(book: Any, styles: look.Styles, listing: Listing, progress: P
     theirs = len(header) - len(listing.columns)
     table = listing.articles.table if listing.articles else None
     periods = {*table.history, *table.offered} if table else set()
-    formats = [None] * theirs + [styles(num_format=column.format) for column in listing.columns]
+    formats = [None] * theirs + [
+        styles(indent=1) if each.format == look.GENERAL else styles(num_format=each.format) for each in listing.columns
+    ]
     samples = [[row[place] for row in table.rows[:200]] for place in range(theirs)] if table else []
     for place, (title, sample) in enumerate(zip(header, samples + [column.values[:200] for column in listing.columns])):
         longest = max((len(cell) for cell in sample if isinstance(cell, str)), default=9)

@@ -1,6 +1,7 @@
 """Reading what a sheet or a program passes: the one place where cells become numbers."""
 
 import re
+from collections.abc import Iterable
 from decimal import Decimal
 from itertools import chain
 from typing import Any
@@ -102,7 +103,8 @@ class Cells:
         The second is None when every cell is good. A blank that stands for no value is NaN.
         """
         allowed, flat = self.arg.allowed, self.flat
-        values, doubtful = np.full(len(flat), np.nan), range(len(flat))
+        values = np.full(len(flat), np.nan)
+        doubtful: Iterable[int] = range(len(flat))
         if isinstance(allowed, Domain):
             try:
                 if isinstance(flat, np.ndarray) or set(map(type, flat)) <= NUMERIC:

@@ -189,8 +189,8 @@ class Call:
         if self.function.solo:
             return self._one_by_one(keys, faults), faults
         flat = {name: np.broadcast_to(each.values, self.shape).ravel() for name, each in self.varying.items()}
-        words = {name: each.cells.arg.allowed for name, each in self.varying.items()}
-        words = {name: allowed for name, allowed in words.items() if not isinstance(allowed, Domain)}
+        kinds = {name: each.cells.arg.allowed for name, each in self.varying.items()}
+        words = {name: allowed for name, allowed in kinds.items() if not isinstance(allowed, Domain)}
         groups: list[tuple[dict[str, Any], Any]] = [({}, np.flatnonzero(faults == 0) if faults.any() else slice(None))]
         for name, allowed in words.items():
             groups = [
@@ -236,7 +236,7 @@ class Call:
 
     def _one_by_one(self, keys: list[Any], faults: Array) -> dict[str | None, Array]:
         figures, clock = {key: np.full(faults.size, np.nan, dtype=object) for key in keys}, Clock()
-        for place in np.flatnonzero(faults == 0):
+        for place in np.flatnonzero(faults == 0).tolist():
             for key in keys if clock.left > 0 else ():
                 try:
                     result, field = self.one(place)

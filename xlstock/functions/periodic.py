@@ -76,7 +76,7 @@ def order_up_to(
         return periodic.order_up_to(cycle, holding_cost, shortage_cost, review)
 
     def solve(mean: float, sd: float, holding: float, shortage: float, *timing: float) -> float:
-        return Review(Process(law, mean, sd), *timing, timed=method == "timed").best_level(holding, shortage)
+        return Review(Process(law, mean, sd), method == "timed", *timing).best_level(holding, shortage)
 
     return each(solve, mean, spread(law, sd), holding_cost, shortage_cost, review, lead_time, lead_time_sd)
 
@@ -121,7 +121,7 @@ def order_up_to_report(
     """What to expect in one review period from ordering up to a level."""
 
     def figures(level: float, mean: float, sd: float, *timing: float) -> tuple[float, float]:
-        return Review(Process(law, mean, sd), *timing, timed=method == "timed").figures(level)
+        return Review(Process(law, mean, sd), method == "timed", *timing).figures(level)
 
     cycle, own = Cycle.of(process(law, mean, sd), review, lead_time, lead_time_sd), ()
     if method != "average":

@@ -58,7 +58,8 @@ def lowest_real(surplus: Condition, low: Array, high: Array, tolerance: float = 
         x = a + share * (b - a)
         fx = surplus(x, index)
         same = (fx >= 0) == (fa >= 0)
-        c, fc = np.where(same, a, b), np.where(same, fa, fb)
+        c: Array = np.where(same, a, b)
+        fc: Array = np.where(same, fa, fb)
         a, fa, b, fb = x, fx, np.where(same, b, a), np.where(same, fb, fa)
         answer[index] = np.where(fa >= 0, a, b)
         with np.errstate(all="ignore"):

@@ -9,7 +9,7 @@ from xlstock.errors import InputError
 from xlstock.laws import Array
 
 # One call gives up after this many seconds, so that no cell freezes a spreadsheet.
-PATIENCE = 60.0
+PATIENCE = 30.0
 
 
 class Clock:

@@ -130,7 +130,7 @@ class Solution:
         return step, top
 
     def _size(self, demand: Demand, reach: float) -> int:
-        """Enough stocks for those asked about, and for the best one: free stock is worth holding while it saves more."""
+        """Enough stocks for those asked about, and for the best one, which is high when stock saves buying."""
         problem = self.problem
         saving = min(problem.price, problem.shortage_cost)
         worth = saving / problem.holding_cost if problem.holding_cost else np.inf

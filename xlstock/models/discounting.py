@@ -139,7 +139,9 @@ class Histories:
         fading, total, sums = settings.size_fading, 1.0, [size, spread, error]
         for shorter in (each for each in SHORT_MEMORIES if each > fading and settings.drifting):
             gain = self.misfit(shorter) / self.misfit(fading)
-            odds = settings.drifting * np.exp(np.minimum(-np.minimum(self.demands - 1, EVIDENCE) / 2 * np.log(gain), 50))
+            odds = settings.drifting * np.exp(
+                np.minimum(-np.minimum(self.demands - 1, EVIDENCE) / 2 * np.log(gain), 50)
+            )
             odds = odds * (self.demands >= 0.75 * self.periods) * (self.demands > 3)
             local, count, _ = self.size(shorter)
             narrower = spread * np.minimum(gain, 1.0)

@@ -85,18 +85,20 @@ class Kit:
         return self.judge(allocate(trade, -np.log(safety)).level)
 
     def curve(self, safeties: Array) -> list[Choice]:
-        """Kits at or near each safety, none of which a cheaper kit beats. They are quicker to find than `for_safety`."""
+        """Kits near each safety that no cheaper kit beats. They are quicker to find than by `for_safety`."""
         trade, index = _Trade(self, hazard_is_cost=False), np.arange(self.prices.size)
-        choices, low, worth = [], trade.loose, trade.price_scale
-        for safety in np.sort(safeties):
-            for _ in range(5):
-                allowance = trade.best(worth, index, low, trade.tight)
+        least, worth = self.judge(trade.loose), trade.price_scale
+        choices = {least.spend: least} if least.safety >= safeties.min() else {}
+        for safety in safeties[safeties > least.safety]:
+            for _ in range(6):
+                allowance = trade.best(worth, index, trade.loose, trade.tight)
                 excess = self.hazard(allowance).sum() / -np.log(safety)
                 if 0.9 < excess < 1.1:
                     break
                 worth *= np.clip(excess, 1e-3, 1e3)
-            choices.append(self.judge(low := allowance))
-        return choices
+            choice = self.judge(allowance)
+            choices[choice.spend] = choice
+        return [choices[spend] for spend in sorted(choices)]
 
 
 class _Trade:

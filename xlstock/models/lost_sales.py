@@ -50,7 +50,8 @@ class System:
         require(count <= MOST_OUTSTANDING, f"{count:g} orders would be outstanding; {MOST_OUTSTANDING} is the most")
 
     def demand(self, time: float) -> Demand:
-        return Process(LAWS[self.law], self.mean, self.sd).over(time)
+        # A spread too fine for any grid is certain demand.
+        return Process(LAWS[self.law], self.mean, self.sd * (self.sd > 1e-9 * self.mean)).over(time)
 
     @property
     def outstanding(self) -> int:
@@ -116,16 +117,16 @@ class Pipeline:
             start += arriving
         return start + self.step * np.arange(chances.size), chances
 
-    def myopic_order(self, stock: Array, chances: Array) -> float:
+    def myopic_order(self, stock: Array, chances: Array, exact: bool = True) -> float:
         """The lowest order that minimises the cost of the cycle that starts with its arrival."""
         ratio = self.system.over / (self.system.over + self.system.under) * (1 + TIE)
 
         def surplus(orders: Array, _: Array) -> Array:
             return ratio - self.period.used(stock + orders[:, None]) @ chances
 
-        most = max(self.best_opening - stock[0], 0.0)
-        high = np.array([np.ceil(most) if self.period.whole else most])
-        return float(lowest_level(surplus, self.period.whole, 0.0, high, 1e-10)[0])
+        whole, most = self.period.whole and exact, max(self.best_opening - stock[0], 0.0)
+        high = np.array([np.ceil(most) if whole else most])
+        return float(lowest_level(surplus, whole, 0.0, high, 1e-10 if exact else 1e-3 * self.step / (most or 1))[0])
 
     def figures(self, order: float, stock: Array, chances: Array) -> tuple[float, ...]:
         """The fields of Outcome."""

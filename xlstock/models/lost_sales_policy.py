@@ -18,7 +18,7 @@ from xlstock.models.lost_sales import Pipeline, System
 MOST_STOCKS = 2_500
 MOST_CHOICES = 40_000_000
 MOST_WORK = 8e9
-SIMULATED_CYCLES = 3_000
+SIMULATED_CYCLES = 2_000
 ADVICE = 'use the method "myopic"'
 
 
@@ -191,7 +191,9 @@ def optimal_order(system: System, on_hand: float, on_order: Array) -> float:
 def _simulated_myopic_cost(system: System) -> float:
     """The mean, over a seeded run, of each order's exact expected cycle cost, which varies little."""
     pipeline, clock = Pipeline(system), Clock()
-    pipeline.step *= 1 if pipeline.period.whole else 8
+    rough = float(pipeline.period.sd) / 12
+    pipeline.step = max(pipeline.step, np.floor(rough) if pipeline.period.whole else rough)
+    exact = pipeline.period.whole and pipeline.step == 1
     rng = np.random.default_rng(0)
     early, late = (
         np.maximum(
@@ -202,7 +204,7 @@ def _simulated_myopic_cost(system: System) -> float:
     on_hand, on_order, costs = pipeline.best_opening, [float(np.round(pipeline.period.mean))] * system.outstanding, []
     for before, after in zip(early, late):
         stock, chances = pipeline.stock_at_arrival(on_hand, on_order)
-        on_order.append(pipeline.myopic_order(stock, chances))
+        on_order.append(pipeline.myopic_order(stock, chances, exact))
         costs.append(chances @ system.cycle_cost(pipeline.period, stock + on_order[-1]))
         on_hand = max(max(on_hand - before, 0.0) + on_order.pop(0) - after, 0.0)
         clock.check("shorten the lead time or lengthen the review period")

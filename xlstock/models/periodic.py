@@ -79,7 +79,7 @@ def cheapest_level(
         if np.all(instant):
             return low.reshape(shape)
         within = low, np.where(instant, low, cycle.closing.balance(b + c, np.maximum(p - c, 0.0)))
-    return lowest_level(slope, cycle.closing.whole, *within, tolerance).reshape(shape)
+    return lowest_level(slope, cycle.closing.whole, within[0], within[1], tolerance).reshape(shape)
 
 
 def order_up_to(cycle: Cycle, holding_cost: Array, shortage_cost: Array, review: Array) -> Array:

@@ -1,7 +1,7 @@
 """A linear or mixed-integer programme, for HiGHS, whose least cost is a lower bound on any schedule's.
 
 Each scenario's expected shortage is bounded below by tangents, added where they are needed. Under a risk limit each
-scenario's risk is a staircase with a binary for each step, or, where that would be too many, is bounded by tangents too.
+scenario's risk is a staircase with a binary for each step, or is bounded by lines where that would be too many.
 """
 
 import numpy as np

@@ -14,7 +14,7 @@ from xlstock.models.periodic import Cycle
 
 
 class Review:
-    def __init__(self, process: Process, review: float, lead_time: float, lead_time_sd: float, timed: bool) -> None:
+    def __init__(self, process: Process, timed: bool, review: float, lead_time: float, lead_time_sd: float) -> None:
         self.review, self.timed = review, timed
         self.cycle = Cycle.of(process, review, lead_time, lead_time_sd)
         self.opening, self.period = self.cycle.opening.proper(), process.over(review).proper()

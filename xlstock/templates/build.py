@@ -14,7 +14,7 @@ from xlstock.templates.refresh import Outcome, SheetRefresh
 from xlstock.templates.spec import FORMAT, MOST_ROWS, Entries, Figures, Input, Plot, Sheet, Table, Values
 
 FIRST_ROW, CHART_COLUMN, CHART_ROWS = 4, 4, 17
-# The hidden columns lie past the widest table: marks, then copies of the inputs, the chart's points and the list's copy.
+# Hidden columns lie past the widest table: the marks, the inputs' copy, the chart's points and the list's copy.
 HIDDEN = 66
 UP_TO_DATE, STALE = "Up to date", "Inputs have changed: press Refresh tables"
 
@@ -33,7 +33,7 @@ class _Page:
         self.book, self.styles, self.spec = book, styles, spec
         self.sheet, self.memory = book.add_worksheet(spec.name), MemoryBook()
         self.looks: dict[tuple[int, int], dict[str, Any]] = {}
-        self.states, self.frozen, self.last_row, self.examples = 0, 3, 0, Values()
+        self.frozen, self.last_row, self.examples = 3, 0, Values()
 
     def put(self, row: int, column: int, cell: Any, style: dict[str, Any] | None = None) -> None:
         cell = Formula(cell) if isinstance(cell, str) and cell.startswith("=") else cell
@@ -109,8 +109,8 @@ class _Page:
         return len(block.rows) + 2
 
     def status(self, row: int, column: int, table: str) -> None:
-        self.states += 1
-        state = self.name(f"xlstock_state_{table}", Area(self.states, HIDDEN, 1, 2))._replace(columns=1).address
+        place = 1 + [each.name for each in self.spec.tables].index(table)
+        state = self.name(f"xlstock_state_{table}", Area(place, HIDDEN, 1, 2))._replace(columns=1).address
         lists = ["xlstock_inputs", *["xlstock_list"] * any(isinstance(block, Entries) for block in self.spec.blocks)]
         changes = "+".join(f'SUMPRODUCT(--({name}&""<>{name}_seen&""))' for name in lists)
         self.put(
@@ -188,7 +188,7 @@ class _Page:
         )
         axes[0].update({"max": 1} if "%" in plot.x_format else {})
         axes[1].update({"min": 0} if plot.kind == "column" else {})
-        look.dress_chart(chart, plot.title, *axes, area.columns > 2)
+        look.dress_chart(chart, plot.title, axes[0], axes[1], area.columns > 2)
         if plot.second_axis:
             chart.set_y2_axis(
                 {"name": plot.second_axis, "num_format": "0%", "max": 1, "name_font": {"bold": False, "size": 9}}
@@ -206,7 +206,7 @@ class _Page:
         self.name("xlstock_template", Area(0, HIDDEN, 1, 2))
         self.put(1, 0, spec.sentence if isinstance(spec.sentence, str) else None, look.SENTENCE)
         if isinstance(spec.sentence, str):
-            self.put(2, 0, "Type in the yellow cells, then press Refresh tables.", look.REMARK)
+            self.status(2, 0, spec.tables[0].name)
         else:
             self.name("table_decision", Area(1, 0))
             self.status(2, 0, "decision")

@@ -1,6 +1,7 @@
 """A workbook held in memory, which calculates its own formulas."""
 
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,10 +41,8 @@ class MemoryBook:
         if (sheet, place) not in self._known:
             # The stored value also ends a circular reference.
             self._known[sheet, place] = "#N/A" if cell.stored is None else cell.stored
-            try:
+            with suppress(Unsupported):
                 self._known[sheet, place] = calculate(cell.text, lambda reference: self._look_up(sheet, reference))
-            except Unsupported:
-                pass
         return self._known[sheet, place]
 
     def _look_up(self, sheet: str, reference: str) -> Any:

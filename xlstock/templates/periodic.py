@@ -1,6 +1,7 @@
 """Templates for periodic review: unmet demand that waits, lost sales, and a shared limit."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -115,7 +116,7 @@ PERIODIC = Sheet(
 )
 
 
-def _order(v: Values, on_hand: object, on_order: object, yearly: object) -> np.ndarray:
+def _order(v: Values, on_hand: Any, on_order: Any, yearly: Any) -> Any:
     """With several orders outstanding, the quantity on order is shared evenly among them."""
     on_hand, on_order, yearly = np.broadcast_arrays(on_hand, on_order, yearly)
     count = int(outstanding(v.review, v.lead_time))
@@ -180,7 +181,7 @@ LOST_SALES = Sheet(
 )
 
 
-def _shared(v: Values, limit: float) -> Values:
+def _shared(v: Values, limit: float) -> Any:
     storable = v.storable == "yes"
     timing = (v.review, v.lead_time) if storable else ()
     return xlstock.shared_limit(
@@ -193,7 +194,10 @@ def _share_out(v: Values) -> str:
     worth = (
         f"one more unit of it would save about {found.shadow_price:,.3g}" if found.shadow_price else "it does not bind"
     )
-    return f"Stock the levels below: they use {quantity(found.used)} of the limit of {quantity(v.limit)} and cost {found.cost:,.2f} a period; {worth}."
+    return (
+        f"Stock the levels below: they use {quantity(found.used)} of the limit of "
+        f"{quantity(v.limit)} and cost {found.cost:,.2f} a period; {worth}."
+    )
 
 
 def _levels(v: Values) -> Rows:

@@ -37,7 +37,7 @@ def _argument(function: str, name: str, label: str, example: Any, unit: str = ""
     return Input(name, label, example, arg.allowed, unit, style, None if arg.optional else arg.blank)
 
 
-def _periods(names: list[str], means: list[int], sds: list[int]) -> list[Input]:
+def _periods(names: list[str], means: list[int], sds: list[Any]) -> list[Input]:
     return [
         Input("period_names", "Period", names, None),
         Input("means", "Mean demand", means, QUANTITY),
@@ -55,7 +55,10 @@ def _year(v: Values) -> str:
     found = _programme(v)
     orders = f"{quantity(found.order.min())} to {quantity(found.order.max())}"
     warning = "" if found.warning == "none" else f" {found.warning}"
-    return f"Top stock up to the levels below: orders then average from {orders} units, and the year costs {found.cost:,.0f}.{warning}"
+    return (
+        f"Top stock up to the levels below: orders then average from {orders} units, and "
+        f"the year costs {found.cost:,.0f}.{warning}"
+    )
 
 
 def _by_period(v: Values) -> Rows:
@@ -156,7 +159,10 @@ def _policy(v: Values, stock: Any, in_transit: Any, on_time: float) -> Any:
 
 def _order_now(v: Values) -> str:
     late, sure = (_policy(v, v.stock, v.in_transit, chance) for chance in (v.on_time, 1.0))
-    return f"Order {quantity(late.order)} units now; late deliveries cost {late.cost - sure.cost:,.2f} more than a sure supplier over this horizon."
+    return (
+        f"Order {quantity(late.order)} units now; late deliveries cost "
+        f"{late.cost - sure.cost:,.2f} more than a sure supplier over this horizon."
+    )
 
 
 def _suppliers(v: Values) -> Rows:
@@ -167,7 +173,7 @@ def _suppliers(v: Values) -> Rows:
         "Cheapest stock to start from": "best_stock",
         "Expected cost": "cost",
     }
-    rows = [(label, *(each[field] for each in found)) for label, field in labels.items()]
+    rows = [(label, found[0][field], found[1][field]) for label, field in labels.items()]
     return [
         ["Figure", "This supplier", "A sure supplier", "Difference"],
         *([label, late, sure, late - sure] for label, late, sure in rows),
@@ -220,7 +226,10 @@ def _schedule(v: Values) -> Any:
 def _commitment(v: Values) -> str:
     found = _schedule(v)
     proof = "" if found.status == "optimal" else f" ({found.status})"
-    return f"Commit to the orders below, {quantity(found.order.sum())} units in all, for an expected cost of {found.cost:,.0f}{proof}."
+    return (
+        f"Commit to the orders below, {quantity(found.order.sum())} units in all, for an "
+        f"expected cost of {found.cost:,.0f}{proof}."
+    )
 
 
 def _orders(v: Values) -> Rows:

@@ -47,7 +47,8 @@ LAMBDAS = {
         IF($risk>=1,0,IF($s=0,INT($m+0.5),XS_WHOLE(-1,1,$risk,$m,$s,$name))),
         XS_REAL($m,$s,$h+0*$risk,$p,$name)))))""",
     # The share of a gamma law of that shape and rate that lies between the bounds.
-    "XS_BETWEEN": "LAMBDA($shape,$rate,$a,$b,IF($b>1E+99,1,GAMMA.DIST($b,$shape,1/$rate,TRUE))-IF($a=0,0,GAMMA.DIST($a,$shape,1/$rate,TRUE)))",
+    "XS_BETWEEN": """LAMBDA($shape,$rate,$a,$b,
+        IF($b>1E+99,1,GAMMA.DIST($b,$shape,1/$rate,TRUE))-IF($a=0,0,GAMMA.DIST($a,$shape,1/$rate,TRUE)))""",
     # Takes each count's chance off $rest until none is left.
     "XS_BOUNDED": """LAMBDA($k,$rest,$n,$d,$a,$b,IF($k>100,#NUM!,
         LET($left,$rest-EXP(GAMMALN($k+$n)-GAMMALN($n)-GAMMALN($k+1)+$n*LN($d/($d+1))-$k*LN($d+1))*XS_BETWEEN($n+$k,$d+1,$a,$b),
@@ -82,7 +83,8 @@ NOTES = (
     "Build on a copy of this workbook, or type them on this sheet and copy it into your own, which takes them along.",
     "Each argument is one cell; fill the formula down for a list.",
     "XS.ECHELON_S1S2 takes the laws normal, gamma and half-normal.",
-    "With bounds on the rate, XS.BAYES_SPARES gives up to 100 spares, and #NUM! where the bounds all but rule out the history.",
+    "With bounds on the rate, XS.BAYES_SPARES gives up to 100 spares, and #NUM! "
+    "where the bounds all but rule out the history.",
 )
 
 

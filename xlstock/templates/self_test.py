@@ -41,7 +41,10 @@ def self_test() -> bytes:
     sheet, styles, rows = book.add_worksheet("Self-test"), look.Styles(book), checks()
     results = f"D5:D{len(rows) + 4}"
     sheet.write(0, 0, f"xlstock {__version__} self-test", styles(look.TITLE))
-    verdict = f'=IF(COUNTIF({results},"pass")=ROWS({results}),"All "&ROWS({results})&" checks pass.","FAILED: run xlstock doctor.")'
+    verdict = (
+        f'=IF(COUNTIF({results},"pass")=ROWS({results}),"All "&ROWS({results})&" '
+        'checks pass.","FAILED: run xlstock doctor.")'
+    )
     sheet.merge_range(1, 0, 1, 3, "", styles(look.SENTENCE))
     sheet.write_formula(1, 0, verdict, styles(look.SENTENCE), "Not run yet: recalculate the workbook.")
     sheet.write_row(3, 0, ["Check", "From the cell", "Expected", "Result"], styles(look.HEADER))

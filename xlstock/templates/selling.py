@@ -1,6 +1,6 @@
 """Templates for one selling period: newsvendor, break-even and stock in stages."""
 
-import numpy as np
+from typing import Any
 
 import xlstock
 from xlstock.catalogue.look import AMOUNT, GENERAL, SHARE, UNITS, WHOLE
@@ -8,7 +8,6 @@ from xlstock.functions.arguments import CHARGE, QUANTITY, SIGNED_MONEY
 from xlstock.functions.arguments import SHARE as A_SHARE
 from xlstock.templates.spec import (
     Entries,
-    Figures,
     Input,
     Plot,
     Rows,
@@ -53,8 +52,10 @@ NEWSVENDOR = Sheet(
     "Newsvendor",
     "How much to stock for one selling period",
     explained(
-        '"Stock "&ROUND(best_level,1)&" units each period; your level of "&your_level&" would cost "&FIXED(periods_a_year*('
-        f'NEWSVENDOR_REPORT(your_level,{_TERMS},"cost")-NEWSVENDOR_REPORT(best_level,{_TERMS},"cost")),0)&" a year more."',
+        '"Stock "&ROUND(best_level,1)&" units each period; your level of '
+        '"&your_level&" would cost "&FIXED(periods_a_year*('
+        f'NEWSVENDOR_REPORT(your_level,{_TERMS},"cost")-NEWSVENDOR_REPORT(best_level,{_TERMS},"cost")),0)&" '
+        'a year more."',
         f'"NEWSVENDOR_S",{_TERMS}',
     ),
     [
@@ -102,7 +103,7 @@ NEWSVENDOR = Sheet(
 )
 
 
-def _statement(v: Values, price: float | None = None) -> Values:
+def _statement(v: Values, price: float | None = None) -> Any:
     price = v.price if price is None else price
     return xlstock.break_even(
         v.levels, v.means, v.sds, price, v.unit_cost, v.salvage, v.periods, v.fixed_cost, v.backup_cost, v.law
@@ -177,7 +178,7 @@ BREAK_EVEN = Sheet(
 )
 
 
-def _staged(v: Values, count: int | None = None) -> tuple[np.ndarray, Values]:
+def _staged(v: Values, count: int | None = None) -> tuple[Any, Any]:
     """The best levels and their report, with all the stages or only the first few."""
     terms = v.mean, v.sd, v.holding_costs[:count], v.recoveries[:count], v.shortage_cost, v.law
     levels = xlstock.echelon_levels(*terms)
@@ -204,12 +205,12 @@ def _by_stage(v: Values) -> Rows:
 
 
 def _against_finished_goods(v: Values) -> Rows:
-    levels, found = zip(_staged(v), _staged(v, 1))
+    both = _staged(v), _staged(v, 1)
     figures = {
-        name.capitalize(): [each[name] for each in found] for name in ("cost", "margin", "shortage", "fill_rate")
+        name.capitalize(): [found[name] for _, found in both] for name in ("cost", "margin", "shortage", "fill_rate")
     }
     return by_columns(
-        Policy=["In stages", "Finished goods only"], Units_held=[each.sum() for each in levels], **figures
+        Policy=["In stages", "Finished goods only"], Units_held=[levels.sum() for levels, _ in both], **figures
     )
 
 

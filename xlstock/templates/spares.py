@@ -39,7 +39,8 @@ SPARES = Sheet(
     "Spares",
     "How many of a slow-moving spare to hold",
     explained(
-        f'"Hold "&allowance&" spares: the chance of not running out in a period is then "&FIXED(100*{_REPORT.format("allowance", "safety")[1:]},3)&"%."',
+        '"Hold "&allowance&" spares: the chance of not running out in a period is then '
+        f'"&FIXED(100*{_REPORT.format("allowance", "safety")[1:]},3)&"%."',
         f'"BAYES_SPARES",{_TERMS}',
     ),
     [
@@ -159,7 +160,10 @@ def _decision(v: Values) -> str:
     kit = _kit(v)
     best, now = kit.for_stockout_cost(v.stockout_cost), kit.judge(kit.owned)
     action = f"Spend {best.spend:,.0f} on" if best.spend >= 0 else f"Recover {-best.spend:,.0f} by"
-    return f"{action} the changes listed below: the chance that no part runs out goes from {now.safety:.1%} to {best.safety:.1%}."
+    return (
+        f"{action} the changes listed below: the chance that no part runs out goes "
+        f"from {now.safety:.1%} to {best.safety:.1%}."
+    )
 
 
 _KIT_FORMATS = (WHOLE, WHOLE, FINE, FINE_SHARE)

@@ -46,8 +46,8 @@ def _grid(function: str, corner: str, scale: float) -> Callable[[Values], Rows]:
 def _sheet(name: str, first: float, step: float, count: int) -> Sheet:
     function, corner, title, scale, decimals, sentence = {
         "A": ("GSTOCK", "t", "the loss g for a safety factor t", 1, 5,
-              "Add the column to the row to get t; in a negative row, subtract it. For t = 0.77 read row 0.7, column 0.07: "
-              "g = 0.12669, so 0.12669 standard deviations of demand go short."),
+              "Add the column to the row to get t; in a negative row, subtract it. For t = 0.77 read row 0.7, "
+              "column 0.07: g = 0.12669, so 0.12669 standard deviations of demand go short."),
         "B": ("GSTOCK_FROM_RISK", "risk", "the loss g for a risk of running short", 1, 5,
               "Add the column to the row to get the risk. A risk of 0.22 gives g = 0.12621: "
               "with a standard deviation of 20, expect to be 2.5 units short."),
@@ -59,7 +59,7 @@ def _sheet(name: str, first: float, step: float, count: int) -> Sheet:
               "For g = 0.025, t = 1.569: hold the mean plus 1.569 standard deviations."),
     }[name[0]]  # fmt: skip
     places = round(-np.log10(step))
-    inputs = [
+    inputs: list[Input | str] = [
         "The grid",
         Input("row_first", "First row", first, SIGNED),
         Input("row_step", "Step between rows", step, STEP),

@@ -26,10 +26,14 @@ def _idl() -> str:
     own = {name: [f"any a{k}" for k in range(len(function.args))] for name, function in functions.FUNCTIONS.items()}
     own[functions.WHY] = ["any a0", "sequence< any > rest"]
     methods = "".join(
-        f"  sequence< sequence< any > > {name}([in] com::sun::star::beans::XPropertySet document, [in] {', [in] '.join(parameters)});\n"
+        f"  sequence< sequence< any > > {name}([in] com::sun::star::beans::XPropertySet "
+        f"document, [in] {', [in] '.join(parameters)});\n"
         for name, parameters in own.items()
     )
-    return f"module org {{ module xlstock {{\ninterface XFunctions : com::sun::star::uno::XInterface {{\n{methods}}};\n}}; }};\n"
+    return (
+        "module org "
+        f"{{ module xlstock {{\ninterface XFunctions : com::sun::star::uno::XInterface {{\n{methods}}};\n}}; }};\n"
+    )
 
 
 def _settings(python: str) -> str:
@@ -100,7 +104,8 @@ def build(target: Path, python: str) -> None:
         "META-INF/manifest.xml": (
             '<manifest:manifest xmlns:manifest="http://openoffice.org/2001/manifest">'
             + "".join(
-                f'<manifest:file-entry manifest:full-path="{part}" manifest:media-type="application/vnd.sun.star.{kind}"/>'
+                f'<manifest:file-entry manifest:full-path="{part}" '
+                f'manifest:media-type="application/vnd.sun.star.{kind}"/>'
                 for part, kind in _KINDS.items()
             )
             + "</manifest:manifest>"

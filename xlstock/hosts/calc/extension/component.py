@@ -23,7 +23,7 @@ with open(os.path.join(os.path.dirname(__file__), "xlstock.json"), encoding="utf
     SETTINGS = json.load(_file)
 
 WORKER = Link([SETTINGS["python"], "-P", "-E", "-m", "xlstock.hosts.calc.worker"])
-PATIENCE = float(os.environ.get("XLSTOCK_TIMEOUT", 150))
+PATIENCE = float(os.environ.get("XLSTOCK_TIMEOUT", 90))
 WHY = "XLSTOCK_WHY"
 DOUBT = "another formula has the same arguments but for a blank cell where one has a 0, and Calc cannot tell them apart"
 LOST = 'Python did not answer. Try again; if it still fails, run "xlstock doctor" in a terminal.'

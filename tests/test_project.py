@@ -1,0 +1,61 @@
+import json
+import os
+import re
+import subprocess
+import sys
+import zipfile
+
+from tests.books import ROOT
+from xlstock import functions
+from xlstock.cli import main, parser
+from xlstock.hosts.commands import TEMPLATE_NAMES
+
+LAYERS = ["errors", "laws", "models", "functions", "udfs", "catalogue", "templates", "hosts", "cli", "generate"]
+
+
+def test_imports_point_up_the_layers():
+    for path in (ROOT / "xlstock").rglob("*.py"):
+        own = path.relative_to(ROOT / "xlstock").parts[0].removesuffix(".py")
+        for used in re.findall(r"(?m)^\s*from xlstock(?:\.| import )(\w+)", path.read_text(encoding="utf-8")):
+            assert own not in LAYERS or used not in LAYERS or LAYERS.index(used) <= LAYERS.index(own), path
+
+
+def surface(folder):
+    """Everything that a user's formula or program may name."""
+    commands = parser()._subparsers._group_actions[0].choices
+    names = {f"{name} {flag}" for name, each in commands.items() for flag in each._option_string_actions}
+    names |= {f"template {name}" for name in TEMPLATE_NAMES}
+    for name, function in functions.FUNCTIONS.items():
+        names |= {f"{name} {place} {arg.name}" for place, arg in enumerate(function.args)}
+        names |= {f"{name} field {field}" for field in function.all_fields}
+    for job in ("plan", "backtest"):
+        main([job, "--example", "-o", str(folder / f"{job}.csv")])
+        header = (folder / f"{job}.csv").read_text(encoding="utf-8-sig").splitlines()[0]
+        names |= {f"{job} column {title}" for title in header.partition("2025-12,")[2].split(",")}
+    return names
+
+
+def test_nothing_released_has_gone(tmp_path):
+    released = json.loads((ROOT / "tests/figures/released.json").read_text())
+    assert {f"{owner} {name}" for owner, names in released.items() for name in names} <= surface(tmp_path)
+
+
+def test_the_wheel_works_outside_the_checkout(tmp_path):
+    subprocess.run([sys.executable, "-m", "build", "-wn", "-o", tmp_path, ROOT], check=True, capture_output=True)
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site := tmp_path / "site")
+
+    def run(*arguments):
+        env = os.environ | {"PYTHONPATH": str(site)}
+        return subprocess.run(
+            [sys.executable, *arguments], cwd=tmp_path, env=env, check=True, capture_output=True, text=True
+        ).stdout
+
+    assert run("-c", "import xlstock; print(xlstock.__file__)").startswith(str(site))
+    for command in ("plan --example", "new periodic", "install excel --to .", "install calc --to ."):
+        assert "Wrote " in run("-m", "xlstock", *command.split())
+
+
+def test_a_first_cell_loads_no_heavy_library():
+    code = "import sys; from xlstock import udfs; udfs.GSTOCK(1); print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True).stdout.split()
+    assert not {"scipy.stats", "scipy.optimize", "scipy.linalg", "openpyxl", "xlsxwriter"} & set(loaded)
