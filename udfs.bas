@@ -290,35 +290,37 @@ Public Sub ListXlstockFunctions(ByRef names As Variant)
 End Sub
 
 Public Sub RegisterXlstockHelp()
-    Application.MacroOptions Macro:="GSTOCK", Category:="xlstock", _
+    Dim home As String
+    home = "'" & ThisWorkbook.Name & "'!"
+    Application.MacroOptions Macro:=home & "GSTOCK", Category:="xlstock", _
         Description:="The normal loss g(t): the expected shortage, in standard deviations. Table A.", _
         ArgumentDescriptions:=Array( _
         "The level less mean demand, in standard deviations.")
-    Application.MacroOptions Macro:="GSTOCK_FROM_RISK", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "GSTOCK_FROM_RISK", Category:="xlstock", _
         Description:="The normal loss g at the level that has this risk of running short. Table B.", _
         ArgumentDescriptions:=Array( _
         "The chance of running short.")
-    Application.MacroOptions Macro:="GSTOCK_TO_RISK", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "GSTOCK_TO_RISK", Category:="xlstock", _
         Description:="The risk of running short at the level whose normal loss is g. Table C.", _
         ArgumentDescriptions:=Array( _
         "The expected shortage, in standard deviations.")
-    Application.MacroOptions Macro:="GSTOCK_INV", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "GSTOCK_INV", Category:="xlstock", _
         Description:="The t whose normal loss is g. Table D.", _
         ArgumentDescriptions:=Array( _
         "The expected shortage, in standard deviations.")
-    Application.MacroOptions Macro:="POISSON_LOSS", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "POISSON_LOSS", Category:="xlstock", _
         Description:="The expected shortage at a level, under Poisson demand.", _
         ArgumentDescriptions:=Array( _
         "The stock level.", _
         "Mean demand in one unit of time.")
-    Application.MacroOptions Macro:="STOCK_LOSS", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "STOCK_LOSS", Category:="xlstock", _
         Description:="The expected shortage at a level, under any law.", _
         ArgumentDescriptions:=Array( _
         "The stock level.", _
         "Mean demand in one unit of time.", _
         "Standard deviation of that demand; 0 is certain demand. Poisson ignores it.", _
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.")
-    Application.MacroOptions Macro:="NEWSVENDOR_S", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "NEWSVENDOR_S", Category:="xlstock", _
         Description:="The cheapest level for one selling period, after which what is left is sold off.", _
         ArgumentDescriptions:=Array( _
         "Mean demand in one unit of time.", _
@@ -326,7 +328,7 @@ Public Sub RegisterXlstockHelp()
         "Cost of a unit left over: unit cost less salvage value.", _
         "Cost of each unit short, such as the margin lost.", _
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.")
-    Application.MacroOptions Macro:="NEWSVENDOR_REPORT", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "NEWSVENDOR_REPORT", Category:="xlstock", _
         Description:="What to expect from a level in one selling period.", _
         ArgumentDescriptions:=Array( _
         "The stock level.", _
@@ -336,7 +338,7 @@ Public Sub RegisterXlstockHelp()
         "Cost of each unit short, such as the margin lost.", _
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
         "The name of the one figure to give. Default: a labelled table of all.")
-    Application.MacroOptions Macro:="IMPLIED_SHORTAGE_COST", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "IMPLIED_SHORTAGE_COST", Category:="xlstock", _
         Description:="The shortage cost at which this level would be the cheapest for one selling period.", _
         ArgumentDescriptions:=Array( _
         "The stock level.", _
@@ -344,7 +346,7 @@ Public Sub RegisterXlstockHelp()
         "Standard deviation of that demand; 0 is certain demand. Poisson ignores it.", _
         "Cost of a unit left over: unit cost less salvage value.", _
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.")
-    Application.MacroOptions Macro:="BREAK_EVEN", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "BREAK_EVEN", Category:="xlstock", _
         Description:="The expected profit of many selling periods, the chance of a profit, and the break-even price.", _
         ArgumentDescriptions:=Array( _
         "The level in each kind of period.", _
@@ -358,7 +360,7 @@ Public Sub RegisterXlstockHelp()
         "The cost of a unit from a dearer source that serves the excess. Default: none.", _
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
         "The name of the one figure to give. Default: a labelled table of all.")
-    Application.MacroOptions Macro:="ECHELON_S1S2", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "ECHELON_S1S2", Category:="xlstock", _
         Description:="The cheapest stocks of finished goods and of material for one selling period, side by side.", _
         ArgumentDescriptions:=Array( _
         "Mean demand in one unit of time.", _
@@ -368,7 +370,7 @@ Public Sub RegisterXlstockHelp()
         "Cost of each unit short, such as the margin lost.", _
         "The share of the customers missed who will wait for a unit to be made.", _
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.")
-    Application.MacroOptions Macro:="ECHELON_LEVELS", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "ECHELON_LEVELS", Category:="xlstock", _
         Description:="The cheapest stock at each of any number of stages. A stage that does not pay gets 0.", _
         ArgumentDescriptions:=Array( _
         "Mean demand in one unit of time.", _
@@ -377,7 +379,7 @@ Public Sub RegisterXlstockHelp()
         "The share of customers who wait for each stage; 1 for the first.", _
         "Cost of each unit short, such as the margin lost.", _
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.")
-    Application.MacroOptions Macro:="ECHELON_REPORT", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "ECHELON_REPORT", Category:="xlstock", _
         Description:="What to expect from stock held in stages.", _
         ArgumentDescriptions:=Array( _
         "The stock at each stage.", _
@@ -388,7 +390,7 @@ Public Sub RegisterXlstockHelp()
         "Cost of each unit short, such as the margin lost.", _
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
         "The name of the one figure to give. Default: a labelled table of all.")
-    Application.MacroOptions Macro:="ORDER_UP_TO", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "ORDER_UP_TO", Category:="xlstock", _
         Description:="The cheapest level to order up to at each review, when unmet demand waits.", _
         ArgumentDescriptions:=Array( _
         "Mean demand in one unit of time.", _
@@ -400,7 +402,7 @@ Public Sub RegisterXlstockHelp()
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
         "average: stock is halfway between opening and closing. exact: it falls in a straight line. timed: as exact, with the shortage cost per unit of time. Default: average.", _
         "Standard deviation of the lead time. Default: 0.")
-    Application.MacroOptions Macro:="ORDER_UP_TO_REPORT", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "ORDER_UP_TO_REPORT", Category:="xlstock", _
         Description:="What to expect in one review period from ordering up to a level.", _
         ArgumentDescriptions:=Array( _
         "The stock level.", _
@@ -414,7 +416,7 @@ Public Sub RegisterXlstockHelp()
         "average: stock is halfway between opening and closing. exact: it falls in a straight line. timed: as exact, with the shortage cost per unit of time. Default: average.", _
         "Standard deviation of the lead time. Default: 0.", _
         "The name of the one figure to give. Default: a labelled table of all.")
-    Application.MacroOptions Macro:="SERVICE_LEVEL_S", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "SERVICE_LEVEL_S", Category:="xlstock", _
         Description:="The lowest level to order up to that reaches a service target.", _
         ArgumentDescriptions:=Array( _
         "Mean demand in one unit of time.", _
@@ -425,7 +427,7 @@ Public Sub RegisterXlstockHelp()
         "Time from an order to its delivery. Default: 0.", _
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
         "Standard deviation of the lead time. Default: 0.")
-    Application.MacroOptions Macro:="MIN_MAX", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "MIN_MAX", Category:="xlstock", _
         Description:="The cheapest reorder point and level, when each order has a cost of its own.", _
         ArgumentDescriptions:=Array( _
         "Mean demand in one unit of time.", _
@@ -436,7 +438,7 @@ Public Sub RegisterXlstockHelp()
         "Time from an order to its delivery. Default: 0.", _
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
         "The name of the one figure to give. Default: a labelled table of all.")
-    Application.MacroOptions Macro:="SHARED_LIMIT", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "SHARED_LIMIT", Category:="xlstock", _
         Description:="The cheapest levels for several articles that share a shelf, a store or a budget.", _
         ArgumentDescriptions:=Array( _
         "Mean demand of each article.", _
@@ -450,7 +452,7 @@ Public Sub RegisterXlstockHelp()
         "Time between orders. Default: 1.", _
         "Time from an order to its delivery. Default: 0.", _
         "The name of the one figure to give. Default: a labelled table of all.")
-    Application.MacroOptions Macro:="LOST_SALES_ORDER", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "LOST_SALES_ORDER", Category:="xlstock", _
         Description:="How much to order now, when customers who find no stock go elsewhere.", _
         ArgumentDescriptions:=Array( _
         "The stock when the order is placed.", _
@@ -463,7 +465,7 @@ Public Sub RegisterXlstockHelp()
         "Time from an order to its delivery.", _
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
         "myopic: the cheapest for the cycle that the order starts. optimal: in the long run. Default: myopic.")
-    Application.MacroOptions Macro:="LOST_SALES_REPORT", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "LOST_SALES_REPORT", Category:="xlstock", _
         Description:="What to expect in the cycle that starts when an order arrives, with lost sales.", _
         ArgumentDescriptions:=Array( _
         "The quantity ordered now.", _
@@ -477,7 +479,7 @@ Public Sub RegisterXlstockHelp()
         "Time from an order to its delivery.", _
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
         "The name of the one figure to give. Default: a labelled table of all.")
-    Application.MacroOptions Macro:="LOST_SALES_COST", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "LOST_SALES_COST", Category:="xlstock", _
         Description:="The long-run cost a cycle of ordering as LOST_SALES_ORDER says.", _
         ArgumentDescriptions:=Array( _
         "Mean demand in one unit of time.", _
@@ -488,19 +490,19 @@ Public Sub RegisterXlstockHelp()
         "Time from an order to its delivery.", _
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
         "myopic: the cheapest for the cycle that the order starts. optimal: in the long run. Default: myopic.")
-    Application.MacroOptions Macro:="DEMAND_FIT", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "DEMAND_FIT", Category:="xlstock", _
         Description:="The law, mean, spread and class of demand behind a history. Rows given together learn from each other.", _
         ArgumentDescriptions:=Array( _
         "Demand by period, oldest first: a row for each article, or one column. A blank is a missing period, and a negative is a return.", _
         "The stock on offer, laid out as the history or as one figure. Sales that reach it were capped. Default: sales were never capped.", _
         "The name of the one figure to give. Default: a labelled table of all.")
-    Application.MacroOptions Macro:="NEWSVENDOR_HISTORY", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "NEWSVENDOR_HISTORY", Category:="xlstock", _
         Description:="The cheapest level for one selling period, if each past period is as likely as any other to come again.", _
         ArgumentDescriptions:=Array( _
         "Demand by period, oldest first: a row for each article, or one column. A blank is a missing period, and a negative is a return.", _
         "Cost of a unit left over: unit cost less salvage value.", _
         "Cost of each unit short, such as the margin lost.")
-    Application.MacroOptions Macro:="HISTORY_LEVEL", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "HISTORY_LEVEL", Category:="xlstock", _
         Description:="The level to order up to for a service target, straight from a history. Times are in its periods.", _
         ArgumentDescriptions:=Array( _
         "Demand by period, oldest first: a row for each article, or one column. A blank is a missing period, and a negative is a return.", _
@@ -509,7 +511,7 @@ Public Sub RegisterXlstockHelp()
         "cycle: the share of cycles with no shortage. fill: the share of demand served at once. Default: cycle.", _
         "Time between orders. Default: 1.", _
         "The stock on offer, laid out as the history or as one figure. Sales that reach it were capped. Default: sales were never capped.")
-    Application.MacroOptions Macro:="BAYES_SPARES", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "BAYES_SPARES", Category:="xlstock", _
         Description:="How many spares to hold, from the few used so far: the lowest allowance whose risk is below the cost ratio.", _
         ArgumentDescriptions:=Array( _
         "Parts used so far.", _
@@ -518,7 +520,7 @@ Public Sub RegisterXlstockHelp()
         "The cost of needing a spare and having none.", _
         "The lowest use a period that is believed possible. Default: 0.", _
         "The highest. Default: no bound.")
-    Application.MacroOptions Macro:="BAYES_SPARES_FOR", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "BAYES_SPARES_FOR", Category:="xlstock", _
         Description:="The lowest allowance of spares that reaches a safety.", _
         ArgumentDescriptions:=Array( _
         "Parts used so far.", _
@@ -526,7 +528,7 @@ Public Sub RegisterXlstockHelp()
         "The chance of not running out in a period, such as 99%.", _
         "The lowest use a period that is believed possible. Default: 0.", _
         "The highest. Default: no bound.")
-    Application.MacroOptions Macro:="BAYES_REPORT", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "BAYES_REPORT", Category:="xlstock", _
         Description:="What to expect from an allowance of spares.", _
         ArgumentDescriptions:=Array( _
         "The spares held.", _
@@ -535,7 +537,7 @@ Public Sub RegisterXlstockHelp()
         "The lowest use a period that is believed possible. Default: 0.", _
         "The highest. Default: no bound.", _
         "The name of the one figure to give. Default: a labelled table of all.")
-    Application.MacroOptions Macro:="SPARES_KIT", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "SPARES_KIT", Category:="xlstock", _
         Description:="The allowances for a whole kit of spares: for a stock-out cost, a budget or a whole-kit safety.", _
         ArgumentDescriptions:=Array( _
         "Parts used so far, for each part type.", _
@@ -548,7 +550,7 @@ Public Sub RegisterXlstockHelp()
         "The whole-kit safety to reach: gives the cheapest kit for it. Default: none.", _
         "flat, or learnt from the list itself. Default: flat.", _
         "The name of the one figure to give. Default: a labelled table of all.")
-    Application.MacroOptions Macro:="SEASONAL_PLAN", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "SEASONAL_PLAN", Category:="xlstock", _
         Description:="The cheapest guaranteed level for each period of a year that repeats, with a penalty on uneven orders.", _
         ArgumentDescriptions:=Array( _
         "Mean demand of each period.", _
@@ -564,7 +566,7 @@ Public Sub RegisterXlstockHelp()
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
         "average: interest on the stock halfway. exact: on stock that falls in a straight line. orders: the levelling penalty is on actual orders, not mean ones. Default: average.", _
         "The name of the one figure to give. Default: a labelled table of all.")
-    Application.MacroOptions Macro:="DELIVERY_POLICY", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "DELIVERY_POLICY", Category:="xlstock", _
         Description:="How much to order this period from a supplier who may be one period late, when unmet demand is lost.", _
         ArgumentDescriptions:=Array( _
         "The stock at the start of this period.", _
@@ -580,7 +582,7 @@ Public Sub RegisterXlstockHelp()
         "The price of a unit ordered. Default: 0.", _
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
         "The name of the one figure to give. Default: a labelled table of all.")
-    Application.MacroOptions Macro:="ORDER_SCHEDULE", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "ORDER_SCHEDULE", Category:="xlstock", _
         Description:="The cheapest orders for every period, all fixed now, when demand or deliveries are uncertain.", _
         ArgumentDescriptions:=Array( _
         "Mean demand of each period.", _
@@ -595,7 +597,7 @@ Public Sub RegisterXlstockHelp()
         "The largest order: one for each period, or one for all. Default: no bound.", _
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
         "The name of the one figure to give. Default: a labelled table of all.")
-    Application.MacroOptions Macro:="XLSTOCK_WHY", Category:="xlstock", _
+    Application.MacroOptions Macro:=home & "XLSTOCK_WHY", Category:="xlstock", _
         Description:="The reason, in words, why an xlstock function gives an error for these arguments.", _
         ArgumentDescriptions:=Array( _
         "The function's name, in quotes.", _

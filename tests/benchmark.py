@@ -157,6 +157,9 @@ def models():
         )
         timed(what, 5, lambda a=terms: xlstock.order_schedule(*a))
 
+    hard = means, 0, 350, 1, 0.5, None, 0.15, [0.82, 0.06, 0.06, 0.06], 0, None, "normal-units"
+    timed("ORDER_SCHEDULE, 52 periods, certain, a limit met several ways", 5, lambda: xlstock.order_schedule(*hard))
+
 
 def write_list(path, count):
     header = ["article", "lead_time", "unit_cost", *(f"{2020 + k // 12}-{k % 12 + 1:02}" for k in range(36))]

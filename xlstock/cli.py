@@ -11,7 +11,7 @@ from typing import Any
 
 from xlstock import __version__
 from xlstock.catalogue.numbers import as_share, parse
-from xlstock.catalogue.options import MODELS, Defaults, Reading
+from xlstock.catalogue.options import LEAST_SERVICE, MODELS, Defaults, Reading
 from xlstock.catalogue.words import DAYS, ROLES
 from xlstock.errors import XlstockError
 
@@ -40,6 +40,13 @@ def _share(text: str) -> float:
 def _target(text: str) -> float:
     if not 0 < (share := _share(text)) < 1:
         raise argparse.ArgumentTypeError(f'"{text}" must be above 0% and below 100%')
+    return share
+
+
+def _service(text: str) -> float:
+    """A safety factor such as 1.65 must not pass for 1.65%."""
+    if (share := _target(text)) < LEAST_SERVICE:
+        raise argparse.ArgumentTypeError(f'"{text}" must be {LEAST_SERVICE:.0%} or more')
     return share
 
 
@@ -174,8 +181,8 @@ def _reads_a_list(parser: argparse.ArgumentParser, job: Callable[..., Any]) -> N
 
 def _takes_defaults(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("for rows with no value of their own").add_argument
-    add("--service", type=_target, help="cycle service, as 0.95 or 95; the default with no costs and no target is 95")
-    add("--fill-rate", type=_target, help="the share of demand to serve at once")
+    add("--service", type=_service, help="cycle service, as 0.95 or 95; the default with no costs and no target is 95")
+    add("--fill-rate", type=_service, help="the share of demand to serve at once")
     add("--lead-time", help="in periods, or with a unit: 14d, 2w, 3m; default: 0")
     add("--review", help="the time between orders, likewise; default: 1")
     add("--holding-rate", type=_share, help="the yearly cost of holding, as a share of the unit cost")

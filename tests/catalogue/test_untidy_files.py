@@ -198,6 +198,10 @@ def test_codes_keep_their_zeros_and_are_never_dates(run):
     assert [row[0] for row in openpyxl.load_workbook(run(text, out="out.xlsx").path)["Plan"].values][1:] == codes
 
 
+def test_a_date_beside_a_mean_does_not_make_transactions(run):
+    assert run("article,demand,sd,lead_time,service,date\nB,12,6,1,90,2024-05-01\n").levels == LEVELS[1:]
+
+
 def test_duplicates_are_planned_and_flagged(run):
     found = run(CLEAN + "B,12,6,1,1500,0.9\n")
     assert found.levels == [*LEVELS, LEVELS[1]]
@@ -297,6 +301,7 @@ UNREADABLE = {
     "web page": b"<html><table></table></html>",
     "quotation mark": b'article,mean,sd\n"A,1,2\nB,3,4\n',
     "both": b"mean,sd,average\n1,2,3\n",
+    "no quantity": b"date,article,shipped\n2024-01-01,A,3\n2024-02-01,A,4\n",
     "appears twice": b"article,2024-01,2024-02,Jan 24\nA,1,2,3\n",
     "unpacks to": packed(lambda xml: xml + b" " * 60_000_000),
     "1,048,576 rows by 16,384 columns": packed(

@@ -55,9 +55,15 @@ def test_a_loose_limit_changes_nothing():
     assert found.shadow_price == 0
 
 
-def test_a_limit_of_0_with_a_lead_time_holds_nothing():
-    found = xlstock.shared_limit([2.5, 2], [7.8, 6.2], 0.2, 10, 1, 0, None, True, 20, 10)
+@pytest.mark.parametrize("law", LAWS)
+def test_a_limit_of_0_with_a_lead_time_holds_nothing(law):
+    found = xlstock.shared_limit([2.5, 2], [7.8, 6.2], 0.2, 10, 1, 0, law, True, 20, 10)
     assert (found.level.tolist(), found.used) == ([0, 0], 0)
+
+
+def test_what_is_surely_sold_before_it_arrives_takes_no_room():
+    found = xlstock.shared_limit([10, 80], [0, 5], 0.2, 10, 1, 0, ["normal", "gamma"], True, 1, 3)
+    assert found.level.tolist() == [30, 0]
 
 
 def test_the_shadow_price_is_what_more_room_saves():

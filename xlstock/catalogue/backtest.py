@@ -14,6 +14,7 @@ from xlstock.catalogue.progress import Progress
 from xlstock.catalogue.report import Chart, Column, Listing, Report
 from xlstock.catalogue.terms import MIN_MAX, Terms, read_demands, read_terms
 from xlstock.errors import XlstockError
+from xlstock.functions.evaluate import NO_ANSWER
 from xlstock.laws import Array
 from xlstock.models.history import net_of_returns
 from xlstock.models.learning import periods_ahead
@@ -90,6 +91,9 @@ def _backtest(articles: Articles, defaults: Defaults, held_out: int | None, sour
         articles, earlier, None if offered is None else np.broadcast_to(offered, history.shape)[:, :-held_out]
     )
     rows = np.flatnonzero(remarks.good)
+    if rows.size:
+        remarks.fault(rows[~np.isfinite(levels(demands, terms, rows))], NO_ANSWER)
+        rows = np.flatnonzero(remarks.good)
     if not rows.size:
         raise XlstockError(f"no row can be replayed. {unplanned(articles)[0]}")
     own = some(terms, rows)

@@ -98,7 +98,7 @@ def _read(cells: list[Any], end: int, rows: list[list[Any]], reading: Reading) -
 def _date_column(header: Header, below: list[list[Any]]) -> int | None:
     """The column that gives each row's period: one that is headed so, or else a first column of dates."""
     roles = {found.role for found in header.meanings.values()}
-    for place, cell in enumerate(header.cells if "mean" not in roles else ()):
+    for place, cell in enumerate(header.cells if not roles & {"mean", "sd", "consumed"} else ()):
         named = getattr(header.meanings.get(place), "role", "") == "date" or squeezed(shown(cell)) in PERIOD_TITLES
         # Beside periods in the header, dates make each row a period only if those "periods" are articles' codes.
         if len(header.periods) > 1 and not (named and "article" not in roles):

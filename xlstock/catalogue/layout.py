@@ -30,6 +30,8 @@ def table_of(grid: Grid, reading: Reading) -> Table:
     table.units = {role: header.meanings[place].unit for role, place in table.columns.items()}
     if header.dated is not None:
         by_article = "article" in table.columns and table.columns.keys() & {"quantity", "demand"}
+        if not by_article and "article" in table.columns and header.meanings[table.columns["article"]].rank >= 0:
+            raise XlstockError('it has dates and articles but no quantity; name it with --column quantity="HEADER"')
         table = (reshape.from_transactions if by_article else reshape.from_dated_rows)(table, header, reading)
     elif header.periods:
         place_periods(table, header, reading)

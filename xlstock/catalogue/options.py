@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+LEAST_SERVICE = 0.2
 MODELS = ("backorder", "lost-sales", "one-period", "min-max")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlstock.catalogue.articles import Articles
 from xlstock.catalogue.numbers import in_periods
-from xlstock.catalogue.options import MODELS, Defaults
+from xlstock.catalogue.options import LEAST_SERVICE, MODELS, Defaults
 from xlstock.errors import XlstockError
 from xlstock.laws import LAWS, Array, Process
 from xlstock.laws.demand import POISSON
@@ -159,7 +159,8 @@ def read_terms(articles: Articles, defaults: Defaults) -> Terms:
     )
     for name, target in (("service", terms.service), ("fill_rate", terms.fill_rate)):
         remarks.fault(
-            (target < 0.2) | (target >= 1), f"{name} must be from 20% to below 100%; no finite level gives 100%"
+            (target < LEAST_SERVICE) | (target >= 1),
+            f"{name} must be from {LEAST_SERVICE:.0%} to below 100%; no finite level gives 100%",
         )
     return _with_targets(articles, defaults, terms)
 

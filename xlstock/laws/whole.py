@@ -93,8 +93,8 @@ class NegativeBinomial(Counting):
         t = np.clip(normal_score(risk, service), -40, 40)
         sd = np.sqrt(mean * (1 + spread))
         skew = (1 + 2 * spread) / sd
-        cube = np.maximum(1 + skew * t / 6 - skew * skew / 36, 0.0) ** 3
-        return mean + sd * 2 / skew * (cube - 1) - 0.5
+        root = np.maximum(1 + skew * (6 * t - skew) / 36, 0.0)
+        return mean + sd * 2 / skew * (root * root * root - 1) - 0.5
 
     def variance(self, mean: Array, spread: Array) -> Array:
         return mean * (1 + spread)

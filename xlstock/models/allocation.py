@@ -221,6 +221,7 @@ def allocate(items: Items, limit: float) -> Allocation:
         cost = items.cost(levels, index).sum()
         if items.whole.any() and cost - bound > 1e-11 * abs(cost):
             levels, bound = _improve(items, within, costs, roomy, levels, cost)
+        bound = max(bound, items.cost(over.levels, index).sum() + over.price * (over.uses.sum() - roomy))
     cost, used = items.cost(levels, index).sum(), items.use(levels, index).sum()
     gap = cost - bound if cost - bound > 1e-10 * abs(cost) else 0.0
     return Allocation(levels, float(cost), float(min(used, limit)), float(within.price), float(gap))

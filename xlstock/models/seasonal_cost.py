@@ -54,12 +54,13 @@ class Year:
 
     def parts(self, covers: Array) -> dict[str, Array]:
         """Each period's costs that depend on its own cover alone. Closing stock is credited at the next price."""
-        left = self.periods.left(covers)
+        short = self.periods.short(covers)
+        left = covers - self.periods.mean + short
         closing = self.reserves + left
         stock = self._line.stock(covers) if self.method == "exact" else (covers + left) / 2
         return {
             "purchase_cost": self.prices * (covers + self.reserves) - after(self.prices) * closing,
-            "emergency_cost": self.emergency_prices * self.periods.short(covers),
+            "emergency_cost": self.emergency_prices * short,
             "storage_cost": self.storage_cost * closing,
             "interest_cost": self.interest * (self.reserves + stock),
             "variance_cost": self.variance_penalty * self._variance.sales(covers)

@@ -45,7 +45,7 @@ def separate_covers(year: Year, push: Array = 0.0, carry: Array = 0.0) -> Array:
         covers.flat[index] = levels
         return (year.own_slope(covers) + push - carry * year.periods.unused(covers)).flat[index]
 
-    covers = lowest_level(slope, year.demand.whole, low.ravel(), high.ravel(), 1e-11).reshape(shape)
+    covers = lowest_level(slope, year.demand.whole, low.ravel(), high.ravel(), 1e-10).reshape(shape)
     return np.where(year.periods.certain & np.isclose(covers, year.periods.mean, 1e-9, 0), year.periods.mean, covers)
 
 
@@ -129,7 +129,7 @@ def _descend(year: Year, start: Array) -> Array:
         method="SLSQP",
         bounds=[(0, None)] * count + [(None, None)] * count,
         constraints={"type": "ineq", "fun": slack, "jac": slack_slopes},
-        options={"ftol": 1e-10, "maxiter": 150 if count <= 60 else 60},
+        options={"ftol": 1e-9, "maxiter": 150 if count <= 60 else 60},
     )
     return covers(found.x) if np.isfinite(found.x).all() else start
 
@@ -142,8 +142,7 @@ def _cheapest(year: Year, candidates: list[Array]) -> Array:
 def _smoothed(year: Year, least_sd: float) -> Year:
     """The year under a continuous law with some spread in every period, for SLSQP to work on."""
     demand = year.demand
-    law = "gamma" if demand.whole else "normal"
-    smooth = Demand.of(law, np.maximum(demand.mean, least_sd), np.maximum(demand.sd, least_sd)).flat(demand.shape)
+    smooth = Demand.of("normal", np.maximum(demand.mean, least_sd), np.maximum(demand.sd, least_sd)).flat(demand.shape)
     if not demand.whole:
         smooth = Demand(np.where(demand.certain, smooth.kind, demand.kind), demand.location, smooth.spread, False)
     return replace(year, demand=smooth)

@@ -4,6 +4,7 @@ import numpy as np
 
 from xlstock.errors import require
 from xlstock.laws import Array, Process
+from xlstock.laws.demand import HALF_NORMAL
 from xlstock.models.allocation import Allocation, allocate
 from xlstock.models.periodic import Cycle, cheapest_level
 
@@ -68,7 +69,11 @@ def share_limit(
     index = np.arange(articles.loose.size)
     # The normal law's negative demands leave some stock even at level 0. A limit below that holds nothing at all.
     least = float(articles.use(articles.tight, index).sum())
-    if limit > max(least, 0.0) * (1 + 1e-12):
+    if limit > least * (1 + 1e-12):
         return allocate(articles, limit)
-    found = allocate(articles, max(least, limit) * (1 + 1e-12))
-    return Allocation(articles.tight, float(articles.cost(articles.tight, index).sum()), 0.0, found.shadow_price, 0.0)
+    # An order that is surely sold before it arrives takes no room.
+    opening = articles.cycle.opening
+    sold = np.where(opening.certain | (opening.kind == HALF_NORMAL), opening.quantile(1.0, 1e-300), 0.0)
+    levels = np.maximum(np.minimum(articles.loose, sold), articles.tight)
+    first_room = allocate(articles, least * (1 + 1e-9) + 1e-9 * articles.use(articles.loose, index).sum())
+    return Allocation(levels, float(articles.cost(levels, index).sum()), 0.0, first_room.shadow_price, 0.0)

@@ -210,6 +210,7 @@ class _Page:
         else:
             self.name("table_decision", Area(1, 0))
             self.status(2, 0, "decision")
+        self.put(3, 0, "Type in the yellow cells, then press Refresh tables.", look.REMARK)
         row = self.inputs()
         self.last_row, self.examples = row, self._examples()
         if spec.plot:

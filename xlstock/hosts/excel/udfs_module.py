@@ -6,6 +6,7 @@ from xlstock import functions
 from xlstock.functions.declaration import Function
 
 MOST_HELP = 255
+HOME = """    Dim home As String\n    home = "'" & ThisWorkbook.Name & "'!"\n"""
 
 PLUMBING = """\
 Attribute VB_Name = "xlstock_udfs"
@@ -97,7 +98,7 @@ def _wrapper(function: Function) -> str:
 def _help(name: str, summary: str, helps: list[str]) -> str:
     listed = ", _\n        ".join(map(_quoted, helps))
     return (
-        f'    Application.MacroOptions Macro:="{name}", Category:="xlstock", _\n'
+        f'    Application.MacroOptions Macro:=home & "{name}", Category:="xlstock", _\n'
         f"        Description:={_quoted(summary)}, _\n        ArgumentDescriptions:=Array( _\n        {listed})\n"
     )
 
@@ -111,6 +112,6 @@ def udfs_bas() -> str:
         PLUMBING,
         *map(_wrapper, declared),
         f"Public Sub ListXlstockFunctions(ByRef names As Variant)\n{names}\nEnd Sub\n",
-        f"Public Sub RegisterXlstockHelp()\n{''.join(helps)}End Sub\n",
+        f"Public Sub RegisterXlstockHelp()\n{HOME}{''.join(helps)}End Sub\n",
     ]
     return "\n".join(parts).replace("\n", "\r\n")
