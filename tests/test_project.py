@@ -55,7 +55,11 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
         assert "Wrote " in run("-m", "xlstock", *command.split())
 
 
-def test_a_first_cell_loads_no_heavy_library():
-    code = "import sys; from xlstock import udfs; udfs.GSTOCK(1); print(*sys.modules)"
+def test_a_first_cell_loads_no_further_heavy_library():
+    code = (
+        "import sys, xlwings, scipy.special; before = set(sys.modules)\n"
+        "from xlstock import udfs; udfs.GSTOCK(1); print(*set(sys.modules) - before)"
+    )
     loaded = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True).stdout.split()
+    assert "xlstock.udfs" in loaded
     assert not {"scipy.stats", "scipy.optimize", "scipy.linalg", "openpyxl", "xlsxwriter"} & set(loaded)

@@ -115,6 +115,12 @@ def test_errors_are_real_and_keep_to_their_own_cell(calc):
     assert calc.read("C1:C2") == [["#N/A"], ["g is -1; it must be a number above 0"]]
 
 
+def test_an_error_cell_inside_a_range_is_never_read_as_a_blank(calc):
+    calc.open()
+    calc.type({"A1": 4, "A2": "=NA()", "A3": 6, "B1": "=HISTORY_LEVEL(A1:A3;1;0.9)", "C1:C3": "=GSTOCK(A1:A3)"})
+    assert all(isinstance(cell, str) for cell in (calc.read("B1"), calc.read("C1"), calc.read("C2")))
+
+
 def test_errors_can_be_caught(calc):
     calc.open()
     calc.type({"A1": "=IFERROR(GSTOCK_INV(-1);7)", "A2": "=ISERROR(GSTOCK_INV(-1))", "A3": "=ISNUMBER(GSTOCK(1))"})

@@ -116,9 +116,11 @@ def test_certain_demand_beats_perturbed_answers(penalty):
     assert found.cost == pytest.approx(min(costs), rel=1e-7)
 
 
-def test_a_price_that_outruns_holding_costs_is_refused_by_period():
+@pytest.mark.parametrize("sds", [SDS, 0])
+@pytest.mark.parametrize("prices", [[10, 10, 12, 10], [10, 10, 12, 14]])
+def test_a_price_that_outruns_holding_costs_is_refused_at_its_first_period(sds, prices):
     with pytest.raises(xlstock.InputError, match="after period 2 "):
-        xlstock.seasonal_plan(MEANS, SDS, [10, 10, 12, 10], 15, 0.3, 0.4)
+        xlstock.seasonal_plan(MEANS, sds, prices, 15, 0.3, 0.4)
 
 
 def test_resale_is_flagged_where_it_matters():

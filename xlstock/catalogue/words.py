@@ -36,69 +36,65 @@ FILLERS = {"in", "en", "per", "par", "pro", "je", "de", "du", "des", "of", "the"
 
 # For `article`, earlier spellings win where a list has several.
 _SPELLINGS = {
-    "article": "article, sku, article no, article number, article code, article id, item no, item number, item code, "
-    "item id, item ref no, item ref, part no, part number, part code, part id, product code, product id, product no, "
-    "product number, stock code, sku code, sku id, material, material number, "
-    "artikel, artikelnummer, artikel nr, art nr, "
-    "materialnummer, teilenummer, code article, reference article, ref article, reference, ref, item, part, product, "
-    "produit, produkt, piece, teil, code, id, name, item name, product name, "
-    "nom, designation, bezeichnung, description",
-    "mean": "mean, average, avg, mu, mean demand, average demand, avg demand, "
-    "demand mean, demand avg, expected demand, "
-    "forecast, average sales, avg sales, mean sales, average usage, avg usage, moyenne, demande moyenne, "
-    "consommation moyenne, prevision, mittelwert, durchschnitt, mittlere nachfrage, mittlerer bedarf, "
-    "durchschnittsbedarf, durchschnittliche nachfrage, durchschnittlicher bedarf, durchschnittsverbrauch, prognose",
-    "demand": "demand, sales, usage, consumption, issues, sold, units sold, qty sold, demande, ventes, consommation, "
-    "nachfrage, bedarf, absatz, verbrauch",
-    "sd": "sd, std, stdev, std dev, stddev, sigma, standard deviation, deviation, "
-    "spread, demand sd, sd demand, demand std, "
-    "std demand, demand std dev, std dev demand, demand stdev, stdev demand, standard deviation demand, "
-    "demand standard deviation, ecart type, standardabweichung, stdabw, streuung",
+    "article": "article, sku, article no, article number, article code, article id, item no, item number, "
+    "item code, item id, item ref no, item ref, part no, part number, part code, part id, product code, "
+    "product id, product no, product number, stock code, sku code, sku id, material, material number, artikel, "
+    "artikelnummer, artikel nr, art nr, materialnummer, teilenummer, code article, reference article, "
+    "ref article, reference, ref, item, part, product, produit, produkt, piece, teil, code, id, name, item name, "
+    "product name, nom, designation, bezeichnung, description",
+    "mean": "mean, average, avg, mu, mean demand, average demand, avg demand, demand mean, demand avg, "
+    "expected demand, forecast, average sales, avg sales, mean sales, average usage, avg usage, moyenne, "
+    "demande moyenne, consommation moyenne, prevision, mittelwert, durchschnitt, mittlere nachfrage, "
+    "mittlerer bedarf, durchschnittsbedarf, durchschnittliche nachfrage, durchschnittlicher bedarf, "
+    "durchschnittsverbrauch, prognose",
+    "demand": "demand, sales, usage, consumption, issues, sold, units sold, qty sold, demande, ventes, "
+    "consommation, nachfrage, bedarf, absatz, verbrauch",
+    "sd": "sd, std, stdev, std dev, stddev, sigma, standard deviation, deviation, spread, demand sd, sd demand, "
+    "demand std, std demand, demand std dev, std dev demand, demand stdev, stdev demand, "
+    "standard deviation demand, demand standard deviation, ecart type, standardabweichung, stdabw, streuung",
     "lead_time": "lead time, lead, lt, delivery time, replenishment time, delai, delai livraison, delai appro, "
     "delai approvisionnement, delai reapprovisionnement, delai fournisseur, lieferzeit, lieferfrist, "
     "wiederbeschaffungszeit, wbz, vorlaufzeit, planlieferzeit, beschaffungszeit",
-    "lead_time_sd": "lead time sd, lead time std, lead time std dev, lead time stdev, sd "
-    "lead time, lt sd, ecart type delai",
+    "lead_time_sd": "lead time sd, lead time std, lead time std dev, lead time stdev, sd lead time, lt sd, "
+    "ecart type delai",
     "review": "review, review period, review time, review interval, review cycle, order interval, order cycle, "
     "periode revision, revision, periodicite, bestellintervall, bestellrhythmus, bestellzyklus, prufintervall, "
     "uberprufungsintervall",
-    "unit_cost": "unit cost, cost, cost unit, cost price, purchase price, purchase cost, "
-    "standard cost, std cost, item cost, "
-    "part cost, buy price, cout, cout unitaire, prix achat, cout achat, prix revient, kosten, stuckkosten, "
-    "einkaufspreis, einstandspreis, ek, ek preis",
-    "price": "price, unit price, price unit, price each, selling price, sales price, sale price, prix, prix unitaire, "
-    "prix vente, preis, stuckpreis, einzelpreis, verkaufspreis, vk",
+    "unit_cost": "unit cost, cost, cost unit, cost price, purchase price, purchase cost, standard cost, std cost, "
+    "item cost, part cost, buy price, cout, cout unitaire, prix achat, cout achat, prix revient, kosten, "
+    "stuckkosten, einkaufspreis, einstandspreis, ek, ek preis",
+    "price": "price, unit price, price unit, price each, selling price, sales price, sale price, prix, "
+    "prix unitaire, prix vente, preis, stuckpreis, einzelpreis, verkaufspreis, vk",
     "salvage": "salvage, salvage value, scrap, scrap value, valeur residuelle, restwert, schrottwert",
-    "holding_cost": "holding cost, holding, carrying cost, storage cost, holding cost "
-    "unit, cout possession, cout stockage, "
-    "lagerkosten, lagerhaltungskosten",
+    "holding_cost": "holding cost, holding, carrying cost, storage cost, holding cost unit, cout possession, "
+    "cout stockage, lagerkosten, lagerhaltungskosten",
     "holding_rate": "holding rate, carrying rate, taux possession, lagerkostensatz",
-    "shortage_cost": "shortage cost, shortage, stockout cost, backorder cost, penalty, "
-    "penalty cost, shortage cost unit, "
-    "lost sale cost, cout rupture, cout penurie, fehlmengenkosten",
+    "shortage_cost": "shortage cost, shortage, stockout cost, backorder cost, penalty, penalty cost, "
+    "shortage cost unit, lost sale cost, cout rupture, cout penurie, fehlmengenkosten",
     "order_cost": "order cost, ordering cost, setup cost, cost order, cout commande, cout passation, bestellkosten",
     "service": "service, service level, cycle service, cycle service level, target service, target service level, "
-    "service target, service level target, target, csl, sl, taux service, niveau service, servicegrad, servicelevel, "
-    "lieferbereitschaft, lieferbereitschaftsgrad",
+    "service target, service level target, target, csl, sl, taux service, niveau service, servicegrad, "
+    "servicelevel, lieferbereitschaft, lieferbereitschaftsgrad",
     "fill_rate": "fill rate, fill, target fill rate, fill rate target, taux satisfaction, taux remplissage, "
     "beta servicegrad, erfullungsgrad, lieferquote",
-    "on_hand": "on hand, stock, stock on hand, qty on hand, quantity on hand, on hand qty, current stock, stock qty, "
-    "inventory, soh, qoh, stock actuel, stock disponible, stock physique, bestand, lagerbestand, istbestand",
-    "on_order": "on order, qty on order, quantity on order, on order qty, open orders, "
-    "open order, open po, ordered, transit, "
-    "commande, commandes cours, cours, encours, bestellt, bestellbestand, offene bestellungen, offene bestellmenge",
+    "on_hand": "on hand, stock, stock on hand, qty on hand, quantity on hand, on hand qty, current stock, "
+    "stock qty, inventory, soh, qoh, stock actuel, stock disponible, stock physique, bestand, lagerbestand, "
+    "istbestand",
+    "on_order": "on order, qty on order, quantity on order, on order qty, open orders, open order, open po, "
+    "ordered, transit, commande, commandes cours, cours, encours, bestellt, bestellbestand, offene bestellungen, "
+    "offene bestellmenge",
     "law": "law, distribution, demand law, demand distribution, dist, loi, verteilung",
     "model": "model, policy, stock model, modele, politique, modell",
     "min_order": "min order, minimum order, moq, min order qty, min order quantity, minimum order qty, "
-    "minimum order quantity, minimum commande, commande minimum, quantite minimale, mindestbestellmenge, mindestmenge",
-    "pack_size": "pack size, pack, pack qty, case size, case pack, order multiple, "
-    "multiple, lot size, conditionnement, "
-    "colisage, verpackungseinheit, packungsgrosse, gebinde, vpe",
-    "current_level": "current level, level, current, current allowance, allowance, order up to, max level, max stock, "
-    "niveau actuel, dotation, sollbestand, hochstbestand",
+    "minimum order quantity, minimum commande, commande minimum, quantite minimale, mindestbestellmenge, "
+    "mindestmenge",
+    "pack_size": "pack size, pack, pack qty, case size, case pack, order multiple, multiple, lot size, "
+    "conditionnement, colisage, verpackungseinheit, packungsgrosse, gebinde, vpe",
+    "current_level": "current level, level, current, current allowance, allowance, order up to, max level, "
+    "max stock, niveau actuel, dotation, sollbestand, hochstbestand",
     "offered": "offered, stock offered, on offer, stock on offer, capacity, quantite offerte, angebot",
-    "date": "date, posting date, order date, invoice date, transaction date, sale date, issue date, period, periode, "
-    "date vente, datum, buchungsdatum, belegdatum, zeitraum",
+    "date": "date, posting date, order date, invoice date, transaction date, sale date, issue date, period, "
+    "periode, date vente, datum, buchungsdatum, belegdatum, zeitraum",
     "quantity": "quantity, qty, units, amount, quantite, qte, menge, anzahl",
     "consumed": "consumed, used, use, failures, parts used, parts consumed, consomme, consommees, verbraucht",
     "observed": "observed, periods, periods observed, observed periods, periodes, beobachtet",

@@ -170,8 +170,9 @@ def _refine(year: Year, covers: Array, steps: Array) -> Array:
 def best_covers(year: Year) -> Array:
     """A column of covers; whole units under a whole-unit law."""
     carrying = year.prices + year.interest + year.storage_cost
-    rising = np.flatnonzero(after(year.prices) >= carrying * (1 - 1e-14))
-    rising = rising[~year.demand[rising].certain | (after(year.prices) > carrying * (1 + 1e-14))[rising, 0]]
+    # A rise that only equals the cost of carrying still has an answer when demand is certain.
+    margin = np.where(year.periods.certain, 1e-14, -1e-14)
+    rising = np.flatnonzero(after(year.prices) >= carrying * (1 + margin))
     require(
         not rising.size,
         f"after period {rising[:1].sum() + 1} the price rises by as much as interest and storage cost, or more, "
