@@ -110,6 +110,12 @@ class Articles:
             else map(str, self.table.numbers)
         )
 
+    def spread(self, rows: Array, values: Array) -> Array:
+        """Those rows' values as a whole column, NaN in every other row."""
+        column = np.full(self.count, np.nan)
+        column[rows] = values
+        return column
+
     def has(self, role: str) -> bool:
         return role in self.table.columns
 
@@ -143,12 +149,15 @@ class Articles:
     def in_periods(self, time: Array, unit: str | None, what: str) -> Array:
         """A time in periods. Where nothing says how long a period is, the first unit met settles it, aloud."""
         if unit and not self.period:
-            self.period = unit
-            self.said.append(
-                f"Check: {what} is in {unit}s, so demand is taken to be per {unit} too. If not, give --period."
-            )
-            self.remarks.note(np.ones(self.count, dtype=bool), f"demand is taken to be per {unit}")
+            self._settle_period(unit, what)
         return in_periods(time, unit, self.period)
+
+    def _settle_period(self, unit: str, what: str) -> None:
+        self.period = unit
+        self.said.append(
+            f"Check: {what} is in {unit}s, so demand is taken to be per {unit} too. If not, give --period."
+        )
+        self.remarks.note(np.ones(self.count, dtype=bool), f"demand is taken to be per {unit}")
 
     def time(self, role: str, typed: str | None) -> Array:
         """A column of times, with what was typed as a flag for its blanks."""
@@ -170,14 +179,16 @@ class Articles:
     def rate(self, role: str, unit: str | None, power: float = 1.0, needed: Array = True) -> Array:
         """A column of figures per `unit` of time, as figures per period."""
         if unit and not self.period:
-            self.in_periods(0.0, unit, f'"{self.table.title(role)}"')
+            self._settle_period(unit, f'"{self.table.title(role)}"')
         return self.numbers(role, needed=needed) / in_periods(1.0, unit, self.period) ** power
 
-    def words(self, role: str, allowed: Sequence[str], also: dict[str, str]) -> Array:
-        """Each cell's position among the allowed words, or -1 for a blank."""
+    def words(self, role: str, allowed: Sequence[str], also: dict[str, str], may_be_own: bool = False) -> Array:
+        """Each cell's position among the allowed words, or -1 for a blank.
+
+        With `may_be_own`, a column of many words and none of ours is the user's own, and is not used.
+        """
         if not self.has(role):
             return np.full(self.count, -1)
-        self.used.add(role)
         known = {
             squeezed(word): allowed.index(meant) for word, meant in ({word: word for word in allowed} | also).items()
         }
@@ -186,6 +197,9 @@ class Articles:
         places = np.array(
             [-1 if is_blank(cell) or cell == "auto" else known.get(squeezed(str(cell)), -2) for cell in cells]
         )
+        if may_be_own and places.max() < 0 and len(distinct) > 3:
+            return np.full(self.count, -1)
+        self.used.add(role)
         listed = ", ".join(allowed)
         self.remarks.fault(places[codes] == -2, lambda row: f'{role} "{distinct[codes[row]]}" is not one of {listed}')
         return np.maximum(places[codes], -1)

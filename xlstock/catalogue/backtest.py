@@ -63,12 +63,8 @@ def _usual(earlier: Array, terms: Terms, target: Array) -> Array:
     return np.maximum(np.ceil(mean * cover + special.ndtri(target) * np.sqrt(variance * cover)), 0.0)
 
 
+@np.errstate(all="ignore")
 def backtest(articles: Articles, defaults: Defaults, held_out: int | None, source: str, progress: Progress) -> Report:
-    with np.errstate(all="ignore"):
-        return _backtest(articles, defaults, held_out, source, progress)
-
-
-def _backtest(articles: Articles, defaults: Defaults, held_out: int | None, source: str, progress: Progress) -> Report:
     terms, history, offered, remarks = (
         read_terms(articles, defaults),
         articles.history(),
@@ -91,13 +87,14 @@ def _backtest(articles: Articles, defaults: Defaults, held_out: int | None, sour
         articles, earlier, None if offered is None else np.broadcast_to(offered, history.shape)[:, :-held_out]
     )
     rows = np.flatnonzero(remarks.good)
-    if rows.size:
-        remarks.fault(rows[~np.isfinite(levels(demands, terms, rows))], NO_ANSWER)
-        rows = np.flatnonzero(remarks.good)
+    ours = levels(demands, terms, rows)
+    finite = np.isfinite(ours)
+    remarks.fault(rows[~finite], NO_ANSWER)
+    rows, ours = rows[finite], ours[finite]
     if not rows.size:
         raise XlstockError(f"no row can be replayed. {unplanned(articles)[0]}")
     own = some(terms, rows)
-    replay, ours = Replay(later[rows], own), levels(demands, terms, rows)
+    replay = Replay(later[rows], own)
     expected = some(demands.process, rows).over(own.lead_time + own.review, own.lead_time_sd).service(ours)
     promised: Array = np.where(np.isnan(own.fill_rate) & ~np.isnan(own.service), own.service, expected)
     rivals = {
@@ -112,18 +109,13 @@ def _backtest(articles: Articles, defaults: Defaults, held_out: int | None, sour
     def value(level: Array) -> float:
         return np.nan if np.isnan(own.unit_cost).all() else np.nansum(level * own.unit_cost)
 
-    def spread(values: Array) -> Array:
-        full = np.full(articles.count, np.nan)
-        full[rows] = values
-        return full
-
     achieved = {name: replay.service(level) for name, level in rivals.items()}
-    columns = [Column("promised", spread(promised), SHARE)]
+    columns = [Column("promised", articles.spread(rows, promised), SHARE)]
     for prefix, name in zip(("", "usual_", "current_"), rivals):
         columns += [
-            Column(f"{prefix}level", spread(rivals[name]), WHOLE),
-            Column(f"{prefix}achieved", spread(achieved[name]), SHARE),
-            Column(f"{prefix}stock_value", spread(rivals[name] * own.unit_cost), AMOUNT),
+            Column(f"{prefix}level", articles.spread(rows, rivals[name]), WHOLE),
+            Column(f"{prefix}achieved", articles.spread(rows, achieved[name]), SHARE),
+            Column(f"{prefix}stock_value", articles.spread(rows, rivals[name] * own.unit_cost), AMOUNT),
         ]
     means = np.array([np.nanmean(each) for each in achieved.values()])
     comparison = [

@@ -7,7 +7,7 @@ from typing import Any
 from xlstock.catalogue.numbers import is_blank, parse
 from xlstock.catalogue.options import Reading
 from xlstock.catalogue.periods import Label, commonest, label
-from xlstock.catalogue.words import CURRENCIES, FILLERS, UNITS, Meaning, meaning, squeezed, tokens, unit_in
+from xlstock.catalogue.words import CURRENCIES, FILLERS, GUESSED, UNITS, Meaning, meaning, squeezed, tokens, unit_in
 from xlstock.errors import XlstockError
 
 ROWS_SEARCHED = 50
@@ -67,7 +67,7 @@ class Header:
             rival = (
                 first != place
                 and self.meanings[first].rank >= 0
-                and found.rank < 1000 + (self.meanings[first].rank == 1000)
+                and (found.rank < GUESSED or self.meanings[first].rank == GUESSED)
             )
             if rival and found.role not in ("article", "ignore", "part_class", "date", "current_level"):
                 raise XlstockError(

@@ -12,7 +12,7 @@ from xlstock.catalogue.progress import Progress
 from xlstock.catalogue.terms import LOST_SALES, MIN_MAX, ONE_PERIOD, Demands, Terms, read_demands, read_terms
 from xlstock.errors import InputError, XlstockError
 from xlstock.functions.evaluate import BREAKDOWNS, NO_ANSWER
-from xlstock.laws import LAWS, Array, Process
+from xlstock.laws import LAWS, Array, Demand, Process, is_whole
 from xlstock.laws.demand import NEGBIN, POISSON
 from xlstock.models import min_max
 from xlstock.models.allocation import allocate
@@ -53,6 +53,11 @@ def _cycle(process: Process, terms: Terms) -> Cycle:
     return Cycle.of(process, terms.review, terms.lead_time, terms.lead_time_sd)
 
 
+def _law_in_use(law: Array, cover: Demand) -> Array:
+    """An uncertain mean or lead time widens a Poisson law into a negative binomial one."""
+    return np.where((law == POISSON) & (cover.kind == NEGBIN), NEGBIN, law)
+
+
 def _stock_costs(terms: Terms, holding: Array) -> tuple[Array, Array]:
     """The cost of a unit of opening stock and of closing stock."""
     half = holding * terms.review / 2
@@ -68,7 +73,7 @@ def levels(demands: Demands, terms: Terms, rows: Array) -> Array:
             timing = own.review, own.lead_time, own.lead_time_sd
             found = target_level(some(demands.process, rows[part]), target[rows[part]], by_fill_rate, *timing)
             level[part] = np.maximum(level[part], found)
-    if (part := np.isnan(terms.service[rows]) & np.isnan(terms.fill_rate[rows])).any():
+    if (part := ~terms.has_target[rows]).any():
         own = some(terms, rows[part])
         opening, closing = _stock_costs(own, own.holding_cost)
         # With lost sales this is the stock from which the myopic order is 0: the cycle's own stock is all that is held.
@@ -90,8 +95,7 @@ def _one_by_one(
     """`solve(row, law, mean, sd)` for each row, with all its uncertainty folded into the sd."""
     own = some(terms, rows)
     cover = _cycle(some(process, rows), own).closing
-    widened = (process.law[rows] == POISSON) & (cover.kind == NEGBIN)
-    laws, sds = np.where(widened, NEGBIN, process.law[rows]), cover.sd / np.sqrt(own.review + own.lead_time)
+    laws, sds = _law_in_use(process.law[rows], cover), cover.sd / np.sqrt(own.review + own.lead_time)
     steps: Iterator[Any] = progress.each(list(zip(rows, laws, np.broadcast_to(sds, rows.shape))), "Solving")
     for row, law, sd in steps:
         try:
@@ -120,7 +124,7 @@ def _within_budget(articles: Articles, demands: Demands, terms: Terms, level: Ar
     last = wanted - cycle.closing.whole
     risk = np.maximum(np.fmin(1 - np.fmax(own.service, own.fill_rate), cycle.closing.used(last)), 1e-9)
     implied = (opening + closing * (1 - risk)) / risk
-    shortage = np.where(np.isnan(own.service) & np.isnan(own.fill_rate), own.shortage_cost, implied)
+    shortage = np.where(own.has_target, implied, own.shortage_cost)
     level[rows] = allocate(Shared(cycle, opening, closing, shortage, own.unit_cost, True, wanted), room).level
     cut = rows[level[rows] < wanted]
     articles.remarks.note(cut, "lowered to fit the budget")
@@ -181,12 +185,8 @@ def _in_packs(articles: Articles, order: Array, whole: Array) -> Array:
     return packed
 
 
+@np.errstate(all="ignore")
 def plan(articles: Articles, defaults: Defaults, progress: Progress) -> Plan:
-    with np.errstate(all="ignore"):
-        return _plan(articles, defaults, progress)
-
-
-def _plan(articles: Articles, defaults: Defaults, progress: Progress) -> Plan:
     remarks = articles.remarks
     terms, stock = read_terms(articles, defaults), _stock(articles)
     progress.stage("Fitting demand")
@@ -214,7 +214,7 @@ def _plan(articles: Articles, defaults: Defaults, progress: Progress) -> Plan:
     position = stock[0] + stock[1]
     order = np.where(position > reorder_point, 0.0, np.maximum(level - position, 0.0))
     _lost_sales_orders(articles, demands, terms, level, stock, order, progress)
-    order = _in_packs(articles, order, demands.rounded | (demands.process.law >= POISSON))
+    order = _in_packs(articles, order, demands.rounded | is_whole(demands.process.law))
 
     rows, figures, law = (
         np.flatnonzero(remarks.good),
@@ -225,15 +225,12 @@ def _plan(articles: Articles, defaults: Defaults, progress: Progress) -> Plan:
         process = some(demands.process, rows)
         cycle = _cycle(process, some(terms, rows))
         # A min-max row's figures are those of its worst cycle, which starts just above the reorder point.
-        start = np.fmin(level, reorder_point + (demands.process.law >= POISSON))[rows]
+        start = np.fmin(level, reorder_point + is_whole(demands.process.law))[rows]
         figures[:, rows] = (
             start - cycle.closing.mean,
             cycle.closing.service(start),
             np.clip(cycle.fill_rate(start), 0, 1),
         )
-        kind = np.broadcast_to(cycle.closing.kind, rows.shape)
-        law[rows] = np.array(LAWS, dtype=object)[
-            np.where((kind == NEGBIN) & (process.law == POISSON), NEGBIN, process.law)
-        ]
+        law[rows] = np.array(LAWS, dtype=object)[_law_in_use(process.law, cycle.closing)]
     level, order, reorder_point = np.where(remarks.good, [level, order, reorder_point], np.nan)
     return Plan(articles, demands, terms, level, order, reorder_point, figures[0], figures[1], figures[2], law)

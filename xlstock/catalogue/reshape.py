@@ -41,8 +41,8 @@ def from_dated_rows(table: Table, header: Header, reading: Reading) -> Table:
             reason = table.faults.get(place) or f'"{shown(cells[place])}" is not a date or a period'
             raise XlstockError(f"row {table.numbers[place]}: {reason}")
         kept.append((each, cells[place], row))
-    line = timeline([each for each, _, _ in kept], [cell for _, cell, _ in kept], reading.dates)
     dates = [cell for _, cell, _ in kept]
+    line = timeline([each for each, _, _ in kept], dates, reading.dates)
     check_distinct(line, dates)
     rows, skipped = [], []
     for place, title in enumerate(table.header):

@@ -158,11 +158,7 @@ def spares_report(articles: Articles, wishes: Wishes, source: str, progress: Pro
         (_, title), chosen = next(iter(choices.items()))
         changes, by_class = _changes(articles, kit, rows, chosen, costs[0])
         curve, current = kit.curve(CURVE_SAFETIES), [kit.judge(kit.owned)] * bool(kit.owned.any())
-    columns = []
-    for (name, _), choice in choices.items():
-        full = np.full(articles.count, np.nan)
-        full[rows] = choice.allowance
-        columns.append(Column(name, full, WHOLE))
+    columns = [Column(name, articles.spread(rows, choice.allowance), WHOLE) for (name, _), choice in choices.items()]
     if not wishes.stockout_costs:
         articles.said.append("Check: no stock-out cost is given, so a range is shown (--stockout-cost).")
     articles.said.append(

@@ -51,6 +51,10 @@ class Terms:
     service: Array
     fill_rate: Array
 
+    @property
+    def has_target(self) -> Array:
+        return ~(np.isnan(self.service) & np.isnan(self.fill_rate))
+
 
 def read_demands(articles: Articles, history: Array, offered: Array) -> Demands:
     """From the history where a row has one, and else from its mean and sd."""
@@ -134,7 +138,9 @@ def _holding_cost(articles: Articles, defaults: Defaults, unit_cost: Array, want
 
 def read_terms(articles: Articles, defaults: Defaults) -> Terms:
     remarks = articles.remarks
-    model = _models(articles, defaults)
+    # "Model" may also head the user's own column, such as a vehicle's.
+    model = articles.words("model", MODELS, MODEL_NAMES, may_be_own=True)
+    model = np.where(model >= 0, model, MODELS.index(defaults.model))
     lead_time, review = _timing(articles, defaults, model)
     unit_cost, shortage = articles.numbers("unit_cost"), articles.numbers("shortage_cost", defaults.shortage_cost)
     if articles.has("price") and np.any(sold := np.isin(model, (ONE_PERIOD, LOST_SALES))):
@@ -165,16 +171,6 @@ def read_terms(articles: Articles, defaults: Defaults) -> Terms:
     return _with_targets(articles, defaults, terms)
 
 
-def _models(articles: Articles, defaults: Defaults) -> Array:
-    """A `model` column with none of our models in it is the user's own, such as a vehicle's."""
-    faults, good = articles.remarks.faults.copy(), articles.remarks.good.copy()
-    model = articles.words("model", MODELS, MODEL_NAMES)
-    if articles.has("model") and model.max() < 0 and len(set(articles.table.column("model"))) > 3:
-        articles.remarks.faults[:], articles.remarks.good[:] = faults, good
-        articles.used.remove("model")
-    return np.where(model >= 0, model, MODELS.index(defaults.model))
-
-
 def _with_targets(articles: Articles, defaults: Defaults, terms: Terms) -> Terms:
     """A row's own target comes first, then a target given as a flag, then its costs, then the usual service."""
     remarks, costed = articles.remarks, ~np.isnan(terms.holding_cost + terms.shortage_cost)
@@ -183,9 +179,9 @@ def _with_targets(articles: Articles, defaults: Defaults, terms: Terms) -> Terms
         batches & ~(costed & (terms.order_cost >= 0)), "min-max needs a holding, a shortage and an order cost"
     )
     remarks.fault(batches & (terms.shortage_cost == 0), "min-max needs a shortage cost above 0")
-    remarks.note(batches & ~(np.isnan(service) & np.isnan(fill_rate)), "min-max is planned on costs, not on the target")
+    remarks.note(batches & terms.has_target, "min-max is planned on costs, not on the target")
     service[batches] = fill_rate[batches] = np.nan
-    open_ = np.isnan(service) & np.isnan(fill_rate) & ~batches
+    open_ = ~terms.has_target & ~batches
     for flag, target, words in (
         (defaults.service, service, "cycle service"),
         (defaults.fill_rate, fill_rate, "fill rate"),

@@ -137,6 +137,10 @@ _MEANINGS = {
 }
 
 
+# The rank of a header that only contains a known phrase.
+GUESSED = 1000
+
+
 @dataclass(frozen=True)
 class Meaning:
     """What a header says its column holds, and in what unit of time. A lower rank is a surer reading."""
@@ -165,5 +169,5 @@ def meaning(header: Any) -> Meaning | None:
     words = tokens(text)
     for phrase, role in _CONTAINED.items():
         if phrase in "".join(words) and not _OTHER_FIGURES.intersection(words):
-            return Meaning(role, unit_in(header), 1000)
+            return Meaning(role, unit_in(header), GUESSED)
     return None

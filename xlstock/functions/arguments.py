@@ -62,6 +62,10 @@ def process(law: Law, mean: Array, sd: Array) -> Process:
     return Process(law, mean, spread(law, sd))
 
 
+def check_count(count: int, most: int, items: str) -> None:
+    require(count <= most, f"there are {count:,} {items}; {most:,} is the most")
+
+
 def aligned(count: int, item: str, **lists: Array) -> list[Array]:
     """Each list with `count` entries; a single value stands for all."""
     for name, values in lists.items():

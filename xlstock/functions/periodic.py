@@ -1,6 +1,5 @@
 """Periodic review where unmet demand waits, and several articles under one limit."""
 
-from xlstock.errors import require
 from xlstock.functions.arguments import (
     CHARGE,
     HOLDING_COST,
@@ -17,6 +16,7 @@ from xlstock.functions.arguments import (
     TARGET,
     TIME,
     aligned,
+    check_count,
     may_be_0,
     process,
     spread,
@@ -215,7 +215,7 @@ def shared_limit(
     lead_time: float,
 ) -> Allocation:
     """The cheapest levels for several articles that share a shelf, a store or a budget."""
-    require(means.size <= MOST_ARTICLES, f"there are {means.size:,} articles; {MOST_ARTICLES:,} is the most")
+    check_count(means.size, MOST_ARTICLES, "articles")
     lists = {"sds": sds, "laws": laws, "holding_costs": holding_costs, "shortage_costs": shortage_costs, "uses": uses}
     sds, laws, holding_costs, shortage_costs, uses = aligned(means.size, "article", **lists)
     articles = process(laws, means, sds)

@@ -17,6 +17,7 @@ from xlstock.functions.arguments import (
     SHORTAGE_COST,
     SIGNED,
     aligned,
+    check_count,
     demand,
     spread,
 )
@@ -35,10 +36,6 @@ PRICE = Arg("price", "The price of a unit ordered.", MONEY)
 
 def _by_period(name: str, help: str, allowed: Domain = MONEY) -> Arg:
     return Arg(name, f"{help}: one for each period, or one for all.", allowed, shape=Shape.LIST)
-
-
-def _check_periods(count: int, most: int) -> None:
-    require(count <= most, f"there are {count:,} periods; {most} is the most")
 
 
 @declare(
@@ -110,7 +107,7 @@ def seasonal_plan(
     **lists: Array,
 ) -> seasonal.Programme:
     """The cheapest guaranteed level for each period of a year that repeats, with a penalty on uneven orders."""
-    _check_periods(means.size, seasonal.MOST_PERIODS)
+    check_count(means.size, seasonal.MOST_PERIODS, "periods")
     sds, *columns = aligned(means.size, "period", sds=sds, **lists)
     year = Year(
         demand=demand(law, means, sds).flat(means.shape),
@@ -194,7 +191,7 @@ def _delivery_problem(
     longest = max(values.size for values in lists.values())
     endless = not periods and longest == 1 and discount < 1
     count = int(periods) or (lists["means"].size if lists["means"].size > 1 else longest)
-    _check_periods(count, delivery.MOST_PERIODS)
+    check_count(count, delivery.MOST_PERIODS, "periods")
     used = {name: values[:count] if periods else values for name, values in lists.items()}
     means, sds, on_time = (tuple(values) for values in aligned(count, "period", **used))
     return delivery.Problem(
@@ -254,7 +251,7 @@ def order_schedule(
     law: str,
 ) -> schedule.Schedule:
     """The cheapest orders for every period, all fixed now, when demand or deliveries are uncertain."""
-    _check_periods(means.size, schedule_model.MOST_PERIODS)
+    check_count(means.size, schedule_model.MOST_PERIODS, "periods")
     require(
         shortage_cost is not None or risk is not None, "give a shortage_cost or a risk, or nothing is worth ordering"
     )

@@ -28,6 +28,7 @@ def _shaped(values: Array, shape: tuple[int, ...]) -> Array:
     return values.reshape(*shape, *values.shape[1:])
 
 
+@np.errstate(all="ignore")
 def _result(function: Function, raws: Sequence[Any]) -> Any:
     call = Call(function, raws)
     report = Report()
@@ -70,13 +71,8 @@ def with_signature(function: Function, name: str, run: Callable[[Function, Seque
     return call
 
 
-def _quietly(function: Function, raws: Sequence[Any]) -> Any:
-    with np.errstate(all="ignore"):
-        return _result(function, raws)
-
-
 def python_function(function: Function) -> Callable[..., Any]:
-    call = with_signature(function, function.name.lower(), _quietly)
+    call = with_signature(function, function.name.lower(), _result)
     lines = [f"{arg.name}: {arg.help}" for arg in function.args]
     lines += [f"field {name}: {meaning}" for name, meaning in function.all_fields.items()]
     call.__doc__, call.__module__ = "\n".join([function.summary, "", *lines]), "xlstock"

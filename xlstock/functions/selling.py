@@ -5,7 +5,6 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from xlstock.errors import require
 from xlstock.functions.arguments import (
     CHARGE,
     LAW,
@@ -21,6 +20,7 @@ from xlstock.functions.arguments import (
     SHORTAGE_COST,
     SIGNED_MONEY,
     aligned,
+    check_count,
     demand,
     may_be_0,
     spread,
@@ -122,7 +122,7 @@ def break_even(
 ) -> statements.Statement:
     """The expected profit of many selling periods, the chance of a profit, and the break-even price."""
     count = max(levels.size, means.size)
-    require(count <= MOST_KINDS, f"there are {count:,} kinds of period; {MOST_KINDS:,} is the most")
+    check_count(count, MOST_KINDS, "kinds of period")
     levels, means, sds, periods = aligned(count, "kind of period", levels=levels, means=means, sds=sds, periods=periods)
     demands = demand(law, means, sds)
     return statements.statement(levels, demands, price, unit_cost, salvage, periods, fixed_cost, backup_cost)

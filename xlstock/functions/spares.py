@@ -3,7 +3,7 @@
 import numpy as np
 
 from xlstock.errors import require
-from xlstock.functions.arguments import CHANCE, CHARGE, MONEY, QUANTITY, aligned
+from xlstock.functions.arguments import CHANCE, CHARGE, MONEY, QUANTITY, aligned, check_count
 from xlstock.functions.declaration import Arg, Domain, Function, Shape, declarer
 from xlstock.laws import Array
 from xlstock.models import spares
@@ -62,7 +62,7 @@ def bayes_report(**inputs: Array) -> spares.Outcome:
 
 
 def kit_of(consumed: Array, observed: Array, part_costs: Array, current: Array, scrap_values: Array, prior: str) -> Kit:
-    require(consumed.size <= MOST_PARTS, f"there are {consumed.size:,} parts; {MOST_PARTS:,} is the most")
+    check_count(consumed.size, MOST_PARTS, "parts")
     lists = {"observed": observed, "part_costs": part_costs, "current": current, "scrap_values": scrap_values}
     observed, *rest = aligned(consumed.size, "part", **lists)
     belief = spares.learn_prior(consumed, observed) if prior == "learnt" else spares.FLAT

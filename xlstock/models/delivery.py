@@ -177,9 +177,10 @@ class Solution:
         top, ahead = self.top, self._ahead(period)
         fall, points = -np.diff(ahead, axis=0), np.arange(top)
         start = period.first_doubt(top)
-        options = np.where(points[:, None] + points < top, ahead, np.inf)[: top - start, : top - start]
+        allowed = np.where(points[:, None] + points < top, ahead, np.inf)
+        options = allowed[: top - start, : top - start]
         late = np.zeros((top, top))
-        late[: start + 1] = np.where(points[:, None] + points < top, ahead, np.inf).min(axis=1)
+        late[: start + 1] = allowed.min(axis=1)
         best = late[start, : top - start]
         for stock in range(start + 1, top):
             size, best = top - stock, best[1:]

@@ -78,7 +78,7 @@ class _Page:
 
     def _examples(self) -> Values:
         """The inputs as a refresh will read them, which tells how much room each table needs."""
-        values = SheetRefresh(self.memory, self.spec.name, replace(self.spec, bands=())).values()
+        values = SheetRefresh(self.memory, self.spec.name, replace(self.spec, bands=())).values
         for block in self.spec.blocks:
             vars(values).update({each.name: each.example for each in getattr(block, "columns", ())})
         return values

@@ -8,6 +8,7 @@ xlstock_list_seen, and xlstock_chart.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -56,6 +57,7 @@ class SheetRefresh:
             return "" if _blank(cell) else f"{cell:.15g}" if isinstance(cell, float) else str(cell)
         return read_cell(wanted.arg, cell)
 
+    @cached_property
     def values(self) -> Values:
         """The inputs, checked. A list gives a Python list for each column, without its empty rows."""
         values = {
@@ -128,7 +130,7 @@ class SheetRefresh:
             state = self.area(f"xlstock_state_{table.name}")
             try:
                 self.book.write(
-                    self.name, state._replace(rows=1, columns=2), [[None, float(self._table(table, self.values()))]]
+                    self.name, state._replace(rows=1, columns=2), [[None, float(self._table(table, self.values))]]
                 )
                 outcome.refreshed += table.name != "decision"
             except InputError as error:

@@ -6,7 +6,7 @@ and may rename or drop nothing without raising FORMAT and migrating.
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
 
@@ -123,6 +123,7 @@ class Sheet:
 
 
 COUNT = Domain(1, MOST_ROWS, f"a whole number from 1 to {MOST_ROWS}", whole=True)
+COUNT_ACROSS = Domain(1, MOST_COLUMNS, f"a whole number from 1 to {MOST_COLUMNS}", whole=True)
 STEP = Domain(1e-12, 1e12, "a number above 0")
 
 
@@ -130,11 +131,16 @@ def axis(
     name: str, what: str, first: float, step: float, count: int, across: bool = False, **options: Any
 ) -> list[Input]:
     """The three inputs that set a table's rows, or its columns if `across`."""
-    most = replace(COUNT, high=MOST_COLUMNS, words=f"a whole number from 1 to {MOST_COLUMNS}") if across else COUNT
     return [
         Input(f"{name}_first", f"{what}: first", first, options.pop("allowed", arguments.QUANTITY), **options),
         Input(f"{name}_step", f"{what}: step", step, STEP, **options),
-        Input(f"{name}_count", f"{what}: how many", count, most, "columns" if across else "rows"),
+        Input(
+            f"{name}_count",
+            f"{what}: how many",
+            count,
+            COUNT_ACROSS if across else COUNT,
+            "columns" if across else "rows",
+        ),
     ]
 
 

@@ -9,6 +9,7 @@ from xlstock.catalogue.look import GENERAL
 from xlstock.functions.arguments import SIGNED
 from xlstock.templates.spec import (
     COUNT,
+    COUNT_ACROSS,
     STEP,
     Figures,
     Input,
@@ -17,13 +18,11 @@ from xlstock.templates.spec import (
     Sheet,
     Table,
     Values,
+    axis,
     by_columns,
     points,
     two_way,
 )
-from xlstock.templates.spec import axis as axis_inputs
-
-COLUMNS = axis_inputs("column", "Columns", 0, 1, 10, across=True)[2]
 
 
 def _grid(function: str, corner: str, scale: float) -> Callable[[Values], Rows]:
@@ -65,7 +64,7 @@ def _sheet(name: str, first: float, step: float, count: int) -> Sheet:
         Input("row_step", "Step between rows", step, STEP),
         Input("row_count", "Rows", count, COUNT),
         Input("column_step", "Step between columns", round(step / 10, 12), STEP),
-        Input("column_count", "Columns", 10, COLUMNS.allowed),
+        Input("column_count", "Columns", 10, COUNT_ACROSS),
     ]
     formats = "0." + "0" * places + "####", "0." + "0" * decimals
     table = Table(
@@ -93,7 +92,7 @@ FORMULA = Sheet(
         Input("t_usual", "A safety factor t", 0.775, SIGNED, "standard deviations"),
         Input("t_large", "A large one", 8, SIGNED, "standard deviations"),
         "The table and chart",
-        *axis_inputs("row", "t", -2, 0.25, 21, allowed=SIGNED),
+        *axis("row", "t", -2, 0.25, 21, allowed=SIGNED),
     ],
     [
         [
