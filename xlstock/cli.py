@@ -3,6 +3,7 @@
 import argparse
 import gc
 import io
+import re
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import fields
@@ -51,9 +52,15 @@ def _service(text: str) -> float:
 
 
 def _amounts(text: str) -> list[float]:
-    """Commas separate several figures, unless they can only be for thousands."""
+    """Commas separate several figures, unless they can only be for thousands. What could be either is refused."""
     parts = text.split(",")
-    amounts = [_amount(text)] if any(part.startswith("0") for part in parts[1:]) else list(map(_amount, parts))
+    if any(part.startswith("0") for part in parts[1:]):
+        parts = [text]
+    elif re.fullmatch(r"\D*(\d{1,3}(,\d{3})+(\.\d*)?|\d+,\d\d?)\D*", text):
+        raise argparse.ArgumentTypeError(
+            f'"{text}" may be one figure or several; use no comma, and a space between figures'
+        )
+    amounts = list(map(_amount, parts))
     if not all(amounts):
         raise argparse.ArgumentTypeError("a stock-out cost must be above 0")
     return amounts

@@ -48,6 +48,21 @@ def test_kits_are_those_of_spares_kit(run):
     assert "price is blank or 0" in found.rows[3]["note"]
 
 
+@pytest.mark.parametrize(
+    ("typed", "costs"), [("12,000", ["12000"]), ("500,5000", ["500", "5000"]), ("10,100,1000", ["10", "100", "1000"])]
+)
+def test_commas_in_stockout_costs(typed, costs, run):
+    found = run(PARTS, "--stockout-cost", typed, job="spares")
+    assert [name.removeprefix("allowance_") for name in found.rows[0] if name.startswith("allowance_")] == costs
+
+
+@pytest.mark.parametrize("typed", ["12,500", "£1,250,500", "12,5"])
+def test_a_stockout_cost_that_may_be_one_figure_or_several_is_refused(typed, run, capsys):
+    with pytest.raises(SystemExit):
+        run(PARTS, "--stockout-cost", typed, job="spares")
+    assert "one figure or several" in capsys.readouterr().err
+
+
 def test_changes_are_ranked_by_gain_and_totalled_by_class(run):
     book = openpyxl.load_workbook(run(PARTS, "--stockout-cost", "2000", job="spares", out="out.xlsx").path)
     header, *changes = book["Changes"].values

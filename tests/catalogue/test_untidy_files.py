@@ -32,6 +32,7 @@ SAME = {
         name: CLEAN.encode(name)
         for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp850", "mac-roman")
     },
+    **{f"{name}, a zero in both bytes": CLEAN.replace("B,", "一,").encode(name) for name in ("utf-16-le", "utf-16-be")},
     "german": GERMAN.encode("cp1252"),
     "german with sep line": "sep=;\r\n" + GERMAN,
     "french": FRENCH.encode("utf-16"),

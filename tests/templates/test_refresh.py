@@ -164,3 +164,10 @@ def test_the_calculator_follows_the_spreadsheet(formula, value):
 def test_the_calculator_leaves_alone_what_it_does_not_know(formula):
     with pytest.raises(Unsupported):
         calculate(formula, None)
+
+
+def test_a_fraction_on_order_is_shared_out_in_full(refreshed):
+    inputs = {"yearly_demand": 26, "sd": 0.2, "law": "gamma", "lead_time": 25, "due_first": 2.4, "on_order": 2.4}
+    sheet = openpyxl.load_workbook(refreshed(ROOT / "workbooks/lost-sales.xlsx", **inputs)[1]).active
+    expected = xlstock.lost_sales_order(0, [1.2, 1.2], 0.1, 0.2, 480 * 0.25 / 260, 140, 10, 25, "gamma")
+    assert sheet[address(sheet, "table_by_outstanding")][1][1].value == pytest.approx(expected)

@@ -17,7 +17,7 @@ from xlstock.laws.demand import NEGBIN, POISSON
 from xlstock.models import min_max
 from xlstock.models.allocation import allocate
 from xlstock.models.history import rounded_up, target_level
-from xlstock.models.lost_sales import Pipeline, System
+from xlstock.models.lost_sales import Pipeline, System, even_shares
 from xlstock.models.periodic import Cycle, cheapest_level
 from xlstock.models.shared_limit import Articles as Shared
 
@@ -156,7 +156,7 @@ def _lost_sales_orders(
         review = terms.review[row]
         system = System(law, mean, sd, 1 / review, 1 / risk[row] - 0.5, review, terms.lead_time[row])
         pipeline, count, (on_hand, due) = Pipeline(system), system.outstanding, (max(part[row], 0.0) for part in stock)
-        shares = np.diff(np.round(np.linspace(0, due, count + 1)) if due % 1 == 0 else np.linspace(0, due, count + 1))
+        shares = even_shares(due, count)
         order[row] = min(
             order[row], pipeline.myopic_order(*pipeline.stock_at_arrival(on_hand + due * (not count), shares))
         )

@@ -40,7 +40,7 @@ def _decode(data: bytes, named: str | None) -> tuple[str, str]:
     encoding = next((name for mark, name in MARKS if data.startswith(mark)), named)
     zeros = [data[start:4000:2].count(0) for start in (0, 1)]
     if encoding is None and max(zeros) > max(len(data[:4000]) // 4, 20 * min(zeros)):
-        encoding = "utf-16-be" if zeros[0] else "utf-16-le"
+        encoding = "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
     try:
         try:
             text = data.decode(encoding or "utf-8")

@@ -33,6 +33,12 @@ def outstanding(review: Array, lead_time: Array) -> Array:
     return np.maximum(np.ceil(lead_time / review * (1 - TIE)) - 1, 0)
 
 
+def even_shares(on_order: Array, count: int) -> Array:
+    """A total on order as `count` orders, along a last axis. A whole total is shared in whole units."""
+    totals = np.linspace(0, on_order, count + 1, axis=-1)
+    return np.diff(np.where(totals[..., -1:] % 1 == 0, np.round(totals), totals))
+
+
 @dataclass(frozen=True)
 class System:
     """One article, with its costs and timing."""

@@ -8,7 +8,7 @@ import numpy as np
 import xlstock
 from xlstock.catalogue.look import AMOUNT, FINE, GENERAL, SHARE, UNITS, WHOLE
 from xlstock.functions.arguments import CHARGE, LAW, MONEY, QUANTITY, SPAN, TIME
-from xlstock.models.lost_sales import outstanding
+from xlstock.models.lost_sales import even_shares, outstanding
 from xlstock.templates.spec import (
     Entries,
     Input,
@@ -123,7 +123,7 @@ def _order(v: Values, on_hand: Any, on_order: Any, yearly: Any) -> Any:
     sd = None if v.sd is None else v.sd * np.sqrt(yearly.ravel() / (v.yearly_demand or 1.0))
     stock, due = on_hand.ravel() + on_order.ravel() * (not count), on_order.ravel() * bool(count)
     if count > 1:
-        due = np.diff(np.round(due[:, None] * np.linspace(0, 1, count + 1)))
+        due = even_shares(due, count)
     terms = yearly.ravel() / v.days_a_year, sd, v.holding_cost, v.shortage_cost, v.review, v.lead_time, v.law, v.method
     return xlstock.lost_sales_order(stock, due, *terms).reshape(on_hand.shape)
 
