@@ -171,3 +171,12 @@ def test_a_fraction_on_order_is_shared_out_in_full(refreshed):
     sheet = openpyxl.load_workbook(refreshed(ROOT / "workbooks/lost-sales.xlsx", **inputs)[1]).active
     expected = xlstock.lost_sales_order(0, [1.2, 1.2], 0.1, 0.2, 480 * 0.25 / 260, 140, 10, 25, "gamma")
     assert sheet[address(sheet, "table_by_outstanding")][1][1].value == pytest.approx(expected)
+
+
+def test_the_price_to_charge_at_least_makes_no_loss(refreshed):
+    sentence = stored(refreshed(ROOT / "workbooks/break-even.xlsx", fixed_cost=3470000)[1])["Break-even", "A2"]
+    price = float(sentence.removeprefix("Charge at least ").split()[0])
+    profits = xlstock.break_even(
+        [3248, 3091], [3180, 2900], [150, 240], [price - 0.01, price], 5.4, 1, [150, 100], 3470000, field="profit"
+    )
+    assert profits[0] < 0 <= profits[1]

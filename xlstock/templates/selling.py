@@ -6,6 +6,7 @@ import xlstock
 from xlstock.catalogue.look import AMOUNT, GENERAL, SHARE, UNITS, WHOLE
 from xlstock.functions.arguments import CHARGE, QUANTITY, SIGNED_MONEY
 from xlstock.functions.arguments import SHARE as A_SHARE
+from xlstock.models.history import rounded_up
 from xlstock.templates.spec import (
     Entries,
     Input,
@@ -129,7 +130,9 @@ def _income(v: Values) -> Rows:
 def _verdict(v: Values) -> str:
     found = _statement(v)
     outcome = f"a {'profit' if found.profit >= 0 else 'loss'} of {abs(found.profit):,.0f}"
-    even = f"Charge at least {found.price:,.2f} to break even" if "price" in found else "No price breaks even"
+    even = "No price breaks even"
+    if "price" in found:
+        even = f"Charge at least {rounded_up(100 * found.price) / 100:,.2f} to break even"
     return f"{even}; at {v.price:,.2f}, expect {outcome}, with a {found.probability:.0%} chance of a profit."
 
 
