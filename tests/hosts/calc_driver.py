@@ -3,6 +3,7 @@
 Each line of input is [method, arguments...], and gets a line with the result.
 """
 
+import contextlib
 import json
 import sys
 import time
@@ -19,24 +20,35 @@ def properties(**values):
     return tuple(PropertyValue(Name=name, Value=value) for name, value in values.items())
 
 
+def wait_for(attempt, what):
+    deadline = time.monotonic() + 120
+    while not (found := attempt()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"waited two minutes for {what}")
+        time.sleep(0.02)
+    return found
+
+
 class Office:
     def __init__(self, pipe):
         local = uno.getComponentContext()
         resolver = local.ServiceManager.createInstanceWithContext("com.sun.star.bridge.UnoUrlResolver", local)
-        for _ in range(600):
-            try:
-                self.context = resolver.resolve(f"uno:pipe,name={pipe};urp;StarOffice.ComponentContext")
-                break
-            except NoConnectException:
-                time.sleep(0.1)
+
+        def connect():
+            with contextlib.suppress(NoConnectException):
+                return resolver.resolve(f"uno:pipe,name={pipe};urp;StarOffice.ComponentContext")
+
+        self.context = wait_for(connect, "LibreOffice to start")
         self.desktop = self.service("com.sun.star.frame.Desktop")
+        self.document = None
 
     def service(self, name):
         return self.context.ServiceManager.createInstanceWithContext(name, self.context)
 
-    @property
-    def document(self):
-        return self.desktop.getCurrentComponent()
+    def _turn_to(self, document):
+        """A new window becomes the current one some time after its load returns, and the toolbar acts on that one."""
+        self.document = document
+        wait_for(lambda: self.desktop.getCurrentComponent() == document, "the new window to come to the front")
 
     def cells(self, address):
         return self.document.CurrentController.ActiveSheet.getCellRangeByName(address)
@@ -45,7 +57,8 @@ class Office:
         for document in list(self.desktop.Components):
             document.close(True)
         url = uno.systemPathToFileUrl(path) if path else "private:factory/scalc"
-        self.desktop.loadComponentFromURL(url, "_blank", 0, ()).calculateAll()
+        self._turn_to(self.desktop.loadComponentFromURL(url, "_blank", 0, ()))
+        self.document.calculateAll()
 
     def save(self, path):
         self.document.storeToURL(uno.systemPathToFileUrl(path), properties(FilterName="Calc MS Excel 2007 XML"))
@@ -96,9 +109,13 @@ class Office:
     def press(self, label, argument=""):
         """As a click on the toolbar does."""
         url = self.buttons()[label] + (f":{argument}" if argument else "")
+        before = list(self.desktop.Components)
         self.service("com.sun.star.frame.DispatchHelper").executeDispatch(
             self.document.CurrentController.Frame, url, "", 0, ()
         )
+        for document in self.desktop.Components:
+            if document not in before:
+                self._turn_to(document)
 
     def wizard(self, name):
         entry = {

@@ -163,8 +163,7 @@ class Commands(unohelper.Base, XJobExecutor):
         dialog.dispose()
         return chosen
 
-    def run(self, command: str, argument: str) -> str:
-        host = Document(self._service("frame.Desktop"))
+    def run(self, host: Document, command: str, argument: str) -> str:
         document, request = host.document, {"command": command, "argument": argument}
         # A cell that is calculated meanwhile would call the worker, which is busy, so commands have their own.
         link = Link(WORKER.command)
@@ -180,10 +179,12 @@ class Commands(unohelper.Base, XJobExecutor):
 
     def trigger(self, tag: str) -> None:
         command, _, argument = tag.partition(":")
+        # Taken at the click: by the end of a command another window may be the current one, or none.
+        host = Document(self._service("frame.Desktop"))
         if command == "new" and not (argument := argument or self._choose_template()):
             return
-        if message := self.run(command, argument):
-            window = self._service("frame.Desktop").getCurrentComponent().CurrentController.Frame.ContainerWindow
+        if message := self.run(host, command, argument):
+            window = host.document.CurrentController.Frame.ContainerWindow
             kind = uno.Enum("com.sun.star.awt.MessageBoxType", "INFOBOX")
             window.Toolkit.createMessageBox(window, kind, 1, "xlstock", message).execute()
 
