@@ -190,3 +190,18 @@ def test_a_write_that_fails_leaves_nothing(run, monkeypatch):
 
     monkeypatch.setattr("xlstock.catalogue.writing._summary_sheet", full)
     assert "No space left" in run(EXAMPLE, out="out.xlsx").error
+
+
+def test_a_trend_or_a_season_is_named_and_planned_as_the_formula_plans_it(run):
+    months = np.arange(36)
+    means = [200 + 0 * months, 100 * 1.03**months, 300 * 0.97**months, 200 + 80 * np.sin(months * np.pi / 6)]
+    history = np.random.default_rng(37).poisson(means)
+    lines = [["lead time", *(f"w{month + 1}" for month in months)], *([3, *row] for row in history)]
+    found = run("\n".join(",".join(map(str, line)) for line in lines))
+    assert [row["note"].partition(",")[0] for row in found.rows] == [
+        "",
+        "demand has risen",
+        "demand has fallen",
+        "demand has high and low spells",
+    ]
+    assert found.levels == xlstock.history_level(history, 3, 0.95).tolist()

@@ -84,7 +84,7 @@ def backtest(articles: Articles, defaults: Defaults, held_out: int | None, sourc
         ~Replay(later, terms).valid.any(axis=1), "the periods held out do not span its lead time and review period"
     )
     demands = read_demands(
-        articles, earlier, None if offered is None else np.broadcast_to(offered, history.shape)[:, :-held_out]
+        articles, terms, earlier, None if offered is None else np.broadcast_to(offered, history.shape)[:, :-held_out]
     )
     rows = np.flatnonzero(remarks.good)
     ours = levels(demands, terms, rows)

@@ -190,7 +190,7 @@ def plan(articles: Articles, defaults: Defaults, progress: Progress) -> Plan:
     remarks = articles.remarks
     terms, stock = read_terms(articles, defaults), _stock(articles)
     progress.stage("Fitting demand")
-    demands = read_demands(articles, articles.history(), articles.offered())
+    demands = read_demands(articles, terms, articles.history(), articles.offered())
     level, reorder_point = np.full((2, articles.count), np.nan)
     rows = np.flatnonzero(remarks.good & (terms.model != MIN_MAX))
     level[rows] = levels(demands, terms, rows)

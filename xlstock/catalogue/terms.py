@@ -56,7 +56,7 @@ class Terms:
         return ~(np.isnan(self.service) & np.isnan(self.fill_rate))
 
 
-def read_demands(articles: Articles, history: Array, offered: Array) -> Demands:
+def read_demands(articles: Articles, terms: Terms, history: Array, offered: Array) -> Demands:
     """From the history where a row has one, and else from its mean and sd."""
     remarks, units = articles.remarks, articles.table.units
     if history is None:
@@ -85,11 +85,15 @@ def read_demands(articles: Articles, history: Array, offered: Array) -> Demands:
         found = histories.fit(
             history if rows.size == articles.count else history[rows], None if offered is None else offered[rows]
         )
-        law[rows], mean[rows], sd[rows], error[rows] = found.law, found.mean, found.sd, found.mean_error
+        own = found.process(np.arange(rows.size), (terms.lead_time + terms.review)[rows])
+        law[rows], mean[rows], sd[rows], error[rows] = own.law, own.mean, own.sd, own.mean_error
         classes[rows] = np.array(histories.CLASSES, dtype=object)[found.demand_class]
-        remarks.fault(rows[np.isnan(found.mean)], "sales were capped in every period, so demand cannot be estimated")
+        remarks.fault(rows[np.isnan(own.mean)], "sales were capped in every period, so demand cannot be estimated")
         remarks.note(rows[found.capped > 0], "sales were capped by the stock offered; demand is estimated above them")
         remarks.note(rows[found.periods < 6], "short history: the level is widened for it")
+        remarks.note(rows[found.trend > 0], "demand has risen, so it is planned above its past average")
+        remarks.note(rows[found.trend < 0], "demand has fallen, so it is planned below its past average")
+        remarks.note(rows[found.swings], "demand has high and low spells, such as seasons; this one level serves both")
         remarks.note(classes == "new", "new: the periods before its first demand are left out")
         remarks.note(classes == "discontinued", "demand seems to have ended; check before ordering or writing off")
         remarks.note(classes == "no demand", "no demand in the history")

@@ -48,7 +48,10 @@ def _fit(history: Rows, offered: Array) -> histories.Fit:
     )
     require(~np.isnan(history.table).all(axis=1)[history.index], "history is blank: it needs at least one period")
     found = histories.fit(history.table, offered if np.isfinite(offered).any() else None)
-    require(~np.isnan(found.mean[history.index]), "sales were capped in every period, so demand cannot be estimated")
+    require(
+        ~np.isnan(found.estimate.mean[history.index]),
+        "sales were capped in every period, so demand cannot be estimated",
+    )
     return found
 
 
@@ -69,10 +72,10 @@ def demand_fit(history: Rows, offered: Array) -> SimpleNamespace:
     found, index = _fit(history, offered), history.index
     return SimpleNamespace(
         law=np.array(LAWS)[found.law[index]],
-        mean=found.mean[index],
-        sd=found.sd[index],
+        mean=found.estimate.mean[index],
+        sd=found.estimate.sd[index],
         demand_class=np.array(histories.CLASSES)[found.demand_class[index]],
-        mean_error=found.mean_error[index],
+        mean_error=found.estimate.errors[-1, index],
     )
 
 
@@ -87,5 +90,5 @@ def newsvendor_history(history: Rows, holding_cost: Array, shortage_cost: Array)
 @declare(HISTORY, LEAD_TIME, TARGET, MEASURE, REVIEW.default(1.0), OFFERED, example=(EXAMPLE, 2, 0.95))
 def history_level(history: Rows, lead_time: Array, target: Array, measure: str, review: Array, offered: Array) -> Array:
     """The level to order up to for a service target, straight from a history. Times are in its periods."""
-    process = _fit(history, offered).process(history.index)
+    process = _fit(history, offered).process(history.index, lead_time + review)
     return histories.rounded_up(histories.target_level(process, target, measure == "fill", review, lead_time))

@@ -11,14 +11,15 @@ import numpy as np
 from scipy.special import gammaln
 
 from xlstock.laws import Array
+from xlstock.models import movement
+from xlstock.models.movement import SPANS
 
 # A run of zeros that chance explains less often than this is the time before a launch, or after an end.
 LAUNCH_CHANCE, END_CHANCE = 0.01, 1e-4
 # A spread needs more periods than a mean does, so its memory is long.
 SLOW_FADING = 0.01
-# For an article that sells in most periods: the faster fadings that it may take, the most demands that count as
-# evidence for one, and the periods over which its level is expected to wander on.
-SHORT_MEMORIES, EVIDENCE, AHEAD = (0.05, 0.15, 0.4), 60, 6
+# An article that sells in this share of its periods is a regular seller, and any other is intermittent.
+REGULAR = 0.75
 SIZE_CLASSES = np.log([1.0, 1.3, 2, 4, 10, 30, 100, 1000, 1e5])
 
 
@@ -32,7 +33,6 @@ class Settings:
     shared_sizes: float = 0.0  # demands of the list's typical size that are added to an intermittent article's
     shared_spread: float = 0.0  # demands with the spread that the list shows at that size
     tempering: float = 0.0  # how far a mean size moves towards the geometric mean, which one huge demand sways less
-    drifting: float = 0.05  # the odds, before its history is seen, that an article's level moves faster than that
     widening: float = 1.0  # a factor on the variance of a demand's size
     wander: float = 1.0  # the variance of the future mean, as a multiple of that of the estimated one
     drift: float = 0.0  # a further uncertainty of the future mean, as a share of it
@@ -41,11 +41,20 @@ class Settings:
 
 @dataclass(frozen=True)
 class Estimate:
-    """The mean and sd of a future period's demand, and the standard error of that mean."""
+    """The mean and sd of a future period's demand, and the standard error of the mean over each of SPANS.
+
+    That error differs by span where high periods come together, as in a season.
+    """
 
     mean: Array
     sd: Array
-    mean_error: Array
+    errors: Array
+
+    def error_over(self, span: Array, index: Array) -> Array:
+        """Those articles' standard error over any span."""
+        place = np.interp(span, SPANS, np.arange(SPANS.size))
+        below = np.minimum(np.floor(place), SPANS.size - 2).astype(int)
+        return self.errors[below, index] * (below + 1 - place) + self.errors[below + 1, index] * (place - below)
 
 
 def _weighted(values: Array, weights: Array) -> float:
@@ -76,7 +85,7 @@ class Histories:
     """Discounted sums are kept, so that many settings can be tried quickly."""
 
     def __init__(self, history: Array, hidden: Array = None) -> None:
-        """`hidden` is variance that the history's figures do not show."""
+        """`hidden` is variance that the history's figures do not show. Set `chances` before the first estimate."""
         seen = ~np.isnan(history)
         before_launch = idle_start(seen, history > 0, LAUNCH_CHANCE)
         self.new, seen = before_launch[:, 0], seen & ~before_launch
@@ -88,7 +97,8 @@ class Histories:
         self.logs = np.log(self.demand, out=np.zeros(history.shape), where=self.demand > 0)
         self.demands, self.periods = self.active.sum(axis=1), self.seen.sum(axis=1)
         self.slow = min(SLOW_FADING, 1 / history.shape[1])
-        self._misfits: dict[float, Array] = {}
+        self.regular = np.flatnonzero((self.demands >= REGULAR * self.periods) & (self.demands > 3))
+        self.chances = movement.CHANCES
         self._frequencies: dict[float, tuple[Array, Array, Array]] = {}
         self._sizes: dict[float, tuple[Array, Array, Array]] = {}
 
@@ -102,7 +112,7 @@ class Histories:
             total = np.maximum(self.seen @ weight, 1e-140)
             share, periods = self.active @ weight / total, total**2 / np.maximum(self.seen @ weight**2, 1e-280)
             # Articles that sell in most periods say nothing of the intermittent ones, nor the other way round.
-            rare = self.demands < 0.75 * self.periods
+            rare = self.demands < REGULAR * self.periods
             shared = np.where(rare, _weighted(share, rare & (self.demands > 0)), share)
             self._frequencies[fading] = share, np.maximum(periods, 1.0), shared
         return self._frequencies[fading]
@@ -117,37 +127,34 @@ class Histories:
             self._sizes[fading] = mean, np.maximum(count, 1.0), np.log(mean) - self.logs @ weight / total
         return self._sizes[fading]
 
-    def misfit(self, fading: float) -> Array:
-        """The summed squared error, in logarithms, of foretelling each demand's size from those before it."""
-        if fading not in self._misfits:
-            total, weight, misfit = np.zeros((3, len(self.demands)), dtype=np.float32)
-            for logs, active in zip(*self._by_period):
-                misfit += active * (weight > 1e-20) * (logs - total / np.maximum(weight, 1e-20)) ** 2
-                total, weight = (1 - fading) * total + logs, (1 - fading) * weight + active
-            self._misfits[fading] = misfit.astype(float) + 1e-6 * np.maximum(self.demands, 1)
-        return self._misfits[fading]
+    def mix_chances(self) -> Array:
+        """How common each kind of movement is among the regular sellers."""
+        return movement.chances_among(self.demand[self.regular]) if self.regular.size else movement.CHANCES
 
     @cached_property
-    def _by_period(self) -> tuple[Array, Array]:
-        return self.logs.T.astype(np.float32, order="C"), self.active.T.astype(np.float32, order="C")
+    def outlook(self) -> movement.Outlook:
+        """For the regular sellers, of which there must be one."""
+        hidden = np.zeros(self.demands.size) if self.hidden is None else self.hidden.sum(axis=1)
+        return movement.outlook(
+            self.demand[self.regular], self.chances, hidden[self.regular] / self.demands[self.regular]
+        )
 
-    def _follow_drift(self, settings: Settings, size: Array, spread: Array, error: Array) -> tuple[Array, Array, Array]:
-        """Blend in shorter memories, as far as an article's own sizes favour them over the list's.
+    def _follow_movement(self, size: Array, spread: Array, errors: Array) -> None:
+        """Blend each regular seller's outlook into its steady figures, in place, as far as its demands favour it.
 
-        Gives the size, its relative variance, and the relative variance of the coming mean size.
+        `spread` is a size's relative variance, and `errors` that of the coming mean size over each of SPANS.
         """
-        fading, total, sums = settings.size_fading, 1.0, [size, spread, error]
-        for shorter in (each for each in SHORT_MEMORIES if each > fading and settings.drifting):
-            gain = self.misfit(shorter) / self.misfit(fading)
-            odds = settings.drifting * np.exp(
-                np.minimum(-np.minimum(self.demands - 1, EVIDENCE) / 2 * np.log(gain), 50)
-            )
-            odds = odds * (self.demands >= 0.75 * self.periods) * (self.demands > 3)
-            local, count, _ = self.size(shorter)
-            narrower = spread * np.minimum(gain, 1.0)
-            figures = local, narrower, narrower * (1 / count + AHEAD * shorter**2)
-            total, sums = total + odds, [so_far + odds * figure for so_far, figure in zip(sums, figures)]
-        return sums[0] / total, sums[1] / total, sums[2] / total
+        rows, moving, spans = self.regular, self.outlook, SPANS[:, None]
+        steady, stays = size[rows] ** 2 * (spread[rows] / spans + errors[:, rows]), 1 - moving.moves
+        blend = stays * size[rows] + moving.moves * moving.size
+        variance = stays * (steady + (size[rows] - blend) ** 2)
+        variance += moving.moves * (moving.variance + (moving.size - blend) ** 2)
+        variance /= blend**2
+        # What fades between one period and the longest span is a period's own spread, and the rest is error.
+        size[rows], spread[rows] = blend, np.maximum(variance[0] - variance[-1], 0.0) / (1 - 1 / SPANS[-1])
+        # A season cancels out over that span, so it leaves the mean no less sure.
+        least = np.minimum(errors[:, rows], variance[-1] * SPANS[-1] / self.demands[rows])
+        errors[:, rows] = np.maximum(variance - spread[rows] / spans, least)
 
     def at_size(self, values: Array) -> Array:
         """For each article, the mean of `values` over the list's articles whose demands are about as large."""
@@ -189,11 +196,12 @@ class Histories:
         own, freedom, shared_spread = self.spread
         known = np.maximum(freedom, 1.0) + settings.shared_spread
         spread = (own * np.maximum(freedom, 1.0) + shared_spread * settings.shared_spread) / known
-        # A spread that was estimated is widened as Student's law widens the normal at 95%.
-        spread *= settings.widening * (1 + (1 - idle) * (freedom > 0) * (1.85 / known + 3.5 / known**2))
+        spread *= settings.widening * (1 + (1 - idle) * (freedom > 0) * movement.student(known))
 
-        size, spread, error = self._follow_drift(settings, size, spread, spread / count)
+        errors = np.tile(settings.wander * spread / count, (SPANS.size, 1))
+        if self.regular.size:
+            self._follow_movement(size, spread, errors)
         mean = share * size * settings.growth * (self.demands > 0)
         relative = (spread + 1 - share) / np.maximum(share, 1e-100)
-        error = error + (1 - share) / np.maximum(share * periods, 0.5)
-        return Estimate(mean, mean * np.sqrt(relative), mean * np.sqrt(settings.wander * error + settings.drift**2))
+        errors += settings.wander * (1 - share) / np.maximum(share * periods, 0.5) + settings.drift**2
+        return Estimate(mean, mean * np.sqrt(relative), mean * np.sqrt(errors))

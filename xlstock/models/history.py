@@ -9,30 +9,36 @@ from xlstock.laws.demand import GAMMA, NEGBIN, POISSON, UNITS
 from xlstock.laws.search import TIE
 from xlstock.models.censored import uncap
 from xlstock.models.discounting import Estimate, Histories, Settings
-from xlstock.models.learning import FEWEST_ARTICLES, FEWEST_PERIODS, learn, periods_ahead, sample_of
+from xlstock.models.learning import FEWEST_ARTICLES, FEWEST_PERIODS, learn, periods_ahead, sample_of, teaches
 from xlstock.models.periodic import Cycle, cycle_service_level, fill_rate_level
 
 CLASSES = ("smooth", "erratic", "intermittent", "lumpy", "new", "discontinued", "no demand")
 # Syntetos and Boylan's bounds on the periods between demands, and on the sizes' variance over their squared mean.
 INTERMITTENT, ERRATIC = 1.32, 0.49
 FEWEST_EXAMPLES = 10
+# A movement is named when it is this likely and, if it is a trend, takes the mean this far from the history's.
+PLAIN_CHANCE, PLAIN_CHANGE = 0.95, 1.15
 
 
 @dataclass(frozen=True)
 class Fit:
-    """`law` and `demand_class` are positions in LAWS and CLASSES. The mean is NaN where nothing can be estimated."""
+    """`law` and `demand_class` are positions in LAWS and CLASSES. The mean is NaN where nothing can be estimated.
+
+    `trend` is 1 where demand has plainly risen and -1 where it has fallen; `swings` marks a season or passing swings.
+    """
 
     law: Array
-    mean: Array
-    sd: Array
-    mean_error: Array
+    estimate: Estimate
+    trend: Array
+    swings: Array
     demand_class: Array
     periods: Array
     capped: Array
-    settings: Settings
 
-    def process(self, index: Array) -> Process:
-        return Process(self.law[index], self.mean[index], self.sd[index], self.mean_error[index])
+    def process(self, index: Array, cover: Array) -> Process:
+        """Those articles' demand, for a level that has to last `cover` periods."""
+        found = self.estimate
+        return Process(self.law[index], found.mean[index], found.sd[index], found.error_over(cover, index))
 
 
 def suitable_law(mean: Array, sd: Array) -> Array:
@@ -90,6 +96,15 @@ def _second_lives(sample: Array, settings: Settings) -> tuple[float, float, floa
     return share, size, revival
 
 
+def _plain_movement(found: Histories) -> tuple[Array, Array]:
+    trend, swings, rows = np.zeros(found.demands.size), np.zeros(found.demands.size, dtype=bool), found.regular
+    if rows.size:
+        change = np.log(found.outlook.size * found.demands[rows] / found.demand.sum(axis=1)[rows])
+        trend[rows] = np.sign(change) * (np.abs(change) > np.log(PLAIN_CHANGE)) * (found.outlook.moves > PLAIN_CHANCE)
+        swings[rows] = found.outlook.swings > PLAIN_CHANCE
+    return trend * ~found.ended, swings & ~found.ended
+
+
 def fit(history: Array, offered: Array = None) -> Fit:
     """Each article's demand. Where sales reached the stock `offered`, demand is taken to have been that or more."""
     history, hidden, capped = net_of_returns(history), None, np.zeros(len(history))
@@ -98,24 +113,26 @@ def fit(history: Array, offered: Array = None) -> Fit:
         history, hidden, capped = _uncapped(history, offered)
     sample, found = sample_of(history), Histories(history, hidden)
     settings = learn(sample)
+    if teaches(sample):
+        found.chances = Histories(sample).mix_chances()
     estimate = found.estimate(settings)
     share, size, revival = _second_lives(sample, settings)
     scale, idle = np.where(found.ended, revival, 1.0), found.demands == 0
-    estimate = Estimate(
-        np.where(idle, share * size, estimate.mean * scale),
-        np.where(idle, np.sqrt(share * size * (2 * size - 1 if size > 1 else size)), estimate.sd * np.sqrt(scale)),
-        np.where(idle, share * size, estimate.mean_error * np.sqrt(scale)),
-    )
+    mean = np.where(idle, share * size, estimate.mean * scale)
+    sd = np.where(idle, np.sqrt(share * size * (2 * size - 1 if size > 1 else size)), estimate.sd * np.sqrt(scale))
+    errors = np.where(idle, share * size, estimate.errors * np.sqrt(scale))
+    trend, swings = _plain_movement(found)
     pattern = 2 * (found.periods > INTERMITTENT * found.demands) + ((found.spread[0] > ERRATIC) & (found.demands > 1))
     return Fit(
-        law=np.where(fractional, GAMMA, suitable_law(estimate.mean, estimate.sd)),
-        mean=np.where(found.periods > 0, estimate.mean, np.nan),
-        sd=np.where(estimate.sd > 1e-9 * estimate.mean, estimate.sd, 0.0),
-        mean_error=np.where(estimate.mean_error > 1e-9 * estimate.mean, estimate.mean_error, 0.0),
+        law=np.where(fractional, GAMMA, suitable_law(mean, sd)),
+        estimate=Estimate(
+            np.where(found.periods > 0, mean, np.nan), sd * (sd > 1e-9 * mean), errors * (errors > 1e-9 * mean)
+        ),
+        trend=trend,
+        swings=swings,
         demand_class=np.select([idle, found.ended, found.new], [6, 5, 4], pattern),
         periods=found.periods,
         capped=capped,
-        settings=settings,
     )
 
 

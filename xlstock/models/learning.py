@@ -4,7 +4,7 @@ Each candidate estimates from earlier periods and sets levels, which are scored 
 quantile loss, at several service levels and lead times. Nothing here is fitted to any other data.
 """
 
-from dataclasses import astuple, replace
+from dataclasses import astuple
 
 import numpy as np
 from scipy import special
@@ -27,7 +27,6 @@ CHOICES = (
     (0.0, 0.2, 0.35, 0.5, 1.0, 2.0),
     (0.0, 3.0, 10.0, 30.0, 100.0),
     (0.0, 0.3, 0.6, 1.0),
-    (0.0, 0.05),
     (0.1, 0.25, 0.5, 0.75, 1.0, 1.3, 1.7, 2.3, 3.0),
     (0.0, 0.5, 1.0, 2.0, 4.0),
     (0.0, 0.03, 0.06, 0.1, 0.15, 0.22, 0.32, 0.45),
@@ -36,7 +35,7 @@ CHOICES = (
 
 # The share of the loss that a step must save. The last four settings only scale the answer, and a few huge demands
 # always favour more, so they need plainer evidence.
-LEAST_GAINS = (1e-3,) * 2 + (1e-4,) * 5 + (5e-3,) * 4
+LEAST_GAINS = (1e-3,) * 2 + (1e-4,) * 4 + (5e-3,) * 4
 
 _SHAPES = np.linspace(-9, 6, 121)
 _SCORES = (special.gammaincinv(np.exp(_SHAPES), SERVICES[:, None]) - np.exp(_SHAPES)) / np.exp(_SHAPES / 2)
@@ -60,6 +59,7 @@ class _Replay:
         usable = (np.sum(~np.isnan(earlier), axis=1) >= 3) & (earlier > 0).any(axis=1) & ~np.isnan(later).any(axis=1)
         earlier, later = earlier[usable], later[usable]
         self.count, self.histories = len(earlier), Histories(earlier)
+        self.histories.chances = self.histories.mix_chances()
         totals = np.pad(np.cumsum(later, axis=1), ((0, 0), (1, 0)))
         scale = np.nanmean(earlier, axis=1) + 1 / split
         self.covers = []
@@ -71,7 +71,8 @@ class _Replay:
     def loss(self, settings: Settings) -> float:
         found, loss = self.histories.estimate(settings), 0.0
         for cover, sums, weight in self.covers:
-            levels = _rough_levels(found.mean * cover, found.sd**2 * cover + (found.mean_error * cover) ** 2)
+            error = found.error_over(cover, slice(None))
+            levels = _rough_levels(found.mean * cover, found.sd**2 * cover + (error * cover) ** 2)
             reached = np.maximum(sums, levels[:, None].astype(np.float32)).mean(axis=1) - sums.mean(axis=0)
             loss += np.sum(reached - SERVICES[:, None] * (levels - sums.mean(axis=0)), axis=0) @ weight
         return loss / self.count
@@ -90,10 +91,15 @@ def periods_ahead(periods: int) -> int:
     return max(periods // 4, 2)
 
 
+def teaches(sample: Array) -> bool:
+    """Whether a list is large enough to learn from."""
+    return sample.shape[1] >= FEWEST_PERIODS and len(sample) >= FEWEST_ARTICLES
+
+
 def learn(sample: Array) -> Settings:
     """The settings that would have served this list best, by steps from the defaults."""
     periods = sample.shape[1]
-    if periods < FEWEST_PERIODS or len(sample) < FEWEST_ARTICLES:
+    if not teaches(sample):
         fading = min(Settings.fading, 1 / periods)
         return Settings(fading, fading)
     ahead = periods_ahead(periods)
@@ -118,6 +124,4 @@ def learn(sample: Array) -> Settings:
                         break
                     values = trial
     trust = replays[0].count / (replays[0].count + DEFAULTS_WEIGHT)
-    blended = Settings(*(float(usual + trust * (value - usual)) for usual, value in zip(default, values)))
-    # Odds act by their order of magnitude, so a blend would undo a finding that nothing drifts.
-    return replace(blended, drifting=Settings(*values).drifting)
+    return Settings(*(float(usual + trust * (value - usual)) for usual, value in zip(default, values)))
