@@ -1,7 +1,6 @@
 """Writing a report as a workbook or as CSV. Users' text stays text in both."""
 
 import csv
-import datetime as dt
 import re
 import tempfile
 from collections.abc import Iterator
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from xlstock.catalogue import look
+from xlstock.catalogue.bulk_rows import BLOCK, Rows, fill
 from xlstock.catalogue.files import whole_or_nothing
 from xlstock.catalogue.header import is_number, shown
 from xlstock.catalogue.progress import Progress
@@ -18,7 +18,6 @@ from xlstock.catalogue.report import Chart, Column, Listing, Report
 from xlstock.errors import XlstockError
 
 SHEET_ROWS, SHEET_COLUMNS = 1_048_575, 16_384
-BLOCK = 2_000
 _RISKY = re.compile(r"\n[^\S\n]*[=+\-@]")
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,8})(\.\d{0,5}[1-9])?")
 
@@ -58,12 +57,18 @@ def _user_columns(listing: Listing, for_sheet: bool) -> list[Any]:
     return columns
 
 
+def _rows(listing: Listing) -> Rows:
+    return Rows(listing.count, _user_columns(listing, True), [column.cells() for column in listing.columns])
+
+
 def sheet_rows(listing: Listing, progress: Progress) -> Iterator[tuple[Any, ...]]:
     """The rows below the header, as numbers, dates and text."""
-    theirs, ours = _user_columns(listing, True), [column.cells() for column in listing.columns]
+    rows = _rows(listing)
     for start in progress.each(range(0, listing.count, BLOCK), "Writing"):
         part = slice(start, start + BLOCK)
-        yield from zip(*(cells[codes[part]].tolist() for cells, codes in theirs), *(cells[part] for cells in ours))
+        yield from zip(
+            *(cells[codes[part]].tolist() for cells, codes in rows.theirs), *(cells[part] for cells in rows.ours)
+        )
 
 
 def _write_csv(listing: Listing, path: Path, progress: Progress) -> None:
@@ -88,11 +93,9 @@ def _write_csv(listing: Listing, path: Path, progress: Progress) -> None:
             )
 
 
-def _put(sheet: Any, row: int, column: int, cell: Any, style: Any, date_style: Any) -> None:
+def _put(sheet: Any, row: int, column: int, cell: Any, style: Any = None) -> None:
     if isinstance(cell, int | float):
         sheet.write_number(row, column, cell, style)
-    elif isinstance(cell, dt.date):
-        sheet.write_datetime(row, column, cell, date_style)
     elif (text := str(cell)).startswith("<r>"):
         # XlsxWriter would take this for its own rich-text markup.
         sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
@@ -100,12 +103,13 @@ def _put(sheet: Any, row: int, column: int, cell: Any, style: Any, date_style: A
         sheet.write_string(row, column, text, style)
 
 
-def _listing_sheet(book: Any, styles: look.Styles, listing: Listing, progress: Progress) -> None:
+def _listing_sheet(book: Any, styles: look.Styles, listing: Listing) -> None:
+    """All but the rows, for which it leaves the stencil that `bulk_rows` needs."""
     header, sheet = listing.header, book.add_worksheet(listing.name)
     theirs = len(header) - len(listing.columns)
     table = listing.articles.table if listing.articles else None
     periods = {*table.history, *table.offered} if table else set()
-    formats = [None] * theirs + [
+    formats = [styles(num_format="yyyy-mm-dd")] * theirs + [
         styles(indent=1) if each.format == look.GENERAL else styles(num_format=each.format) for each in listing.columns
     ]
     samples = [[row[place] for row in table.rows[:200]] for place in range(theirs)] if table else []
@@ -118,13 +122,8 @@ def _listing_sheet(book: Any, styles: look.Styles, listing: Listing, progress: P
     for place, title in enumerate(header):
         style = styles(look.HEADER, bg_color=look.NAVY if place >= theirs else look.GREY)
         sheet.write_string(0, place, shown(title), style)
-    dates, number = styles(num_format="yyyy-mm-dd"), sheet.write_number
-    for row, cells in enumerate(sheet_rows(listing, progress), 1):
-        for place, cell in enumerate(cells):
-            if cell.__class__ is float or cell.__class__ is int:
-                number(row, place, cell, formats[place])
-            else:
-                _put(sheet, row, place, cell, formats[place], dates)
+    for place, style in enumerate(formats if listing.count else []):
+        sheet.write_blank(listing.count, place, None, style)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, listing.count, len(header) - 1)
     sheet.repeat_rows(0)
@@ -171,7 +170,7 @@ def _summary_sheet(book: Any, styles: look.Styles, report: Report) -> None:
         sheet.write_row(row + 1, 0, table.header, styles(look.HEADER))
         for line, cells in enumerate(sheet_rows(table, Progress()), row + 2):
             for place, (cell, column) in enumerate(zip(cells, table.columns)):
-                _put(sheet, line, place, cell, styles(num_format=column.format, bottom=1, bottom_color=look.PALE), None)
+                _put(sheet, line, place, cell, styles(num_format=column.format, bottom=1, bottom_color=look.PALE))
         first, row = row + 2, row + 3 + table.count
         if number == report.chart.table:
             sheet.insert_chart(row, 0, _summary_chart(book, report.chart, table, first))
@@ -181,7 +180,7 @@ def _summary_sheet(book: Any, styles: look.Styles, report: Report) -> None:
         sheet.write_string(row := row + 1, 0, text)
     sheet.write_string(row := row + 2, 0, "How each column was read", styles(look.HEADING))
     for title, meaning in report.columns_read:
-        _put(sheet, row := row + 1, 0, title, None, None)
+        _put(sheet, row := row + 1, 0, title)
         sheet.write_string(row, 1, meaning)
     look.one_page_wide(sheet)
     sheet.set_portrait()
@@ -195,10 +194,11 @@ def write(report: Report, target: Path, progress: Progress) -> None:
             return
         if any(each.count > SHEET_ROWS or len(each.header) > SHEET_COLUMNS for each in report.listings):
             raise XlstockError(f"a sheet holds {SHEET_ROWS:,} rows and {SHEET_COLUMNS:,} columns at most; write a .csv")
-        with tempfile.TemporaryDirectory() as scratch, draft.open("wb") as file:
-            book = look.new_workbook(file, constant_memory=True, tmpdir=scratch)
+        with tempfile.TemporaryDirectory() as scratch:
+            book = look.new_workbook(frame := Path(scratch, "frame.xlsx"), constant_memory=True, tmpdir=scratch)
             styles = look.Styles(book)
             for listing in report.listings:
-                _listing_sheet(book, styles, listing, progress)
+                _listing_sheet(book, styles, listing)
             _summary_sheet(book, styles, report)
             book.close()
+            fill(frame, list(map(_rows, report.listings)), draft, progress)
