@@ -10,7 +10,7 @@ from xlstock.models import lost_sales_policy
 from xlstock.models.lost_sales import System
 
 GEOMETRIC_SD = 30**0.5
-# Zipkin (2008): the optimal cost at lead times 1 to 4, by penalty.
+# Zipkin (2008): the optimal cost at lead times 1 to 4, by penalty. docs/accuracy.md says which are confirmed.
 ZIPKIN = {
     ("poisson", 4): (4.04, 4.40, 4.60, 4.73),
     ("poisson", 9): (5.44, 6.09, 6.53, 6.84),
