@@ -6,7 +6,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from xlstock.catalogue import bulk_rows, look
+from xlstock.catalogue import bulk_rows, look, rows
 from xlstock.catalogue.progress import Progress
 
 NUMBERS = [0, -3, 1.5, 0.1 + 0.2, 1e-300, 1.2e22, 123456789012345, True]
@@ -21,7 +21,7 @@ def sheet_xml(path):
 
 @pytest.mark.parametrize("count", [1, 7, 8, 200])
 def test_the_rows_are_those_that_xlsxwriter_writes(count, tmp_path, monkeypatch):
-    monkeypatch.setattr(bulk_rows, "BLOCK", 7)
+    monkeypatch.setattr(rows, "BLOCK", 7)
     rng, cells = np.random.default_rng(41), np.array([*NUMBERS, *DATES, *TEXTS, "x" * 40_000], dtype=object)
     theirs = [(cells, rng.integers(len(cells), size=count)) for _ in range(28)]
     ours = [rng.choice(np.array(NUMBERS + TEXTS, dtype=object), count).tolist()]
@@ -39,7 +39,7 @@ def test_the_rows_are_those_that_xlsxwriter_writes(count, tmp_path, monkeypatch)
                         put(row + 1, place, cell, style)
             for place, style in enumerate(styles) if name == "frame" else []:
                 sheet.write_blank(count, place, None, style)
-    bulk_rows.fill(tmp_path / "frame.xlsx", [bulk_rows.Rows(count, theirs, ours)], tmp_path / "bulk.xlsx", Progress())
+    bulk_rows.fill(tmp_path / "frame.xlsx", [rows.Rows(count, theirs, ours)], tmp_path / "bulk.xlsx", Progress())
     plain, bulk = (re.split("(?=<c )", sheet_xml(tmp_path / f"{name}.xlsx")) for name in ("plain", "bulk"))
     assert bulk == plain
     assert openpyxl.load_workbook(tmp_path / "bulk.xlsx").active.max_row == count + 1

@@ -97,9 +97,6 @@ class Office:
     def insert_rows(self, address, count):
         self.document.CurrentController.ActiveSheet.Rows.insertByIndex(self.cells(address).RangeAddress.EndRow, count)
 
-    def select(self, address):
-        self.document.CurrentController.select(self.cells(address))
-
     def buttons(self):
         provider = self.service("com.sun.star.configuration.ConfigurationProvider")
         where = properties(nodepath="/org.openoffice.Office.Addons/AddonUI/OfficeToolBar/org.xlstock")

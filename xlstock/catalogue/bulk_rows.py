@@ -1,39 +1,27 @@
 """Filling a workbook's long lists in bulk. XlsxWriter's work on each cell would take most of a large plan's time.
 
-XlsxWriter writes all the rest, and leaves a stencil as each list's last row: an empty cell with a style in every
-column. The rows that replace it have the XML that XlsxWriter would have given them.
+XlsxWriter writes all the rest, and leaves a stencil as each list's last row: an empty cell in every column,
+with the style of dates in the user's columns and each column's own in ours. The rows that replace it have
+the XML that XlsxWriter would have given them.
 """
 
 import datetime as dt
+import html
 import re
 import zipfile
 from collections.abc import Sequence
-from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import IO, Any
 
-import numpy as np
-
 from xlstock.catalogue.progress import Progress
-from xlstock.laws import Array
+from xlstock.catalogue.rows import Rows
 
-BLOCK, LONGEST_TEXT = 2_000, 32_767
+LONGEST_TEXT = 32_767
 # What XML cannot hold is written as _xHHHH_, and so is the underscore of text that already looks like that.
 _CODED = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
 _STENCIL_CELL = re.compile(r'<c r="([A-Z]+)\d+"( s="\d+")/>')
 _EMPTY_CELL = re.compile(r'<c r="\w+"/>')
-
-
-@dataclass(frozen=True)
-class Rows:
-    """The rows below a header. Each of `theirs` is some cells, and each row's place among them.
-
-    The stencil has the style of dates in their columns, and each column's own style in ours.
-    """
-
-    count: int
-    theirs: Sequence[tuple[Array, Array]]
-    ours: Sequence[list[Any]]
 
 
 def _tail(cell: Any, style: str, date_style: str) -> str:
@@ -47,7 +35,7 @@ def _tail(cell: Any, style: str, date_style: str) -> str:
     if not (text := str(cell)):
         return "/>"
     text = _CODED.sub(lambda found: f"_x{ord(found[0]):04X}_", text[:LONGEST_TEXT])
-    text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    text = html.escape(text, quote=False)
     spaces = ' xml:space="preserve"' if text != text.strip() else ""
     return f'{style} t="inlineStr"><is><t{spaces}>{text}</t></is></c>'
 
@@ -56,18 +44,12 @@ def _write_sheet(sheet: str, rows: Rows, file: IO[str], progress: Progress) -> N
     start, end = sheet.rindex("<row "), sheet.rindex("</sheetData>")
     letters, styles = zip(*_STENCIL_CELL.findall(sheet[start:end]))
     layout = "".join(f'<c r="{letter}{{0}}"{{{place}}}' for place, letter in enumerate(letters, 1))
-    row, shared = f'<row r="{{0}}">{layout}</row>'.format, {id(cells): cells for cells, _ in rows.theirs}
-    tails = {key: np.array([_tail(cell, "", styles[0]) for cell in cells], object) for key, cells in shared.items()}
+    row = f'<row r="{{0}}">{layout}</row>'.format
+    rows = rows.with_theirs(lambda cells: [_tail(cell, "", styles[0]) for cell in cells])
     file.write(sheet[:start])
-    for first in progress.each(range(0, rows.count, BLOCK), "Writing"):
-        part = slice(first, first + BLOCK)
-        theirs = [tails[id(cells)][codes[part]].tolist() for cells, codes in rows.theirs]
-        ours = [
-            [_tail(cell, style, style) for cell in cells[part]]
-            for cells, style in zip(rows.ours, styles[len(theirs) :])
-        ]
-        text = "".join(map(row, map(str, range(first + 2, first + 2 + BLOCK)), *theirs, *ours))
-        file.write(_EMPTY_CELL.sub("", text))
+    for first, theirs, ours in rows.blocks(progress):
+        ours = [[_tail(cell, style, style) for cell in cells] for cells, style in zip(ours, styles[len(theirs) :])]
+        file.write(_EMPTY_CELL.sub("", "".join(map(row, map(str, count(first + 2)), *theirs, *ours))))
     file.write(sheet[end:])
 
 

@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from xlstock.catalogue import look
-from xlstock.catalogue.bulk_rows import BLOCK, Rows, fill
+from xlstock.catalogue.bulk_rows import fill
 from xlstock.catalogue.files import whole_or_nothing
 from xlstock.catalogue.header import is_number, shown
 from xlstock.catalogue.progress import Progress
 from xlstock.catalogue.report import Chart, Column, Listing, Report
+from xlstock.catalogue.rows import Rows
 from xlstock.errors import XlstockError
+from xlstock.laws import Array
 
 SHEET_ROWS, SHEET_COLUMNS = 1_048_575, 16_384
 _RISKY = re.compile(r"\n[^\S\n]*[=+\-@]")
@@ -57,40 +59,28 @@ def _user_columns(listing: Listing, for_sheet: bool) -> list[Any]:
     return columns
 
 
-def _rows(listing: Listing) -> Rows:
-    return Rows(listing.count, _user_columns(listing, True), [column.cells() for column in listing.columns])
+def _rows(listing: Listing, for_sheet: bool = True) -> Rows:
+    return Rows(listing.count, _user_columns(listing, for_sheet), [column.cells() for column in listing.columns])
 
 
-def sheet_rows(listing: Listing, progress: Progress) -> Iterator[tuple[Any, ...]]:
+def sheet_rows(listing: Listing) -> Iterator[tuple[Any, ...]]:
     """The rows below the header, as numbers, dates and text."""
-    rows = _rows(listing)
-    for start in progress.each(range(0, listing.count, BLOCK), "Writing"):
-        part = slice(start, start + BLOCK)
-        yield from zip(
-            *(cells[codes[part]].tolist() for cells, codes in rows.theirs), *(cells[part] for cells in rows.ours)
-        )
+    for _, theirs, ours in _rows(listing).blocks(Progress()):
+        yield from zip(*theirs, *ours)
+
+
+def _as_texts(cells: Array) -> list[Any]:
+    return _defused_column(list(map(shown, cells)) if set(map(type, cells)) != {str} else cells.tolist())
 
 
 def _write_csv(listing: Listing, path: Path, progress: Progress) -> None:
     """Always UTF-8 with commas and decimal points, whatever the input was."""
-    columns = _user_columns(listing, False)
-    ours = [_defused_column(column.cells()) for column in listing.columns]
-    written: dict[int, Any] = {}
-    for cells, _ in columns:
-        if id(cells) not in written:
-            texts = list(map(shown, cells)) if set(map(type, cells)) != {str} else cells.tolist()
-            written[id(cells)] = np.array(_defused_column(texts), dtype=object)
+    rows = _rows(listing, for_sheet=False).with_theirs(_as_texts)
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(map(_defused, listing.header))
-        for start in progress.each(range(0, listing.count, BLOCK), "Writing"):
-            part = slice(start, start + BLOCK)
-            writer.writerows(
-                zip(
-                    *(written[id(cells)][codes[part]].tolist() for cells, codes in columns),
-                    *(cells[part] for cells in ours),
-                )
-            )
+        for _, theirs, ours in rows.blocks(progress):
+            writer.writerows(zip(*theirs, *map(_defused_column, ours)))
 
 
 def _put(sheet: Any, row: int, column: int, cell: Any, style: Any = None) -> None:
@@ -168,7 +158,7 @@ def _summary_sheet(book: Any, styles: look.Styles, report: Report) -> None:
         sheet.write_string(row, 0, table.name, styles(look.HEADING))
         sheet.set_row(row + 1, 32)
         sheet.write_row(row + 1, 0, table.header, styles(look.HEADER))
-        for line, cells in enumerate(sheet_rows(table, Progress()), row + 2):
+        for line, cells in enumerate(sheet_rows(table), row + 2):
             for place, (cell, column) in enumerate(zip(cells, table.columns)):
                 _put(sheet, line, place, cell, styles(num_format=column.format, bottom=1, bottom_color=look.PALE))
         first, row = row + 2, row + 3 + table.count

@@ -39,6 +39,10 @@ OFFERED = Arg(
 EXAMPLE = [4, 0, 7, 3, 0, 5, 9, 2, 4, 0, 6, 5]
 
 
+def _check_not_blank(table: Array, index: Array) -> None:
+    require(~np.isnan(table).all(axis=1)[index], "history is blank: it needs at least one period")
+
+
 def _fit(history: Rows, offered: Array) -> histories.Fit:
     rows, periods = history.table.shape
     offered = offered.T if rows == 1 and offered.shape[1] == 1 else offered
@@ -46,7 +50,7 @@ def _fit(history: Rows, offered: Array) -> histories.Fit:
         offered.shape[0] in (1, rows) and offered.shape[1] in (1, periods),
         "offered must be laid out as history is, or be one figure for each article",
     )
-    require(~np.isnan(history.table).all(axis=1)[history.index], "history is blank: it needs at least one period")
+    _check_not_blank(history.table, history.index)
     found = histories.fit(history.table, offered if np.isfinite(offered).any() else None)
     require(
         ~np.isnan(found.estimate.mean[history.index]),
@@ -83,7 +87,7 @@ def demand_fit(history: Rows, offered: Array) -> SimpleNamespace:
 def newsvendor_history(history: Rows, holding_cost: Array, shortage_cost: Array) -> Array:
     """The cheapest level for one selling period, if each past period is as likely as any other to come again."""
     index, holding_cost, shortage_cost = np.broadcast_arrays(history.index, holding_cost, shortage_cost)
-    require(~np.isnan(history.table).all(axis=1)[index], "history is blank: it needs at least one period")
+    _check_not_blank(history.table, index)
     return histories.empirical_level(history.table, index, holding_cost, shortage_cost)
 
 

@@ -94,7 +94,7 @@ def plan_this_sheet(host: Host, _: str) -> str:
     articles = Articles(table_of(grid, Reading()), Reading())
     report = plan_report(plan(articles, Defaults(), Progress()), source)
     listing, name = report.listings[0], _free_sheet_name(host, "Plan")
-    rows = [list(map(_title, listing.header)), *map(list, sheet_rows(listing, Progress()))]
+    rows = [list(map(_title, listing.header)), *map(list, sheet_rows(listing))]
     theirs, first = len(articles.table.header), articles.table.numbers[0] - 1
     formats = ["General"] * theirs
     if (grid.rows[first] + [""] * theirs)[:theirs] == articles.table.rows[0]:

@@ -16,6 +16,11 @@ LARGEST_WHOLE = 2.0**52
 Condition = Callable[[Array, Array], Array]
 
 
+def shortfall(target: Array) -> Array:
+    """1 - target, plus the rounding of a target that was typed in decimals."""
+    return 1 - target + np.spacing(target) / 2
+
+
 def lowest_whole(enough: Condition, guess: Array, low: Array = 0.0, high: Array = np.inf) -> Array:
     """The lowest whole level from `low` on that is `enough`, or else `high`. NaN if it is too large to count."""
     fails, holds = np.full(guess.shape, low - 1.0), np.full(guess.shape, high, dtype=float)

@@ -33,7 +33,7 @@ class Settings:
     shared_sizes: float = 0.0  # demands of the list's typical size that are added to an intermittent article's
     shared_spread: float = 0.0  # demands with the spread that the list shows at that size
     tempering: float = 0.0  # how far a mean size moves towards the geometric mean, which one huge demand sways less
-    widening: float = 1.0  # a factor on the variance of a demand's size
+    widening: float = 1.0  # a factor on the variance of a steady demand's size
     wander: float = 1.0  # the variance of the future mean, as a multiple of that of the estimated one
     drift: float = 0.0  # a further uncertainty of the future mean, as a share of it
     growth: float = 1.0  # the future mean over the estimated one
@@ -84,8 +84,8 @@ def idle_start(seen: Array, active: Array, chance: float) -> Array:
 class Histories:
     """Discounted sums are kept, so that many settings can be tried quickly."""
 
-    def __init__(self, history: Array, hidden: Array = None) -> None:
-        """`hidden` is variance that the history's figures do not show. Set `chances` before the first estimate."""
+    def __init__(self, history: Array, hidden: Array = None, chances: Array = movement.CHANCES) -> None:
+        """`hidden` is variance that the history's figures do not show. `chances` are those of the movements."""
         seen = ~np.isnan(history)
         before_launch = idle_start(seen, history > 0, LAUNCH_CHANCE)
         self.new, seen = before_launch[:, 0], seen & ~before_launch
@@ -98,7 +98,7 @@ class Histories:
         self.demands, self.periods = self.active.sum(axis=1), self.seen.sum(axis=1)
         self.slow = min(SLOW_FADING, 1 / history.shape[1])
         self.regular = np.flatnonzero((self.demands >= REGULAR * self.periods) & (self.demands > 3))
-        self.chances = movement.CHANCES
+        self.chances = chances
         self._frequencies: dict[float, tuple[Array, Array, Array]] = {}
         self._sizes: dict[float, tuple[Array, Array, Array]] = {}
 
@@ -126,10 +126,6 @@ class Histories:
             mean = np.where(self.demands > 0, self.demand @ weight / total, 1.0)
             self._sizes[fading] = mean, np.maximum(count, 1.0), np.log(mean) - self.logs @ weight / total
         return self._sizes[fading]
-
-    def mix_chances(self) -> Array:
-        """How common each kind of movement is among the regular sellers."""
-        return movement.chances_among(self.demand[self.regular]) if self.regular.size else movement.CHANCES
 
     @cached_property
     def outlook(self) -> movement.Outlook:
@@ -205,3 +201,9 @@ class Histories:
         relative = (spread + 1 - share) / np.maximum(share, 1e-100)
         errors += settings.wander * (1 - share) / np.maximum(share * periods, 0.5) + settings.drift**2
         return Estimate(mean, mean * np.sqrt(relative), mean * np.sqrt(errors))
+
+
+def movement_chances(history: Array) -> Array:
+    """How common each kind of movement is among a list's regular sellers."""
+    found = Histories(history)
+    return movement.chances_among(found.demand[found.regular]) if found.regular.size else movement.CHANCES

@@ -8,8 +8,9 @@ from xlstock.laws import Array, Process
 from xlstock.laws.demand import GAMMA, NEGBIN, POISSON, UNITS
 from xlstock.laws.search import TIE
 from xlstock.models.censored import uncap
-from xlstock.models.discounting import Estimate, Histories, Settings
-from xlstock.models.learning import FEWEST_ARTICLES, FEWEST_PERIODS, learn, periods_ahead, sample_of, teaches
+from xlstock.models.discounting import Estimate, Histories, Settings, movement_chances
+from xlstock.models.learning import learn, periods_ahead, sample_of, teaches
+from xlstock.models.movement import CHANCES
 from xlstock.models.periodic import Cycle, cycle_service_level, fill_rate_level
 
 CLASSES = ("smooth", "erratic", "intermittent", "lumpy", "new", "discontinued", "no demand")
@@ -79,13 +80,11 @@ def _second_lives(sample: Array, settings: Settings) -> tuple[float, float, floa
     Gives the frequency and the size of demand for the first, and the share of their estimate that the others met.
     With too few examples, neither is expected to sell again.
     """
-    periods = sample.shape[1]
-    if periods < FEWEST_PERIODS:
+    ahead = periods_ahead(sample.shape[1])
+    sample = sample[~np.isnan(sample[:, -ahead:]).any(axis=1)]
+    if not teaches(sample):
         return 0.0, 1.0, 0.0
-    sample = sample[~np.isnan(sample[:, -periods_ahead(periods) :]).any(axis=1)]
-    if len(sample) < FEWEST_ARTICLES:
-        return 0.0, 1.0, 0.0
-    earlier, later = Histories(sample[:, : -periods_ahead(periods)]), sample[:, -periods_ahead(periods) :]
+    earlier, later = Histories(sample[:, :-ahead]), sample[:, -ahead:]
     woken = later[(earlier.demands == 0) & (earlier.periods > 0)]
     share, size, revival = 0.0, 1.0, 0.0
     if len(woken) >= FEWEST_EXAMPLES and woken.any():
@@ -111,10 +110,11 @@ def fit(history: Array, offered: Array = None) -> Fit:
     fractional = np.any(history > np.floor(history), axis=1)
     if offered is not None:
         history, hidden, capped = _uncapped(history, offered)
-    sample, found = sample_of(history), Histories(history, hidden)
-    settings = learn(sample)
-    if teaches(sample):
-        found.chances = Histories(sample).mix_chances()
+    sample = sample_of(history)
+    settings, found = (
+        learn(sample),
+        Histories(history, hidden, movement_chances(sample) if teaches(sample) else CHANCES),
+    )
     estimate = found.estimate(settings)
     share, size, revival = _second_lives(sample, settings)
     scale, idle = np.where(found.ended, revival, 1.0), found.demands == 0

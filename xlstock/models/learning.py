@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from xlstock.laws import Array
-from xlstock.models.discounting import Histories, Settings
+from xlstock.models.discounting import Histories, Settings, movement_chances
 
 SAMPLE_CELLS = 300_000
 SERVICES = np.array([0.9, 0.95, 0.98])
@@ -58,8 +58,7 @@ class _Replay:
         earlier, later = history[:, :split], history[:, split:end]
         usable = (np.sum(~np.isnan(earlier), axis=1) >= 3) & (earlier > 0).any(axis=1) & ~np.isnan(later).any(axis=1)
         earlier, later = earlier[usable], later[usable]
-        self.count, self.histories = len(earlier), Histories(earlier)
-        self.histories.chances = self.histories.mix_chances()
+        self.count, self.histories = len(earlier), Histories(earlier, chances=movement_chances(earlier))
         totals = np.pad(np.cumsum(later, axis=1), ((0, 0), (1, 0)))
         scale = np.nanmean(earlier, axis=1) + 1 / split
         self.covers = []

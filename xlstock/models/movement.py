@@ -93,6 +93,28 @@ def _filters() -> tuple[Array, Array, Array, Array]:
     return whiten, _WAVES.T @ gains.mT, determinant, before[..., None] - explained
 
 
+class _Jump:
+    """Steady demand, but for one group of `size` demands whose logarithms add up to `total`; a row is a group.
+
+    `noise` is that of steady demand, and `fit` the log likelihood over steady demand's.
+    """
+
+    def __init__(self, count: Array, noise: Array, total: Array, size: Array, possible: Array) -> None:
+        self.count, self.total, self.others = count, total, np.maximum(1 - size / count, 0.0)
+        self.unknown = 1 / (1 / JUMP + size * self.others)
+        kept = np.maximum(1 - self.unknown * total**2 / (noise * (count - 1)), 1e-12)
+        fits = np.where(possible, (np.log(self.unknown / JUMP) - (count - 1) * np.log(kept)) / 2, -1e9)
+        self.noise, self.weights = noise * kept, np.exp(np.maximum(fits - (best := fits.max(axis=0)), -200))
+        self.fit = best + np.log(self.weights.sum(axis=0) / possible.sum(axis=0))
+
+    def level(self) -> tuple[Array, Array, Array]:
+        """Averaged over the groups: the noise, and the mean and variance of the group's level."""
+        weights, level = self.weights / self.weights.sum(axis=0), self.unknown * self.total * self.others
+        mean = np.sum(weights * level, axis=0)
+        variance = self.noise * (1 / self.count + self.unknown * self.others**2) + (level - mean) ** 2
+        return np.sum(weights * self.noise, axis=0), mean, np.sum(weights * variance, axis=0)
+
+
 class Evidence:
     """Some articles' latest demands under every mix. Mixes are on the first axis, and articles on the last."""
 
@@ -112,36 +134,19 @@ class Evidence:
         self.noise = (np.einsum("mta,mta->ma", self.surprises, self.surprises) + 1e-20) / (self.count - 1)
         fit = -(self.count - 1) / 2 * np.log(self.noise) - determinant[:, self.count - 1]
         since = np.arange(1, length + 1)[:, None]
-        step, *self.stepped = self._jump(np.cumsum(logs, axis=0), since, (since > 1) & (since < self.count))
-        fit = np.vstack([fit - fit[0], step, self._jump(logs, 1, self.seen)[0]])
+        possible = (since > 1) & (since < self.count)
+        self.step = _Jump(self.count, self.noise[0], np.cumsum(logs, axis=0), since, possible)
+        fit = np.vstack([fit - fit[0], self.step.fit, _Jump(self.count, self.noise[0], logs, 1, self.seen).fit])
         # Equal demands show no movement, whatever the determinants say.
         fit[1:, self.noise[0] < 1e-18] -= 100
         self.likelihood = np.exp(np.maximum(fit - fit.max(axis=0), -200))
-
-    def _jump(self, total: Array, size: Array, possible: Array) -> tuple[Array, Array, Array, Array]:
-        """Steady demand, but for one group of `size` demands whose logarithms add up to `total`; a row is a group.
-
-        Gives the log likelihood over that of steady demand and, averaged over the groups, the noise and the mean and
-        variance of the group's level.
-        """
-        others = np.maximum(1 - size / self.count, 0.0)
-        unknown = 1 / (1 / JUMP + size * others)
-        kept = np.maximum(1 - unknown * total**2 / (self.noise[0] * (self.count - 1)), 1e-12)
-        fit = np.where(possible, (np.log(unknown / JUMP) - (self.count - 1) * np.log(kept)) / 2, -1e9)
-        weights = np.exp(np.maximum(fit - (best := fit.max(axis=0)), -200))
-        likelihood = best + np.log(weights.sum(axis=0) / possible.sum(axis=0))
-        weights /= weights.sum(axis=0)
-        noise, level = self.noise[0] * kept, unknown * total * others
-        mean = np.sum(weights * level, axis=0)
-        variance = noise * (1 / self.count + unknown * others**2) + (level - mean) ** 2
-        return likelihood, np.sum(weights * noise, axis=0), mean, np.sum(weights * variance, axis=0)
 
     def foretold(self) -> tuple[Array, Array]:
         """The mean and the variances of the coming logarithms, under each mix and then after a step."""
         _, to_waves, _, unexplained = _filters()
         waves = to_waves[..., : len(self.sizes)] @ self.surprises
         variance = self.noise[:, None] * unexplained.take(self.count - 1, axis=2) + _WAVE_GAINS @ waves**2
-        noise, level, error = self.stepped
+        noise, level, error = self.step.level()
         return self.centre + np.vstack([waves[:, 0], level]), np.vstack([variance, [noise / SPANS[:, None] + error]])
 
     def outlook(self, chances: Array, hidden: Array) -> tuple[Array, Array, Array, Array]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlstock.laws import Array, Demand, Process
-from xlstock.laws.search import TIE, lowest_level
+from xlstock.laws.search import TIE, lowest_level, shortfall
 from xlstock.models.newsvendor import share_served
 
 
@@ -92,14 +92,9 @@ def order_up_to(cycle: Cycle, holding_cost: Array, shortage_cost: Array, review:
     return cheapest_level(cycle, half, half, shortage_cost)
 
 
-def _shortfall(target: Array) -> Array:
-    """1 - target, plus the rounding of a target that was typed in decimals."""
-    return 1 - target + np.spacing(target) / 2
-
-
 def cycle_service_level(cycle: Cycle, target: Array) -> Array:
     """The lowest level that ends a cycle with no shortage with probability `target`."""
-    risk = np.where(cycle.closing.whole, _shortfall(target), 1 - target)
+    risk = np.where(cycle.closing.whole, shortfall(target), 1 - target)
     return np.maximum(cycle.closing.quantile(risk, target), 0.0)
 
 
@@ -107,7 +102,7 @@ def fill_rate_level(cycle: Cycle, target: Array) -> Array:
     """The lowest level that serves the share `target` of demand at once."""
     cycle, shape, (target,) = cycle.flat(target)
     closing = cycle.closing
-    allowed = _shortfall(target) * (closing.mean - cycle.opening.mean) * (1 + TIE * closing.whole)
+    allowed = shortfall(target) * (closing.mean - cycle.opening.mean) * (1 + TIE * closing.whole)
 
     def surplus(level: Array, i: Array) -> Array:
         return allowed[i] - (closing[i].short(level) - cycle.opening[i].short(level))

@@ -13,7 +13,7 @@ from xlstock.errors import require
 from xlstock.laws import Array, Demand
 from xlstock.laws.demand import NEGBIN
 from xlstock.laws.integrals import NODES, WEIGHTS
-from xlstock.laws.search import TIE, lowest_real, lowest_whole
+from xlstock.laws.search import TIE, lowest_real, lowest_whole, shortfall
 from xlstock.models.batch import each
 
 MOST_PANELS = 20_000
@@ -133,7 +133,7 @@ def best_allowance(
 
 def allowance_for(consumed: Array, observed: Array, safety: Array, rate_min: Array, rate_max: Array) -> Array:
     """The lowest A with 1 - risk(A) >= safety."""
-    return _allowance(consumed, observed, 1 - safety + np.spacing(safety) / 2, rate_min, rate_max)
+    return _allowance(consumed, observed, shortfall(safety), rate_min, rate_max)
 
 
 def outcome(allowance: Array, consumed: Array, observed: Array, rate_min: Array, rate_max: Array) -> Outcome:
