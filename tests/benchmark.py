@@ -21,7 +21,7 @@ import xlstock
 from xlstock import udfs
 from xlstock.functions import evaluate
 from xlstock.laws import LAWS
-from xlstock.models import delivery, lost_sales_policy
+from xlstock.models.review import delivery, lost_sales_policy
 
 RNG = np.random.default_rng(0)
 

@@ -5,6 +5,8 @@ import pytest
 # The tests run in two processes, whose matrix products would otherwise fight over the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+pytest_plugins = ["tests.running"]
+
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():

@@ -48,7 +48,9 @@ def test_the_commands_on_a_page_succeed(page, tmp_path, monkeypatch, capsys):
 def test_the_python_examples():
     source = "\n".join(block for text in PAGES.values() for block in blocks(text, "pycon"))
     outcomes = [doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(source, {}, "manual", None, 0))]
-    modules = [importlib.import_module(f"xlstock.models.{each.name}") for each in pkgutil.iter_modules(models.__path__)]
+    modules = [
+        importlib.import_module(found.name) for found in pkgutil.walk_packages(models.__path__, "xlstock.models.")
+    ]
     outcomes += map(doctest.testmod, [xlstock, *modules])
     assert sum(each.failed for each in outcomes) == 0
     assert outcomes[0].attempted

@@ -1,3 +1,4 @@
+import ast
 import json
 import os
 import re
@@ -10,14 +11,34 @@ from xlstock import functions
 from xlstock.cli import main, parser
 from xlstock.hosts.commands import TEMPLATE_NAMES
 
-LAYERS = ["errors", "laws", "models", "functions", "udfs", "catalogue", "templates", "hosts", "cli", "generate"]
+LAYERS = [
+    *("errors", "arrays", "findings", "files", "progress"),
+    *("xlsx", "laws", "forecast", "models", "functions", "udfs"),
+    *("lists", "planner", "reports", "templates", "hosts", "cli", "generate"),
+]
+SOURCES = {
+    path.relative_to(ROOT / "xlstock"): path.read_text(encoding="utf-8") for path in (ROOT / "xlstock").rglob("*.py")
+}
 
 
 def test_imports_point_up_the_layers():
-    for path in (ROOT / "xlstock").rglob("*.py"):
-        own = path.relative_to(ROOT / "xlstock").parts[0].removesuffix(".py")
-        for used in re.findall(r"(?m)^\s*from xlstock(?:\.| import )(\w+)", path.read_text(encoding="utf-8")):
-            assert own not in LAYERS or used not in LAYERS or LAYERS.index(used) <= LAYERS.index(own), path
+    for path, source in SOURCES.items():
+        own = path.parts[0].removesuffix(".py")
+        for used in re.findall(r"(?m)^\s*from xlstock(?:\.| import )([a-z]\w+)", source):
+            assert own.startswith("__") or LAYERS.index(used) <= LAYERS.index(own), path
+
+
+def test_the_planner_sees_no_cell_of_a_list():
+    typed = {"articles", "remarks", "roles", "cells.units"}
+    for path, source in SOURCES.items():
+        assert path.parts[0] != "planner" or set(re.findall(r"from xlstock\.lists\.([\w.]+)", source)) <= typed, path
+
+
+def test_one_assignment_a_line():
+    for path, source in SOURCES.items():
+        for node in ast.walk(ast.parse(source)):
+            several = isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Tuple)
+            assert not (several and isinstance(node.value, ast.Tuple)), f"{path}:{node.lineno}"
 
 
 def surface(folder):

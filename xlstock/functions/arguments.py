@@ -1,14 +1,18 @@
 """The domains and arguments that many functions share."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from xlstock.arrays import Reals
 from xlstock.errors import require
 from xlstock.functions.declaration import Arg, Domain
-from xlstock.laws import LAWS, Array, Demand, Law, Process
+from xlstock.laws import LAWS, Demand, Law, Process
 
-TINY, BELOW_1 = 1e-300, float(np.nextafter(1, 0))
+TINY = 1e-300
+BELOW_1 = float(np.nextafter(1, 0))
 
 ANY = Domain(-1e300, 1e300, "a number")
 SIGNED = Domain(-1e12, 1e12, "a number between -1e12 and 1e12")
@@ -45,7 +49,7 @@ def may_be_0(cost: Arg) -> Arg:
     return replace(cost, allowed=MONEY)
 
 
-def spread(law: Law, sd: Array) -> Array:
+def spread(law: Law, sd: Reals) -> Reals:
     """The sd, which may be blank only where the law ignores it."""
     if isinstance(law, str) and law == "poisson":
         return 0.0
@@ -54,11 +58,11 @@ def spread(law: Law, sd: Array) -> Array:
     return sd if ignored is False else np.where(ignored, 0.0, sd)
 
 
-def demand(law: Law, mean: Array, sd: Array) -> Demand:
+def demand(law: Law, mean: Reals, sd: Reals) -> Demand:
     return Demand.of(law, mean, spread(law, sd))
 
 
-def process(law: Law, mean: Array, sd: Array) -> Process:
+def process(law: Law, mean: Reals, sd: Reals) -> Process:
     return Process(law, mean, spread(law, sd))
 
 
@@ -66,7 +70,7 @@ def check_count(count: int, most: int, items: str) -> None:
     require(count <= most, f"there are {count:,} {items}; {most:,} is the most")
 
 
-def aligned(count: int, item: str, **lists: Array) -> list[Array]:
+def aligned(count: int, item: str, **lists: NDArray[Any]) -> list[NDArray[Any]]:
     """Each list with `count` entries; a single value stands for all."""
     for name, values in lists.items():
         require(len(values) in (1, count), f"{name} has {len(values)} entries; it needs one for each {item} ({count})")

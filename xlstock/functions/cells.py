@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from xlstock.arrays import Floats, Indices
 from xlstock.errors import InputError
 from xlstock.functions.declaration import REQUIRED, Arg, Domain
-from xlstock.laws import Array
 
-VALUE, NUM = "#VALUE!", "#NUM!"
+VALUE = "#VALUE!"
+NUM = "#NUM!"
 MOST_CELLS = 5_000_000
 # Through COM an error cell is an integer in this range. A number in a cell is always a float.
 COM_ERRORS = range(-2146826288, -2146826199)
@@ -87,22 +88,26 @@ class Cells:
         self.flat: Any
         if not isinstance(raw, list | tuple):
             array = np.asarray(raw, dtype=None if is_range(raw) else object)
-            self.shape, self.flat = array.shape, array.ravel() if array.dtype.kind in "fiu" else array.ravel().tolist()
+            self.shape = array.shape
+            self.flat = array.ravel() if array.dtype.kind in "fiu" else array.ravel().tolist()
         elif raw and is_range(raw[0]):
             if not set(map(type, raw)) <= {list, tuple, np.ndarray} or len(set(map(len, raw))) > 1:
                 raise CellError(f"{arg.name} has rows of different lengths")
-            self.shape, self.flat = (len(raw), len(raw[0])), list(chain.from_iterable(raw))
+            self.shape = (len(raw), len(raw[0]))
+            self.flat = list(chain.from_iterable(raw))
         else:
-            self.shape, self.flat = (len(raw),), raw
+            self.shape = (len(raw),)
+            self.flat = raw
         if not 0 < len(self.flat) <= MOST_CELLS:
             raise CellError(f"{arg.name} has {len(self.flat):,} cells; it must have from 1 to {MOST_CELLS:,}")
 
-    def read(self) -> tuple[Array, Array]:
+    def read(self) -> tuple[Floats, Indices | None]:
         """The numbers, or each word's position among those allowed; and 1 for each #VALUE!, 2 for each #NUM!.
 
         The second is None when every cell is good. A blank that stands for no value is NaN.
         """
-        allowed, flat = self.arg.allowed, self.flat
+        allowed = self.arg.allowed
+        flat = self.flat
         values = np.full(len(flat), np.nan)
         doubtful: Iterable[int] = range(len(flat))
         if isinstance(allowed, Domain):
@@ -118,7 +123,8 @@ class Cells:
                 return values.reshape(self.shape), None
             values = values.copy()
             doubtful = np.flatnonzero(~allowed.holds(values) | (values < COM_ERRORS.stop)).tolist()
-        faults, known = np.zeros(len(flat), dtype=np.int8), {}
+        faults = np.zeros(len(flat), dtype=np.int8)
+        known = {}
         for place in doubtful:
             cell = flat[place]
             key = (type(cell), cell if isinstance(cell, str | int | float) else repr(cell))

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from xlstock.laws import Array
+from xlstock.arrays import Floats, Indices, Reals
 
 REQUIRED: Any = object()
 
@@ -22,7 +22,7 @@ class Domain:
     words: str
     whole: bool = False
 
-    def holds(self, value: Array) -> Array:
+    def holds(self, value: Reals) -> Any:
         inside = (value >= self.low) & (value <= self.high)
         return inside & (np.floor(value) == value) if self.whole else inside
 
@@ -66,8 +66,8 @@ class Arg:
 class Rows:
     """What a kernel gets for a ROWS argument: the whole range, and the row that belongs to each answer."""
 
-    table: Array
-    index: Array
+    table: Floats
+    index: Indices
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from xlstock.arrays import Codes, Floats, Indices, Mask, Objects
 from xlstock.errors import InputError
 from xlstock.functions.cells import MOST_CELLS, CellError, Cells, is_range, read_cell
 from xlstock.functions.declaration import Arg, Domain, Function, Rows, Shape
-from xlstock.laws import Array
 from xlstock.models.batch import PATIENCE, Clock
 
 NO_ANSWER = "these inputs are too extreme to give a finite answer"
@@ -67,7 +67,7 @@ def figure(result: Any, field: str | None) -> Any:
     return value + 0.0
 
 
-def _read_list(arg: Arg, raw: Any) -> Array:
+def _read_list(arg: Arg, raw: Any) -> Floats | Indices:
     cells = Cells(arg, raw)
     if arg.shape is Shape.LIST and sum(size > 1 for size in cells.shape) > 1:
         raise CellError(f"{arg.name} is a block; it must be one row or one column")
@@ -84,11 +84,11 @@ class _Varying:
     """An argument that differs from one answer to the next."""
 
     cells: Cells
-    values: Array
-    faults: Array
-    table: Array = None  # for a ROWS argument, whose `values` are row numbers
+    values: Floats | Indices
+    faults: Indices | None
+    table: Floats | None = None  # for a ROWS argument, whose `values` are row numbers
 
-    def kernel_input(self, values: Array) -> Any:
+    def kernel_input(self, values: Floats | Codes) -> Any:
         return values if self.table is None else Rows(self.table, np.asarray(values, dtype=int))
 
 
@@ -122,15 +122,18 @@ class Call:
             raise CellError(f"{arg.name} has more than two dimensions")
         singles = arg.single_values is not None and arg.single_values(self._known(), table.shape)
         if singles:
-            table, shape = table.reshape(-1, 1), cells.shape
+            table = table.reshape(-1, 1)
+            shape = cells.shape
         elif 1 in table.shape:
-            table, shape = table.reshape(1, -1), ()
+            table = table.reshape(1, -1)
+            shape = ()
         else:
             in_line = any(len(other.values.shape) == 1 for other in self.varying.values())
             shape = (len(table),) if isinstance(raw, np.ndarray) and (in_line or not self.varying) else (len(table), 1)
         if faults is not None:
             faults = faults.reshape(table.shape).max(axis=1)
-            table, faults = np.where(faults[:, None] > 0, np.nan, table), faults.reshape(shape)
+            table = np.where(faults[:, None] > 0, np.nan, table)
+            faults = faults.reshape(shape)
         if shape:
             self.varying[arg.name] = _Varying(cells, np.arange(len(table)).reshape(shape), faults, table)
         elif faults is None:
@@ -173,7 +176,7 @@ class Call:
             raise CellError("field is blank in a range of fields")
         return solve(self.function, inputs), field
 
-    def many(self) -> tuple[dict[str | None, Array], Array]:
+    def many(self) -> tuple[dict[str | None, Floats], Indices]:
         """Each wanted figure as a flat array, NaN where it failed; and 1 for each #VALUE!, 2 for each bad number.
 
         The figures are keyed by field for a table, and else by None.
@@ -185,7 +188,7 @@ class Call:
                 own = np.broadcast_to(each.faults, self.shape).ravel()
                 faults = np.where(own > 0, own, faults)
         keys = list(self.function.all_fields) if self.wants_table else [None]
-        figures: dict[str | None, Array] = {}
+        figures: dict[str | None, Floats] = {}
         if self.function.solo:
             return self._one_by_one(keys, faults), faults
         flat = {name: np.broadcast_to(each.values, self.shape).ravel() for name, each in self.varying.items()}
@@ -203,7 +206,13 @@ class Call:
         return {key: figures[key] if key in figures else np.full(size, np.nan) for key in keys}, faults
 
     def _solve_group(
-        self, fixed: dict[str, Any], flat: dict[str, Array], places: Any, keys: list[Any], figures: dict, size: int
+        self,
+        fixed: dict[str, Any],
+        flat: dict[str, Any],
+        places: Any,
+        keys: list[Any],
+        figures: dict[str | None, Any],
+        size: int,
     ) -> None:
         """Run the kernel on those places, dropping the ones that it refuses."""
         field = fixed.pop("field", None)
@@ -234,8 +243,9 @@ class Call:
                 figures[key] = figures[key].astype(object)
             figures[key][places] = values
 
-    def _one_by_one(self, keys: list[Any], faults: Array) -> dict[str | None, Array]:
-        figures, clock = {key: np.full(faults.size, np.nan, dtype=object) for key in keys}, Clock()
+    def _one_by_one(self, keys: list[Any], faults: Indices) -> dict[str | None, Floats]:
+        figures = {key: np.full(faults.size, np.nan, dtype=object) for key in keys}
+        clock = Clock()
         for place in np.flatnonzero(faults == 0).tolist():
             for key in keys if clock.left > 0 else ():
                 try:
@@ -255,7 +265,7 @@ class Call:
         return f"the call ran out of time after {PATIENCE:g} seconds; split the range into smaller ones"
 
 
-def failed(values: Array) -> Array:
+def failed(values: Floats | Objects) -> Mask:
     """Which elements of a flat array of figures have no answer."""
     if values.dtype == object:
         return np.array([isinstance(value, float) and value - value != 0 for value in values], dtype=bool)

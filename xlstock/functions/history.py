@@ -4,7 +4,9 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from xlstock.arrays import Floats, Indices, blank_rows
 from xlstock.errors import require
+from xlstock.forecast import standing
 from xlstock.functions.arguments import (
     LEAD_TIME,
     LEFTOVER_COST,
@@ -16,8 +18,10 @@ from xlstock.functions.arguments import (
     TARGET,
 )
 from xlstock.functions.declaration import Arg, Function, Rows, Shape, declarer
-from xlstock.laws import LAWS, Array
-from xlstock.models import history as histories
+from xlstock.laws import LAWS
+from xlstock.laws.search import rounded_up
+from xlstock.models.one_period.newsvendor import empirical_level
+from xlstock.models.review.periodic import target_level
 
 FUNCTIONS: list[Function] = []
 declare = declarer(FUNCTIONS)
@@ -39,11 +43,11 @@ OFFERED = Arg(
 EXAMPLE = [4, 0, 7, 3, 0, 5, 9, 2, 4, 0, 6, 5]
 
 
-def _check_not_blank(table: Array, index: Array) -> None:
-    require(~np.isnan(table).all(axis=1)[index], "history is blank: it needs at least one period")
+def _check_not_blank(table: Floats, index: Indices) -> None:
+    require(~blank_rows(table)[index], "history is blank: it needs at least one period")
 
 
-def _fit(history: Rows, offered: Array) -> histories.Fit:
+def _fit(history: Rows, offered: Floats) -> standing.Fit:
     rows, periods = history.table.shape
     offered = offered.T if rows == 1 and offered.shape[1] == 1 else offered
     require(
@@ -51,7 +55,7 @@ def _fit(history: Rows, offered: Array) -> histories.Fit:
         "offered must be laid out as history is, or be one figure for each article",
     )
     _check_not_blank(history.table, history.index)
-    found = histories.fit(history.table, offered if np.isfinite(offered).any() else None)
+    found = standing.fit(history.table, offered if np.isfinite(offered).any() else None)
     require(
         ~np.isnan(found.estimate.mean[history.index]),
         "sales were capped in every period, so demand cannot be estimated",
@@ -67,32 +71,35 @@ def _fit(history: Rows, offered: Array) -> histories.Fit:
         "law": "the whole-unit law that suits it; gamma if the history has fractions",
         "mean": "the mean demand of a coming period",
         "sd": "its standard deviation",
-        "demand_class": ", ".join(histories.CLASSES),
+        "demand_class": ", ".join(standing.CLASSES),
         "mean_error": "the standard error of `mean`, which HISTORY_LEVEL also allows for",
     },
 )
-def demand_fit(history: Rows, offered: Array) -> SimpleNamespace:
+def demand_fit(history: Rows, offered: Floats) -> SimpleNamespace:
     """The law, mean, spread and class of demand behind a history. Rows given together learn from each other."""
-    found, index = _fit(history, offered), history.index
+    found = _fit(history, offered)
+    index = history.index
     return SimpleNamespace(
         law=np.array(LAWS)[found.law[index]],
         mean=found.estimate.mean[index],
         sd=found.estimate.sd[index],
-        demand_class=np.array(histories.CLASSES)[found.demand_class[index]],
+        demand_class=np.array(standing.CLASSES)[found.demand_class[index]],
         mean_error=found.estimate.errors[-1, index],
     )
 
 
 @declare(HISTORY, LEFTOVER_COST, SHORTAGE_COST, example=(EXAMPLE, 1, 4))
-def newsvendor_history(history: Rows, holding_cost: Array, shortage_cost: Array) -> Array:
+def newsvendor_history(history: Rows, holding_cost: Floats, shortage_cost: Floats) -> Floats:
     """The cheapest level for one selling period, if each past period is as likely as any other to come again."""
     index, holding_cost, shortage_cost = np.broadcast_arrays(history.index, holding_cost, shortage_cost)
     _check_not_blank(history.table, index)
-    return histories.empirical_level(history.table, index, holding_cost, shortage_cost)
+    return empirical_level(standing.net_of_returns(history.table), index, holding_cost, shortage_cost)
 
 
 @declare(HISTORY, LEAD_TIME, TARGET, MEASURE, REVIEW.default(1.0), OFFERED, example=(EXAMPLE, 2, 0.95))
-def history_level(history: Rows, lead_time: Array, target: Array, measure: str, review: Array, offered: Array) -> Array:
+def history_level(
+    history: Rows, lead_time: Floats, target: Floats, measure: str, review: Floats, offered: Floats
+) -> Floats:
     """The level to order up to for a service target, straight from a history. Times are in its periods."""
     process = _fit(history, offered).process(history.index, lead_time + review)
-    return histories.rounded_up(histories.target_level(process, target, measure == "fill", review, lead_time))
+    return rounded_up(target_level(process, target, measure == "fill", review, lead_time))

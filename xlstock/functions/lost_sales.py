@@ -5,7 +5,9 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from xlstock.arrays import Floats, Reals
 from xlstock.errors import require
 from xlstock.functions.arguments import (
     HOLDING_COST,
@@ -19,10 +21,10 @@ from xlstock.functions.arguments import (
     spread,
 )
 from xlstock.functions.declaration import Arg, Function, Rows, Shape, declarer
-from xlstock.laws import LAWS, Array
-from xlstock.models import lost_sales_policy as policies
+from xlstock.laws import LAWS
 from xlstock.models.batch import each
-from xlstock.models.lost_sales import MOST_OUTSTANDING, Outcome, Pipeline, System, outstanding
+from xlstock.models.review import lost_sales_policy as policies
+from xlstock.models.review.lost_sales import MOST_OUTSTANDING, Outcome, Pipeline, System, outstanding
 
 FUNCTIONS: list[Function] = []
 declare = declarer(FUNCTIONS)
@@ -58,7 +60,7 @@ LIMITS = (
 _pipeline = lru_cache(maxsize=64)(Pipeline)
 
 
-def _orders_due(system: System, listed: Array) -> Array:
+def _orders_due(system: System, listed: Floats) -> Floats:
     count = system.outstanding
     given = listed[: np.flatnonzero(~np.isnan(listed)).max(initial=-1) + 1]
     if count == 0:
@@ -78,26 +80,31 @@ def _orders_due(system: System, listed: Array) -> Array:
 
 
 def _by_state(
-    solve: Callable[..., Array], order: Array, on_hand: Array, on_order: Rows, article: dict[str, Any], figures: int = 0
-) -> Array:
+    solve: Callable[..., ArrayLike],
+    order: Reals,
+    on_hand: Floats,
+    on_order: Rows,
+    article: dict[str, Any],
+    figures: int = 0,
+) -> Floats:
     """`solve(system, order, on_hand, orders due)` for each element."""
 
-    def one(order: float, on_hand: float, row: float, *numbers: float) -> Array:
+    def one(order: float, on_hand: float, row: float, *numbers: float) -> ArrayLike:
         system = System(LAWS.index(article["law"]), *numbers)
         return solve(system, order, on_hand, _orders_due(system, on_order.table[int(row)]))
 
     return each(one, order, on_hand, on_order.index, *_numbers(article), figures=figures)
 
 
-def _numbers(article: dict[str, Any]) -> list[Array]:
+def _numbers(article: dict[str, Any]) -> list[Reals]:
     return [spread(article["law"], article["sd"]) if arg is SD else article[arg.name] for arg in ARTICLE[:-1]]
 
 
 @declare(ON_HAND, ON_ORDER, *ARTICLE, METHOD, example=(8, 0, 0.5, None, 0.46, 140, 20, 10, "poisson"), limits=LIMITS)
-def lost_sales_order(on_hand: Array, on_order: Rows, method: str, **article: Any) -> Array:
+def lost_sales_order(on_hand: Floats, on_order: Rows, method: str, **article: Any) -> Floats:
     """How much to order now, when customers who find no stock go elsewhere."""
 
-    def solve(system: System, _: float, stock: float, due: Array) -> float:
+    def solve(system: System, _: float, stock: float, due: Floats) -> float:
         if method == "optimal":
             return policies.optimal_order(system, stock, due)
         pipeline = _pipeline(system)
@@ -123,10 +130,10 @@ def lost_sales_order(on_hand: Array, on_order: Rows, method: str, **article: Any
     },
     limits=f"{MOST_OUTSTANDING} orders outstanding.",
 )
-def lost_sales_report(order: Array, on_hand: Array, on_order: Rows, **article: Any) -> Outcome:
+def lost_sales_report(order: Reals, on_hand: Floats, on_order: Rows, **article: Any) -> Outcome:
     """What to expect in the cycle that starts when an order arrives, with lost sales."""
 
-    def solve(system: System, quantity: float, stock: float, due: Array) -> tuple[float, ...]:
+    def solve(system: System, quantity: float, stock: float, due: Floats) -> tuple[float, ...]:
         pipeline = _pipeline(system)
         return pipeline.figures(quantity, *pipeline.stock_at_arrival(stock, due))
 
@@ -134,7 +141,7 @@ def lost_sales_report(order: Array, on_hand: Array, on_order: Rows, **article: A
 
 
 @declare(*ARTICLE, METHOD, example=(5, None, 1, 9.5, 1, 2, "poisson", "optimal"), limits=LIMITS)
-def lost_sales_cost(method: str, **article: Any) -> Array:
+def lost_sales_cost(method: str, **article: Any) -> Floats:
     """The long-run cost a cycle of ordering as LOST_SALES_ORDER says."""
 
     def solve(*numbers: float) -> float:

@@ -1,5 +1,6 @@
 """Periodic review where unmet demand waits, and several articles under one limit."""
 
+from xlstock.arrays import Floats, Indices
 from xlstock.functions.arguments import (
     CHARGE,
     HOLDING_COST,
@@ -22,15 +23,15 @@ from xlstock.functions.arguments import (
     spread,
 )
 from xlstock.functions.declaration import Arg, Function, Shape, declarer
-from xlstock.laws import Array, Process
+from xlstock.laws import Process
 from xlstock.laws.integrals import MOST_UNITS
-from xlstock.models import min_max as policies
-from xlstock.models import periodic
 from xlstock.models.allocation import Allocation
 from xlstock.models.batch import each
-from xlstock.models.periodic import Cycle
-from xlstock.models.shared_limit import share_limit
-from xlstock.models.straight_line import Review
+from xlstock.models.review import min_max as policies
+from xlstock.models.review import periodic
+from xlstock.models.review.periodic import Cycle
+from xlstock.models.review.shared_limit import share_limit
+from xlstock.models.review.straight_line import Review
 
 FUNCTIONS: list[Function] = []
 declare = declarer(FUNCTIONS)
@@ -60,16 +61,16 @@ UNIT_LIMIT = f"By `exact` or `timed`, whole-unit demand may range over {MOST_UNI
     limits=UNIT_LIMIT,
 )
 def order_up_to(
-    mean: Array,
-    sd: Array,
-    holding_cost: Array,
-    shortage_cost: Array,
-    review: Array,
-    lead_time: Array,
+    mean: Floats,
+    sd: Floats,
+    holding_cost: Floats,
+    shortage_cost: Floats,
+    review: Floats,
+    lead_time: Floats,
     law: str,
     method: str,
-    lead_time_sd: Array,
-) -> Array:
+    lead_time_sd: Floats,
+) -> Floats:
     """The cheapest level to order up to at each review, when unmet demand waits."""
     if method == "average":
         cycle = Cycle.of(process(law, mean, sd), review, lead_time, lead_time_sd)
@@ -107,23 +108,24 @@ def order_up_to(
     limits=UNIT_LIMIT,
 )
 def order_up_to_report(
-    level: Array,
-    mean: Array,
-    sd: Array,
-    holding_cost: Array,
-    shortage_cost: Array,
-    review: Array,
-    lead_time: Array,
+    level: Floats,
+    mean: Floats,
+    sd: Floats,
+    holding_cost: Floats,
+    shortage_cost: Floats,
+    review: Floats,
+    lead_time: Floats,
     law: str,
     method: str,
-    lead_time_sd: Array,
+    lead_time_sd: Floats,
 ) -> periodic.Outcome:
     """What to expect in one review period from ordering up to a level."""
 
     def figures(level: float, mean: float, sd: float, *timing: float) -> tuple[float, float]:
         return Review(Process(law, mean, sd), method == "timed", *timing).figures(level)
 
-    cycle, own = Cycle.of(process(law, mean, sd), review, lead_time, lead_time_sd), ()
+    cycle = Cycle.of(process(law, mean, sd), review, lead_time, lead_time_sd)
+    own: Floats | tuple[()] = ()
     if method != "average":
         own = each(figures, level, mean, spread(law, sd), review, lead_time, lead_time_sd, figures=2)
     return periodic.outcome(level, cycle, holding_cost, shortage_cost, review, *own)
@@ -131,8 +133,15 @@ def order_up_to_report(
 
 @declare(MEAN, SD, TARGET, MEASURE, *TIMING, LAW, LEAD_TIME_SD, example=(10, 6, 0.95, "cycle", 5, 10, "negbin"))
 def service_level_s(
-    mean: Array, sd: Array, target: Array, measure: str, review: Array, lead_time: Array, law: str, lead_time_sd: Array
-) -> Array:
+    mean: Floats,
+    sd: Floats,
+    target: Floats,
+    measure: str,
+    review: Floats,
+    lead_time: Floats,
+    law: str,
+    lead_time_sd: Floats,
+) -> Floats:
     """The lowest level to order up to that reaches a service target."""
     cycle = Cycle.of(process(law, mean, sd), review, lead_time, lead_time_sd)
     return (periodic.fill_rate_level if measure == "fill" else periodic.cycle_service_level)(cycle, target)
@@ -155,7 +164,13 @@ def service_level_s(
     limits=f"Under a whole-unit law, {policies.MOST_POSITIONS:,} positions to search.",
 )
 def min_max(
-    mean: Array, sd: Array, holding_cost: Array, backorder_cost: Array, order_cost: Array, lead_time: Array, law: str
+    mean: Floats,
+    sd: Floats,
+    holding_cost: Floats,
+    backorder_cost: Floats,
+    order_cost: Floats,
+    lead_time: Floats,
+    law: str,
 ) -> policies.Policy:
     """The cheapest reorder point and level, when each order has a cost of its own."""
 
@@ -203,13 +218,13 @@ def min_max(
     limits=f"{MOST_ARTICLES:,} articles.",
 )
 def shared_limit(
-    means: Array,
-    sds: Array,
-    holding_costs: Array,
-    shortage_costs: Array,
-    uses: Array,
+    means: Floats,
+    sds: Floats,
+    holding_costs: Floats,
+    shortage_costs: Floats,
+    uses: Floats,
     limit: float,
-    laws: Array,
+    laws: Indices,
     storable: str,
     review: float,
     lead_time: float,

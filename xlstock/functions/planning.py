@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from xlstock.arrays import Floats
 from xlstock.errors import InputError, require
 from xlstock.functions.arguments import (
     BELOW_1,
@@ -22,10 +23,13 @@ from xlstock.functions.arguments import (
     spread,
 )
 from xlstock.functions.declaration import Arg, Domain, Function, Shape, declarer
-from xlstock.laws import LAWS, Array, is_whole
-from xlstock.models import delivery, schedule, schedule_model, seasonal
+from xlstock.laws import LAWS, is_whole
 from xlstock.models.batch import Clock
-from xlstock.models.seasonal_cost import Year
+from xlstock.models.review import delivery
+from xlstock.models.schedule.best import TIME_LIMIT, Schedule, best_schedule
+from xlstock.models.schedule.horizon import MOST_DELAY, MOST_PERIODS, DemandSoFar, Horizon, Terms
+from xlstock.models.seasonal import programme as seasonal
+from xlstock.models.seasonal.cost import Year
 
 FUNCTIONS: list[Function] = []
 declare = declarer(FUNCTIONS)
@@ -96,15 +100,15 @@ def _by_period(name: str, help: str, allowed: Domain = MONEY) -> Arg:
     limits=f"{seasonal.MOST_PERIODS} periods.",
 )
 def seasonal_plan(
-    means: Array,
-    sds: Array,
+    means: Floats,
+    sds: Floats,
     storage_cost: float,
     level_penalty: float,
     variance_penalty: float,
     target_flow: float | None,
     law: str,
     method: str,
-    **lists: Array,
+    **lists: Floats,
 ) -> seasonal.Programme:
     """The cheapest guaranteed level for each period of a year that repeats, with a penalty on uneven orders."""
     check_count(means.size, seasonal.MOST_PERIODS, "periods")
@@ -150,7 +154,7 @@ def seasonal_plan(
     ),
 )
 def delivery_policy(
-    stock: Array, in_transit: Array, means: Array, sds: Array, on_time: Array, law: str, **terms: Array
+    stock: Floats, in_transit: Floats, means: Floats, sds: Floats, on_time: Floats, law: str, **terms: Floats
 ) -> delivery.Decision:
     """How much to order this period from a supplier who may be one period late, when unmet demand is lost."""
     names = "holding_cost", "shortage_cost", "lead_time", "discount", "price", "periods"
@@ -164,7 +168,8 @@ def delivery_policy(
     )
     lists = {"means": means, "sds": np.atleast_1d(spread(law, sds)), "on_time": on_time}
     cases, owner = np.unique(np.nan_to_num(np.reshape(numbers, (len(names), -1))).T, axis=0, return_inverse=True)
-    figures, clock = np.full((4, stock.size), np.nan), Clock()
+    figures = np.full((4, stock.size), np.nan)
+    clock = Clock()
     for case, row in enumerate(cases):
         states = np.flatnonzero(owner.ravel() == case)
         try:
@@ -180,7 +185,7 @@ def delivery_policy(
 
 def _delivery_problem(
     law: str,
-    lists: dict[str, Array],
+    lists: dict[str, Floats],
     holding: float,
     shortage: float,
     lead_time: float,
@@ -233,25 +238,25 @@ def _delivery_problem(
     },
     solo=True,
     limits=(
-        f"{schedule_model.MOST_PERIODS} periods and {schedule_model.MOST_DELAY} periods' delay. "
-        f"The search stops after {schedule.TIME_LIMIT:g} seconds; read `status`."
+        f"{MOST_PERIODS} periods and {MOST_DELAY} periods' delay. "
+        f"The search stops after {TIME_LIMIT:g} seconds; read `status`."
     ),
 )
 def order_schedule(
-    means: Array,
-    sds: Array,
+    means: Floats,
+    sds: Floats,
     opening_stock: float,
     price: float,
     holding_cost: float,
     shortage_cost: float | None,
     risk: float | None,
-    delays: Array,
-    min_order: Array,
-    max_order: Array,
+    delays: Floats,
+    min_order: Floats,
+    max_order: Floats,
     law: str,
-) -> schedule.Schedule:
+) -> Schedule:
     """The cheapest orders for every period, all fixed now, when demand or deliveries are uncertain."""
-    check_count(means.size, schedule_model.MOST_PERIODS, "periods")
+    check_count(means.size, MOST_PERIODS, "periods")
     require(
         shortage_cost is not None or risk is not None, "give a shortage_cost or a risk, or nothing is worth ordering"
     )
@@ -262,9 +267,10 @@ def order_schedule(
     lists = {"sds": np.atleast_1d(spread(law, sds)), "delays": delays, "min_order": min_order, "max_order": max_order}
     sds, delays, least, most = aligned(means.size, "period", **lists)
     if is_whole(law):
-        least, most = np.ceil(least), np.floor(most)
+        least = np.ceil(least)
+        most = np.floor(most)
     require(
         np.all(least <= most), f"no order lies between min_order and max_order in period {np.argmax(least > most) + 1}"
     )
-    terms = schedule_model.Terms(opening_stock, price, holding_cost, shortage_cost or 0.0, risk, least, most)
-    return schedule.best_schedule(schedule_model.Horizon(schedule_model.DemandSoFar(law, means, sds), delays, terms))
+    terms = Terms(opening_stock, price, holding_cost, shortage_cost or 0.0, risk, least, most)
+    return best_schedule(Horizon(DemandSoFar(law, means, sds), delays, terms))

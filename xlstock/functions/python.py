@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from xlstock.arrays import Floats
 from xlstock.errors import InputError
 from xlstock.functions.declaration import Function
 from xlstock.functions.evaluate import Call, figure
 from xlstock.functions.sheet import first_failure
-from xlstock.laws import Array
 
 
 class Report(dict[str, Any]):
@@ -23,7 +23,7 @@ class Report(dict[str, Any]):
         return self[name]
 
 
-def _shaped(values: Array, shape: tuple[int, ...]) -> Array:
+def _shaped(values: Floats, shape: tuple[int, ...]) -> Floats:
     values = np.array(values.tolist()) if values.dtype == object else values
     return values.reshape(*shape, *values.shape[1:])
 
@@ -51,11 +51,13 @@ def _result(function: Function, raws: Sequence[Any]) -> Any:
 
 def with_signature(function: Function, name: str, run: Callable[[Function, Sequence[Any]], Any]) -> Callable[..., Any]:
     """A plain function of that name, with the declared arguments, that hands them all to `run`."""
-    kind, empty = inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.empty
+    kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
+    empty = inspect.Parameter.empty
     signature = inspect.Signature(
         [inspect.Parameter(arg.name, kind, default=None if arg.optional else empty) for arg in function.args]
     )
-    most, least = len(function.args), sum(not arg.optional for arg in function.args)
+    most = len(function.args)
+    least = sum(not arg.optional for arg in function.args)
 
     def call(*args: Any, **named: Any) -> Any:
         if named or not least <= len(args) <= most:
@@ -75,5 +77,6 @@ def python_function(function: Function) -> Callable[..., Any]:
     call = with_signature(function, function.name.lower(), _result)
     lines = [f"{arg.name}: {arg.help}" for arg in function.args]
     lines += [f"field {name}: {meaning}" for name, meaning in function.all_fields.items()]
-    call.__doc__, call.__module__ = "\n".join([function.summary, "", *lines]), "xlstock"
+    call.__doc__ = "\n".join([function.summary, "", *lines])
+    call.__module__ = "xlstock"
     return call

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from xlstock.arrays import Floats
 from xlstock.functions.arguments import (
     CHARGE,
     LAW,
@@ -26,10 +27,10 @@ from xlstock.functions.arguments import (
     spread,
 )
 from xlstock.functions.declaration import Arg, Function, Shape, declarer
-from xlstock.laws import Array, Demand, is_whole
-from xlstock.models import break_even as statements
-from xlstock.models import echelon, newsvendor
+from xlstock.laws import Demand, is_whole
 from xlstock.models.batch import each
+from xlstock.models.one_period import break_even as statements
+from xlstock.models.one_period import echelon, newsvendor
 
 FUNCTIONS: list[Function] = []
 declare = declarer(FUNCTIONS)
@@ -43,7 +44,7 @@ STAGE_LIMIT = f"{echelon.MOST_STAGES} stages."
 
 
 @declare(MEAN, SD, LEFTOVER_COST, SHORTAGE_COST, LAW, example=(300, 20, 0.2, 0.7))
-def newsvendor_s(mean: Array, sd: Array, holding_cost: Array, shortage_cost: Array, law: str) -> Array:
+def newsvendor_s(mean: Floats, sd: Floats, holding_cost: Floats, shortage_cost: Floats, law: str) -> Floats:
     """The cheapest level for one selling period, after which what is left is sold off."""
     return newsvendor.best_level(demand(law, mean, sd), holding_cost, shortage_cost)
 
@@ -70,14 +71,14 @@ def newsvendor_s(mean: Array, sd: Array, holding_cost: Array, shortage_cost: Arr
     },
 )
 def newsvendor_report(
-    level: Array, mean: Array, sd: Array, holding_cost: Array, shortage_cost: Array, law: str
+    level: Floats, mean: Floats, sd: Floats, holding_cost: Floats, shortage_cost: Floats, law: str
 ) -> newsvendor.Outcome:
     """What to expect from a level in one selling period."""
     return newsvendor.outcome(level, demand(law, mean, sd), holding_cost, shortage_cost)
 
 
 @declare(LEVEL, MEAN, SD, LEFTOVER_COST, LAW, example=(330, 300, 20, 0.2))
-def implied_shortage_cost(level: Array, mean: Array, sd: Array, holding_cost: Array, law: str) -> Array:
+def implied_shortage_cost(level: Floats, mean: Floats, sd: Floats, holding_cost: Floats, law: str) -> Floats:
     """The shortage cost at which this level would be the cheapest for one selling period."""
     return newsvendor.implied_shortage_cost(level, demand(law, mean, sd), holding_cost)
 
@@ -109,13 +110,13 @@ def implied_shortage_cost(level: Array, mean: Array, sd: Array, holding_cost: Ar
     limits=f"{MOST_KINDS:,} kinds of period.",
 )
 def break_even(
-    levels: Array,
-    means: Array,
-    sds: Array,
+    levels: Floats,
+    means: Floats,
+    sds: Floats,
     price: float,
     unit_cost: float,
     salvage: float,
-    periods: Array,
+    periods: Floats,
     fixed_cost: float,
     backup_cost: float | None,
     law: str,
@@ -141,17 +142,17 @@ def break_even(
     bare=True,
 )
 def echelon_s1s2(
-    mean: Array,
-    sd: Array,
-    holding_cost_1: Array,
-    holding_cost_2: Array,
-    shortage_cost: Array,
-    recovery: Array,
+    mean: Floats,
+    sd: Floats,
+    holding_cost_1: Floats,
+    holding_cost_2: Floats,
+    shortage_cost: Floats,
+    recovery: Floats,
     law: str,
 ) -> SimpleNamespace:
     """The cheapest stocks of finished goods and of material for one selling period, side by side."""
 
-    def whole(mean: float, sd: float, first: float, second: float, shortage: float, share: float) -> Array:
+    def whole(mean: float, sd: float, first: float, second: float, shortage: float, share: float) -> Floats:
         return echelon.best_levels(Demand.of(law, mean, sd), np.array([first, second]), np.array([1, share]), shortage)
 
     inputs = np.broadcast_arrays(mean, spread(law, sd), holding_cost_1, holding_cost_2, shortage_cost, recovery)
@@ -175,8 +176,8 @@ def echelon_s1s2(
     limits=STAGE_LIMIT,
 )
 def echelon_levels(
-    mean: float, sd: float, holding_costs: Array, recoveries: Array, shortage_cost: float, law: str
-) -> Array:
+    mean: float, sd: float, holding_costs: Floats, recoveries: Floats, shortage_cost: float, law: str
+) -> Floats:
     """The cheapest stock at each of any number of stages. A stage that does not pay gets 0."""
     echelon.check_stages(recoveries, holding_costs)
     return echelon.best_levels(demand(law, mean, sd), holding_costs, recoveries, shortage_cost)
@@ -207,7 +208,7 @@ def echelon_levels(
     limits=STAGE_LIMIT,
 )
 def echelon_report(
-    levels: Array, mean: float, sd: float, holding_costs: Array, recoveries: Array, shortage_cost: float, law: str
+    levels: Floats, mean: float, sd: float, holding_costs: Floats, recoveries: Floats, shortage_cost: float, law: str
 ) -> echelon.Outcome:
     """What to expect from stock held in stages."""
     echelon.check_stages(recoveries, holding_costs, levels)

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from xlstock.arrays import Floats, Indices
 from xlstock.errors import InputError
 from xlstock.functions.cells import NUM, VALUE, CellError, is_range, marker
 from xlstock.functions.declaration import Function, Shape
 from xlstock.functions.evaluate import Call, failed, figure
-from xlstock.laws import Array
 
 NO_ERROR = "No error: these arguments give an answer."
 
@@ -37,7 +37,7 @@ def _one_table(function: Function, result: Any) -> list[Any]:
     return _padded(rows + [[name, _cell(result, name)] for name in function.fields])
 
 
-def _cells(values: Array, faults: Array) -> list[Any]:
+def _cells(values: Floats, faults: Indices) -> list[Any]:
     cells = values.tolist() if values.dtype == object else (values + 0.0).tolist()
     for place in np.flatnonzero(failed(values)):
         cells[place] = VALUE if faults[place] == 1 else NUM
@@ -117,12 +117,13 @@ def why(function: Function, raws: Sequence[Any]) -> str:
         return str(error)
 
 
-def first_failure(call: Call, figures: dict[str | None, Array]) -> str:
+def first_failure(call: Call, figures: dict[str | None, Floats]) -> str:
     """Where the first failed figure is and why, or "" if there is none."""
     for key, values in figures.items():
         bad = failed(values)
         if bad.any():
-            place, count = int(np.argmax(bad)), int(bad.sum())
+            place = int(np.argmax(bad))
+            count = int(bad.sum())
             at = [int(each) + 1 for each in np.unravel_index(place, call.shape)]
             where = f"row {at[0]}, column {at[1]}" if len(at) == 2 else f"entry {place + 1}"
             return f"{call.reason(place, key)} ({where}{f', and {count - 1:,} more fail' if count > 1 else ''})"

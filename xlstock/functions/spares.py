@@ -1,13 +1,15 @@
 """Slow-moving spares, one part at a time and as a kit."""
 
+from typing import Any
+
 import numpy as np
 
+from xlstock.arrays import Floats
 from xlstock.errors import require
 from xlstock.functions.arguments import CHANCE, CHARGE, MONEY, QUANTITY, aligned, check_count
 from xlstock.functions.declaration import Arg, Domain, Function, Shape, declarer
-from xlstock.laws import Array
-from xlstock.models import spares
-from xlstock.models.kit import Choice, Kit
+from xlstock.models.spares import part as spares
+from xlstock.models.spares.kit import Choice, Kit
 
 FUNCTIONS: list[Function] = []
 declare = declarer(FUNCTIONS)
@@ -30,13 +32,13 @@ SAFETY = Arg("safety", "The chance of not running out in a period, such as 99%."
 
 
 @declare(CONSUMED, OBSERVED, PART_COST, STOCKOUT_COST, *BOUNDS, example=(7, 2.5, 120, 90000))
-def bayes_spares(**inputs: Array) -> Array:
+def bayes_spares(**inputs: Floats) -> Floats:
     """How many spares to hold, from the few used so far: the lowest allowance whose risk is below the cost ratio."""
     return spares.best_allowance(**inputs)
 
 
 @declare(CONSUMED, OBSERVED, SAFETY, *BOUNDS, example=(0, 0.4, 0.95))
-def bayes_spares_for(**inputs: Array) -> Array:
+def bayes_spares_for(**inputs: Floats) -> Floats:
     """The lowest allowance of spares that reaches a safety."""
     return spares.allowance_for(**inputs)
 
@@ -56,12 +58,14 @@ def bayes_spares_for(**inputs: Array) -> Array:
         "safety_normal": "the hand approximation to `safety`, which ignores the bounds",
     },
 )
-def bayes_report(**inputs: Array) -> spares.Outcome:
+def bayes_report(**inputs: Floats) -> spares.Outcome:
     """What to expect from an allowance of spares."""
     return spares.outcome(**inputs)
 
 
-def kit_of(consumed: Array, observed: Array, part_costs: Array, current: Array, scrap_values: Array, prior: str) -> Kit:
+def kit_of(
+    consumed: Floats, observed: Floats, part_costs: Floats, current: Floats, scrap_values: Floats, prior: str
+) -> Kit:
     check_count(consumed.size, MOST_PARTS, "parts")
     lists = {"observed": observed, "part_costs": part_costs, "current": current, "scrap_values": scrap_values}
     observed, *rest = aligned(consumed.size, "part", **lists)
@@ -96,7 +100,7 @@ def kit_of(consumed: Array, observed: Array, part_costs: Array, current: Array, 
     solo=True,
     limits=f"{MOST_PARTS:,} part types.",
 )
-def spares_kit(stockout_cost: float | None, budget: float | None, safety: float | None, **parts: Array) -> Choice:
+def spares_kit(stockout_cost: float | None, budget: float | None, safety: float | None, **parts: Any) -> Choice:
     """The allowances for a whole kit of spares: for a stock-out cost, a budget or a whole-kit safety."""
     require([stockout_cost, budget, safety].count(None) == 2, "give exactly one of stockout_cost, budget and safety")
     kit = kit_of(**parts)

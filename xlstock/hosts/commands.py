@@ -8,22 +8,24 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from xlstock import functions
-from xlstock.catalogue.articles import Articles
-from xlstock.catalogue.grid import Grid, check_size
-from xlstock.catalogue.layout import table_of
-from xlstock.catalogue.options import Defaults, Reading
-from xlstock.catalogue.periods import label
-from xlstock.catalogue.plan import plan
-from xlstock.catalogue.plan_report import plan_report
-from xlstock.catalogue.progress import Progress
-from xlstock.catalogue.writing import sheet_rows
 from xlstock.errors import XlstockError
 from xlstock.functions.sheet import NO_ERROR
+from xlstock.lists.cells.periods import label
+from xlstock.lists.layout import table_of
+from xlstock.lists.options import Reading
+from xlstock.lists.resolving import articles_of
+from xlstock.lists.sources.grid import Grid, check_size
+from xlstock.planner.plan import plan
+from xlstock.planner.terms import Defaults
+from xlstock.progress import Progress
+from xlstock.reports.plan import plan_report
+from xlstock.reports.rows import sheet_rows
 from xlstock.templates import SHEETS, TEMPLATES, workbook
-from xlstock.templates.book import Area, Book
+from xlstock.templates.book import Book
 from xlstock.templates.formulas import Unsupported, calculate, calls_in
 from xlstock.templates.help import help_workbook
 from xlstock.templates.refresh import refresh
+from xlstock.xlsx.addresses import Area
 
 TEMPLATE_NAMES = (*TEMPLATES, "portable")
 
@@ -91,13 +93,15 @@ def plan_this_sheet(host: Host, _: str) -> str:
     grid = Grid(
         [["" if cell is None else cell for cell in row] for row in host.read(source, area)], f'sheet "{source}"'
     )
-    articles = Articles(table_of(grid, Reading()), Reading())
-    report = plan_report(plan(articles, Defaults(), Progress()), source)
-    listing, name = report.listings[0], _free_sheet_name(host, "Plan")
+    table = table_of(grid, Reading())
+    report = plan_report(plan(articles_of(table, Reading()), Defaults(), None, Progress()), source)
+    listing = report.listings[0]
+    name = _free_sheet_name(host, "Plan")
     rows = [list(map(_title, listing.header)), *map(list, sheet_rows(listing))]
-    theirs, first = len(articles.table.header), articles.table.numbers[0] - 1
+    theirs = len(table.header)
+    first = table.numbers[0] - 1
     formats = ["General"] * theirs
-    if (grid.rows[first] + [""] * theirs)[:theirs] == articles.table.rows[0]:
+    if (grid.rows[first] + [""] * theirs)[:theirs] == table.rows[0]:
         formats = [host.format_of(source, Area(first, column)) for column in range(theirs)]
     host.add_sheet(name)
     host.write(
@@ -107,11 +111,20 @@ def plan_this_sheet(host: Host, _: str) -> str:
         if code != "General":
             host.set_format(name, Area(1, column, len(rows) - 1, 1), code)
     host.make_header(name, Area(0, 0, 1, len(rows[0])))
-    notes = [report.sentence, *report.assumptions, *(f"{title}: {meaning}" for title, meaning in report.columns_read)]
+    notes = [
+        report.sentence,
+        *map(str, report.findings),
+        *(f"{title}: {meaning}" for title, meaning in report.columns_read()),
+    ]
     host.write(name, Area(0, len(rows[0]) + 1, len(notes), 1), [[line] for line in notes])
-    doubts = [line for line in report.assumptions if line.startswith("Check")]
+    doubts = map(str, report.findings.doubts)
     return "\n".join(
-        [report.sentence, *doubts, *report.printed, f'Sheet "{name}" lists the assumptions to the right of the plan.']
+        [
+            report.sentence,
+            *doubts,
+            *report.remarks.first_faults(),
+            f'Sheet "{name}" lists the assumptions to the right of the plan.',
+        ]
     )
 
 

@@ -10,14 +10,14 @@ from typing import Any
 
 from lxml import etree
 
-from xlstock.catalogue.files import parsing
-from xlstock.catalogue.package import open_package, parse_xml, related, sheet_parts
 from xlstock.errors import XlstockError
+from xlstock.files import parsing
 from xlstock.templates import SHEETS
-from xlstock.templates.book import Area
 from xlstock.templates.formulas import ERRORS
 from xlstock.templates.memory import Formula, MemoryBook
 from xlstock.templates.refresh import Outcome, refresh
+from xlstock.xlsx.addresses import Area
+from xlstock.xlsx.package import open_package, parse_xml, related, sheet_parts
 
 MOST_UNPACKED = 400_000_000
 WORKBOOK = "xl/workbook.xml"
@@ -62,7 +62,8 @@ class _SheetXml:
         self.cells: dict[tuple[int, int], Any] = {}
         number = 0
         for row in self.body if self.body is not None else ():
-            number, column = int(row.get("r", number + 1)), -1
+            number = int(row.get("r", number + 1))
+            column = -1
             row.set("r", str(number))
             self.rows[number - 1] = row
             for cell in row.iterfind("{*}c"):
@@ -97,7 +98,8 @@ class FileBook(MemoryBook):
     def __init__(self, data: bytes) -> None:
         super().__init__()
         self.package = open_package(data, MOST_UNPACKED)
-        self.parts, self.workbook = sheet_parts(self.package), parse_xml(self.package.read(WORKBOOK))
+        self.parts = sheet_parts(self.package)
+        self.workbook = parse_xml(self.package.read(WORKBOOK))
         self.xml: dict[str, _SheetXml] = {}
         self.changed: set[str] = set()
         strings = [part for part in related(self.package, WORKBOOK).values() if "sharedstrings" in part.lower()]
@@ -108,10 +110,13 @@ class FileBook(MemoryBook):
             sheet = list(self.parts)[int(name.get("localSheetId"))]
             if area := Area.named(sheet, name.text or ""):
                 key = name.get("name").lower().removeprefix("_xlnm.")
-                self.defined[sheet][key], self.name_elements[sheet, key] = area, name
+                self.defined[sheet][key] = area
+                self.name_elements[sheet, key] = name
 
     def _content(self, element: Any) -> Any:
-        kind, text, formula = element.get("t", "n"), element.findtext("{*}v"), element.find("{*}f")
+        kind = element.get("t", "n")
+        text = element.findtext("{*}v")
+        formula = element.find("{*}f")
         value: Any = None
         if kind == "inlineStr":
             value = "".join(map(_text, element.iterfind("{*}is")))

@@ -9,8 +9,8 @@ from importlib import metadata
 from pathlib import Path
 
 from xlstock import __version__
-from xlstock.catalogue.files import parsing, whole_or_nothing
 from xlstock.errors import XlstockError
+from xlstock.files import parsing, whole_or_nothing
 from xlstock.hosts.calc import addin as calc
 from xlstock.hosts.calc import unopkg
 from xlstock.hosts.excel import addin as excel
@@ -27,7 +27,8 @@ def install(host: str, folder: Path | None) -> str:
             calc.build(built := Path(scratch, calc.NAME), sys.executable)
             unopkg.change("add", "--force", str(built))
         return "Installed in LibreOffice. Restart Calc and press Self-test on the xlstock toolbar."
-    builder, place = (excel if host == "excel" else calc), folder or excel_folder()
+    builder = excel if host == "excel" else calc
+    place = folder or excel_folder()
     if place is None:
         raise XlstockError(
             'Excel runs Python add-ins only on Windows; use "xlstock new portable", or build one with --to DIR'
@@ -72,7 +73,8 @@ def _pin_problems(host: str, python: str, version: str) -> list[str]:
 def _excel_problems(path: Path) -> list[str]:
     with parsing():
         pin = excel.read_pin(path)
-    problems, xlwings = _pin_problems("excel", pin.python, pin.xlstock), metadata.version("xlwings")
+    problems = _pin_problems("excel", pin.python, pin.xlstock)
+    xlwings = metadata.version("xlwings")
     if pin.xlwings != xlwings:
         return [
             *problems,
@@ -105,7 +107,8 @@ def doctor(folder: Path | None) -> tuple[list[str], bool]:
         "excel": lambda: _excel_problems(place / excel.NAME) if place and (place / excel.NAME).exists() else None,
         "calc": lambda: _calc_problems(folder),
     }
-    lines, healthy = [f"xlstock {__version__}, xlwings {metadata.version('xlwings')}, in {sys.executable}"], True
+    lines = [f"xlstock {__version__}, xlwings {metadata.version('xlwings')}, in {sys.executable}"]
+    healthy = True
     for host, check in checks.items():
         try:
             problems = check()

@@ -4,19 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from xlstock.arrays import Floats
 from xlstock.laws.demand import Demand
-from xlstock.laws.special import Array
 
 # The probability left off each end of a grid.
 TAIL = 1e-15
 
 
-def support(demand: Demand, tail: float = TAIL) -> tuple[Array, Array]:
+def support(demand: Demand, tail: float = TAIL) -> tuple[Floats, Floats]:
     """The levels between which all but `tail` of each end of the demand lies."""
     return demand.quantile(1 - tail, tail), demand.quantile(tail)
 
 
-def grid_risk(demand: Demand, step: float, count: int, start: float = 0.0) -> Array:
+def grid_risk(demand: Demand, step: float, count: int, start: float = 0.0) -> Floats:
     """P(X > start + k step) for k below `count`, once demand is moved onto that grid.
 
     Demand between two points is shared between them so as to keep its mean. The sharing adds step^2 / 6 to the
@@ -30,12 +30,12 @@ def grid_risk(demand: Demand, step: float, count: int, start: float = 0.0) -> Ar
     return np.minimum.accumulate(np.clip(-np.diff(demand.short(points)) / step, 0.0, 1.0))
 
 
-def masses(risk: Array) -> Array:
+def masses(risk: Floats) -> Floats:
     """The probability of each grid point, from `grid_risk`; one more point holds the rest."""
     return -np.diff(risk, prepend=1.0, append=0.0)
 
 
-def leftover_matrix(risk: Array) -> Array:
+def leftover_matrix(risk: Floats) -> Floats:
     """Row s is the distribution of max(s - X, 0), in grid steps."""
     points = np.arange(risk.size)
     gap = points[:, None] - points
@@ -44,7 +44,7 @@ def leftover_matrix(risk: Array) -> Array:
     return matrix
 
 
-def convolve(first: Array, second: Array) -> Array:
+def convolve(first: Floats, second: Floats) -> Floats:
     """np.convolve, by Fourier transform when the arrays are long."""
     if first.size * second.size < 4_000_000:
         return np.convolve(first, second)
@@ -59,7 +59,7 @@ def round_step(least: float) -> float:
     return float(next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor >= least))
 
 
-def lowest_point(costs: Array, smooth: bool) -> Array:
+def lowest_point(costs: Floats, smooth: bool) -> Floats:
     """Where each row of `costs` is least, in grid steps, taking the first among equals.
 
     With `smooth`, a parabola places it between the points; it may then lie below 0, for the caller to clip.

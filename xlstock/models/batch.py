@@ -4,9 +4,10 @@ import time
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from xlstock.arrays import Floats, Indices, Reals
 from xlstock.errors import InputError
-from xlstock.laws import Array
 
 # One call gives up after this many seconds, so that no cell freezes a spreadsheet.
 PATIENCE = 30.0
@@ -28,7 +29,7 @@ class Clock:
             raise InputError(f"no answer was reached in {self.seconds:g} seconds; {advice}")
 
 
-def each(solve: Callable[..., Array], *arrays: Array, figures: int = 0) -> Array:
+def each(solve: Callable[..., ArrayLike], *arrays: Reals | Indices, figures: int = 0) -> Floats:
     """`solve` on each distinct element of the broadcast arrays. With `figures`, it gives that many, on a first axis.
 
     A lone element raises its error. Among many, one that fails or is not reached in time is NaN.
@@ -37,7 +38,7 @@ def each(solve: Callable[..., Array], *arrays: Array, figures: int = 0) -> Array
     rows = list(
         zip(*(np.broadcast_to(np.nan_to_num(array, nan=0.0, posinf=np.inf), shape).ravel() for array in arrays))
     )
-    answers: dict[tuple[float, ...], Array] = dict.fromkeys(rows, np.full(figures or (), np.nan))
+    answers: dict[tuple[float, ...], ArrayLike] = dict.fromkeys(rows, np.full(figures or (), np.nan))
     clock = Clock()
     for row in answers:
         try:

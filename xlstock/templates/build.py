@@ -5,18 +5,21 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from xlstock.catalogue import look
 from xlstock.errors import XlstockError
 from xlstock.functions.declaration import REQUIRED
-from xlstock.templates.book import Area
 from xlstock.templates.memory import Formula, MemoryBook
 from xlstock.templates.refresh import Outcome, SheetRefresh
 from xlstock.templates.spec import FORMAT, MOST_ROWS, Entries, Figures, Input, Plot, Sheet, Table, Values
+from xlstock.xlsx import look
+from xlstock.xlsx.addresses import Area
 
-FIRST_ROW, CHART_COLUMN, CHART_ROWS = 4, 4, 17
+FIRST_ROW = 4
+CHART_COLUMN = 4
+CHART_ROWS = 17
 # Hidden columns lie past the widest table: the marks, the inputs' copy, the chart's points and the list's copy.
 HIDDEN = 66
-UP_TO_DATE, STALE = "Up to date", "Inputs have changed: press Refresh tables"
+UP_TO_DATE = "Up to date"
+STALE = "Inputs have changed: press Refresh tables"
 
 
 def write_cell(sheet: Any, place: tuple[int, int], cell: Any, value: Any, style: Any) -> None:
@@ -30,10 +33,15 @@ class _Page:
     """One sheet. Cells go to memory first, where a refresh fills the tables, and are then written with their styles."""
 
     def __init__(self, book: Any, styles: look.Styles, spec: Sheet) -> None:
-        self.book, self.styles, self.spec = book, styles, spec
-        self.sheet, self.memory = book.add_worksheet(spec.name), MemoryBook()
+        self.book = book
+        self.styles = styles
+        self.spec = spec
+        self.sheet = book.add_worksheet(spec.name)
+        self.memory = MemoryBook()
         self.looks: dict[tuple[int, int], dict[str, Any]] = {}
-        self.frozen, self.last_row, self.examples = 3, 0, Values()
+        self.frozen = 3
+        self.last_row = 0
+        self.examples = Values()
 
     def put(self, row: int, column: int, cell: Any, style: dict[str, Any] | None = None) -> None:
         cell = Formula(cell) if isinstance(cell, str) and cell.startswith("=") else cell
@@ -47,10 +55,8 @@ class _Page:
     def _entry(self, area: Area, wanted: Input) -> None:
         """Name an input's cells, and have the spreadsheet check what is typed there."""
         self.name(wanted.name, area)
-        allowed, rule = (
-            wanted.allowed,
-            {"error_title": "xlstock", "ignore_blank": wanted.blank is not REQUIRED or area.rows > 1},
-        )
+        allowed = wanted.allowed
+        rule = {"error_title": "xlstock", "ignore_blank": wanted.blank is not REQUIRED or area.rows > 1}
         if allowed is None or str(wanted.example).startswith("="):
             return
         if isinstance(allowed, tuple):
@@ -212,7 +218,8 @@ class _Page:
             self.status(2, 0, "decision")
         self.put(3, 0, "Type in the yellow cells, then press Refresh tables.", look.REMARK)
         row = self.inputs()
-        self.last_row, self.examples = row, self._examples()
+        self.last_row = row
+        self.examples = self._examples()
         if spec.plot:
             self.chart(spec.plot)
         for band in spec.bands:
@@ -226,7 +233,9 @@ class _Page:
             row += max(heights) + 1
 
     def write(self) -> None:
-        spec, sheet, outcome = self.spec, self.sheet, Outcome()
+        spec = self.spec
+        sheet = self.sheet
+        outcome = Outcome()
         SheetRefresh(self.memory, spec.name, spec).run(outcome)
         if outcome.problems:
             raise XlstockError(str(outcome))

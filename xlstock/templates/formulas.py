@@ -190,7 +190,8 @@ def calls_in(formula: str) -> list[tuple[str, str]]:
         tokens = Tokenizer(_LINK.sub("", formula)).items
     except (TokenizerError, IndexError):
         return []
-    calls, opened = [], []
+    calls = []
+    opened = []
     for place, token in enumerate(tokens):
         if token.type == Token.FUNC and token.subtype == Token.OPEN:
             opened.append(place)

@@ -1,18 +1,17 @@
 """The workbook that the Help button opens: the buttons, and every function with its arguments."""
 
 from xlstock import functions
-from xlstock.catalogue import look
 from xlstock.templates.build import in_memory
 from xlstock.templates.self_test import formula_text
+from xlstock.xlsx import look
 
 
 def help_workbook(buttons: dict[str, str]) -> bytes:
     book, stream = in_memory()
-    sheet, styles = book.add_worksheet("Help"), look.Styles(book)
-    plain, strong = (
-        styles(text_wrap=True, valign="top"),
-        styles(bold=True, text_wrap=True, valign="top", bg_color=look.PALE),
-    )
+    sheet = book.add_worksheet("Help")
+    styles = look.Styles(book)
+    plain = styles(text_wrap=True, valign="top")
+    strong = styles(bold=True, text_wrap=True, valign="top", bg_color=look.PALE)
     lines = [("xlstock", "", styles(look.TITLE)), *((label, text, plain) for label, text in buttons.items())]
     for section, members in functions.SECTIONS.items():
         lines += [("", "", plain), (section, "", styles(look.HEADING))]

@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from xlstock.templates.book import Area, unquoted
 from xlstock.templates.formulas import Unsupported, calculate
+from xlstock.xlsx.addresses import Area, unquoted
 
 MOST_CELLS_READ = 1_000_000
 

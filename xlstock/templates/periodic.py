@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 import xlstock
-from xlstock.catalogue.look import AMOUNT, FINE, GENERAL, SHARE, UNITS, WHOLE
 from xlstock.functions.arguments import CHARGE, LAW, MONEY, QUANTITY, SPAN, TIME
-from xlstock.models.lost_sales import even_shares, outstanding
+from xlstock.models.review.lost_sales import even_shares, outstanding
 from xlstock.templates.spec import (
     Entries,
     Input,
@@ -28,6 +27,7 @@ from xlstock.templates.spec import (
     quantity,
     two_way,
 )
+from xlstock.xlsx.look import AMOUNT, FINE, GENERAL, SHARE, UNITS, WHOLE
 
 DAYS_A_YEAR = Input("days_a_year", "Days in a year", 260, SPAN, "on which you sell")
 HOLDING_RATE = Input("holding_rate", "Holding rate", 0.25, CHARGE, "of the unit cost, a year", "0%")
@@ -46,10 +46,8 @@ def _timing(review: float, lead_time: float, unit: str = "days") -> list[Input]:
 
 def _by_review(v: Values) -> Rows:
     reviews = points(v, "review")
-    terms, cycles = (
-        (v.mean, v.sd, v.holding_cost, v.shortage_cost, reviews, v.lead_time, v.law),
-        v.days_a_year / reviews,
-    )
+    terms = (v.mean, v.sd, v.holding_cost, v.shortage_cost, reviews, v.lead_time, v.law)
+    cycles = v.days_a_year / reviews
     found = xlstock.order_up_to_report(levels := xlstock.order_up_to(*terms), *terms)
     total = cycles * (found.cost + v.order_cost)
     return by_columns(
@@ -121,7 +119,8 @@ def _order(v: Values, on_hand: Any, on_order: Any, yearly: Any) -> Any:
     on_hand, on_order, yearly = np.broadcast_arrays(on_hand, on_order, yearly)
     count = int(outstanding(v.review, v.lead_time))
     sd = None if v.sd is None else v.sd * np.sqrt(yearly.ravel() / (v.yearly_demand or 1.0))
-    stock, due = on_hand.ravel() + on_order.ravel() * (not count), on_order.ravel() * bool(count)
+    stock = on_hand.ravel() + on_order.ravel() * (not count)
+    due = on_order.ravel() * bool(count)
     if count > 1:
         due = even_shares(due, count)
     terms = yearly.ravel() / v.days_a_year, sd, v.holding_cost, v.shortage_cost, v.review, v.lead_time, v.law, v.method
@@ -129,14 +128,16 @@ def _order(v: Values, on_hand: Any, on_order: Any, yearly: Any) -> Any:
 
 
 def _by_demand(v: Values) -> Rows:
-    stocks, yearly = points(v, "stock"), points(v, "demand")
+    stocks = points(v, "stock")
+    yearly = points(v, "demand")
     return two_way(
         "On hand (down), yearly demand (across)", stocks, yearly, _order(v, stocks[:, None], v.on_order, yearly)
     )
 
 
 def _by_outstanding(v: Values) -> Rows:
-    stocks, due = points(v, "stock"), points(v, "due")
+    stocks = points(v, "stock")
+    due = points(v, "due")
     return two_way("On hand, on order", stocks, due, _order(v, stocks[:, None], due, v.yearly_demand))
 
 

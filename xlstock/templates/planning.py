@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 
 import xlstock
-from xlstock.catalogue.look import AMOUNT, GENERAL, SHARE, UNITS, WHOLE
 from xlstock.functions import FUNCTIONS
 from xlstock.functions.arguments import QUANTITY
 from xlstock.functions.arguments import SHARE as A_SHARE
-from xlstock.models.seasonal import half_normal_table
+from xlstock.models.seasonal.programme import half_normal_table
 from xlstock.templates.spec import (
     Entries,
     Input,
@@ -27,6 +26,7 @@ from xlstock.templates.spec import (
     quantity,
     two_way,
 )
+from xlstock.xlsx.look import AMOUNT, GENERAL, SHARE, UNITS, WHOLE
 
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 
@@ -181,7 +181,8 @@ def _suppliers(v: Values) -> Rows:
 
 
 def _by_state(v: Values) -> Rows:
-    stocks, late = points(v, "stock"), points(v, "transit")
+    stocks = points(v, "stock")
+    late = points(v, "transit")
     return two_way(
         "Stock (down), in transit (across)", stocks, late, _policy(v, stocks[:, None], late, v.on_time).order
     )

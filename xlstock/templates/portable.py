@@ -9,9 +9,9 @@ import re
 import numpy as np
 
 from xlstock import functions
-from xlstock.catalogue import look
 from xlstock.templates.build import in_memory
 from xlstock.templates.self_test import formula_text
+from xlstock.xlsx import look
 
 LAMBDAS = {
     # A single number from $low on. A blank is no number.
@@ -97,7 +97,8 @@ def stored(formula: str) -> str:
 
 def portable() -> bytes:
     book, stream = in_memory()
-    sheet, styles = book.add_worksheet("Portable"), look.Styles(book)
+    sheet = book.add_worksheet("Portable")
+    styles = look.Styles(book)
     for name, formula in LAMBDAS.items():
         book.define_name(name, "=" + stored(formula))
     sheet.write(0, 0, "xlstock without Python", styles(look.TITLE))

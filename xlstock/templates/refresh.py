@@ -15,8 +15,9 @@ import numpy as np
 
 from xlstock.errors import InputError, XlstockError, require
 from xlstock.functions.cells import read_cell
-from xlstock.templates.book import Area, Book
+from xlstock.templates.book import Book
 from xlstock.templates.spec import FORMAT, Entries, Input, Plot, Rows, Sheet, Table, Values
+from xlstock.xlsx.addresses import Area
 
 
 @dataclass
@@ -40,7 +41,10 @@ def _plain(cell: Any) -> Any:
 
 class SheetRefresh:
     def __init__(self, book: Book, name: str, spec: Sheet) -> None:
-        self.book, self.name, self.spec, self.names = book, name, spec, book.names(name)
+        self.book = book
+        self.name = name
+        self.spec = spec
+        self.names = book.names(name)
 
     def area(self, name: str) -> Area:
         if name not in self.names:
@@ -115,7 +119,8 @@ class SheetRefresh:
 
     def _table(self, table: Table, values: Values) -> int:
         """Gives how many cells now hold something."""
-        name, given = f"table_{table.name}", self._read(f"xlstock_state_{table.name}")[0][1]
+        name = f"table_{table.name}"
+        given = self._read(f"xlstock_state_{table.name}")[0][1]
         holding = sum(not _blank(cell) for row in self._read(name) for cell in row)
         require(not isinstance(given, float) or holding <= given, "cells were typed inside it; move them out")
         with np.errstate(all="ignore"):
@@ -156,11 +161,13 @@ class SheetRefresh:
 
 def refresh(book: Book, specs: Mapping[str, Sheet]) -> Outcome:
     """Refresh every template sheet. A table that cannot be refreshed keeps its values, and says why."""
-    outcome, found = Outcome(), False
+    outcome = Outcome()
+    found = False
     for name in book.sheets():
         if (mark := book.names(name).get("xlstock_template")) is None:
             continue
-        found, (key, version) = True, book.read(name, mark._replace(rows=1, columns=2))[0]
+        found = True
+        (key, version) = book.read(name, mark._replace(rows=1, columns=2))[0]
         try:
             require(
                 isinstance(version, float),

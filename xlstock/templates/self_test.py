@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from xlstock import __version__, functions
-from xlstock.catalogue import look
 from xlstock.templates.build import in_memory
+from xlstock.xlsx import look
 
 
 def formula_text(name: str, arguments: tuple[Any, ...]) -> str:
@@ -38,7 +38,9 @@ def checks() -> list[tuple[str, str, Any]]:
 def self_test() -> bytes:
     """Nothing shows a pass until the spreadsheet has calculated it."""
     book, stream = in_memory()
-    sheet, styles, rows = book.add_worksheet("Self-test"), look.Styles(book), checks()
+    sheet = book.add_worksheet("Self-test")
+    styles = look.Styles(book)
+    rows = checks()
     results = f"D5:D{len(rows) + 4}"
     sheet.write(0, 0, f"xlstock {__version__} self-test", styles(look.TITLE))
     verdict = (

@@ -3,10 +3,9 @@
 from typing import Any
 
 import xlstock
-from xlstock.catalogue.look import AMOUNT, GENERAL, SHARE, UNITS, WHOLE
 from xlstock.functions.arguments import CHARGE, QUANTITY, SIGNED_MONEY
 from xlstock.functions.arguments import SHARE as A_SHARE
-from xlstock.models.history import rounded_up
+from xlstock.laws.search import rounded_up
 from xlstock.templates.spec import (
     Entries,
     Input,
@@ -25,6 +24,7 @@ from xlstock.templates.spec import (
     points,
     quantity,
 )
+from xlstock.xlsx.look import AMOUNT, GENERAL, SHARE, UNITS, WHOLE
 
 PRICES = [
     money("price", "Selling price", 1.2),
@@ -189,7 +189,8 @@ def _staged(v: Values, count: int | None = None) -> tuple[Any, Any]:
 
 
 def _stage_decision(v: Values) -> str:
-    (levels, staged), alone = _staged(v), _staged(v, 1)[1]
+    (levels, staged) = _staged(v)
+    alone = _staged(v, 1)[1]
     held = [
         f"{quantity(level)} as {name or f'stage {k}'}"
         for k, (level, name) in enumerate(zip(levels, v.stages), 1)

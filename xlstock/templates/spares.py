@@ -3,10 +3,9 @@
 import numpy as np
 
 import xlstock
-from xlstock.catalogue.look import AMOUNT, FINE, FINE_SHARE, GENERAL, WHOLE
 from xlstock.functions import spares as declared
 from xlstock.functions.arguments import CHANCE, CHARGE, MONEY, QUANTITY
-from xlstock.models.kit import CURVE_SAFETIES, Choice, Kit
+from xlstock.models.spares.kit import CURVE_SAFETIES, Choice, Kit
 from xlstock.templates.spec import (
     Entries,
     Figures,
@@ -23,13 +22,15 @@ from xlstock.templates.spec import (
     points,
     two_way,
 )
+from xlstock.xlsx.look import AMOUNT, FINE, FINE_SHARE, GENERAL, WHOLE
 
 _TERMS = "consumed,observed,part_cost,stockout_cost,rate_min,rate_max"
 _REPORT = '=BAYES_REPORT({},consumed,observed,rate_min,rate_max,"{}")'
 
 
 def _by_history(v: Values) -> Rows:
-    consumed, observed = points(v, "consumed"), points(v, "observed")
+    consumed = points(v, "consumed")
+    observed = points(v, "observed")
     body = xlstock.bayes_spares(consumed[:, None], observed, v.part_cost, v.stockout_cost, v.rate_min, v.rate_max)
     return two_way("Parts used (down), periods observed (across)", consumed, observed, body)
 
@@ -158,7 +159,8 @@ def _by_class(v: Values) -> Rows:
 
 def _decision(v: Values) -> str:
     kit = _kit(v)
-    best, now = kit.for_stockout_cost(v.stockout_cost), kit.judge(kit.owned)
+    best = kit.for_stockout_cost(v.stockout_cost)
+    now = kit.judge(kit.owned)
     action = f"Spend {best.spend:,.0f} on" if best.spend >= 0 else f"Recover {-best.spend:,.0f} by"
     return (
         f"{action} the changes listed below: the chance that no part runs out goes "

@@ -12,14 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from xlstock.catalogue.look import GENERAL
+from xlstock.arrays import Floats
 from xlstock.errors import require
 from xlstock.functions import arguments
 from xlstock.functions.declaration import REQUIRED, Arg, Domain
-from xlstock.laws import Array
+from xlstock.xlsx.look import GENERAL
 
 FORMAT = 1
-MOST_ROWS, MOST_COLUMNS = 2_000, 50
+MOST_ROWS = 2_000
+MOST_COLUMNS = 50
 
 Values = SimpleNamespace
 Rows = list[list[Any]]
@@ -144,7 +145,7 @@ def axis(
     ]
 
 
-def points(values: Values, name: str) -> Array:
+def points(values: Values, name: str) -> Floats:
     first, step, count = (getattr(values, f"{name}_{part}") for part in ("first", "step", "count"))
     return np.round(first + step * np.arange(int(count)), 12)
 
@@ -155,7 +156,7 @@ def by_columns(**columns: Any) -> Rows:
     return [[title.replace("_", " ") for title in columns], *map(list, zip(*cells))]
 
 
-def two_way(corner: str, down: Array, across: Array, body: Any) -> Rows:
+def two_way(corner: str, down: Floats, across: Floats, body: Any) -> Rows:
     require(down.size * across.size <= 50_000, "a table may have 50,000 cells at most")
     return [
         [corner, *across.tolist()],

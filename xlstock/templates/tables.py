@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 
 from xlstock import functions
-from xlstock.catalogue.look import GENERAL
 from xlstock.functions.arguments import SIGNED
 from xlstock.templates.spec import (
     COUNT,
@@ -23,17 +22,21 @@ from xlstock.templates.spec import (
     points,
     two_way,
 )
+from xlstock.xlsx.look import GENERAL
 
 
 def _grid(function: str, corner: str, scale: float) -> Callable[[Values], Rows]:
     def compute(v: Values) -> Rows:
-        down, across = points(v, "row"), np.round(v.column_step * np.arange(int(v.column_count)), 12)
+        down = points(v, "row")
+        across = np.round(v.column_step * np.arange(int(v.column_count)), 12)
         signs = np.where(down < 0, -1.0, 1.0)
         heads = down.astype(object)
         # A negative row subtracts its column, so the values just below 0 need a row of their own.
         if down[0] < 0 and 0 in down:
             place = int(np.sum(down < 0))
-            down, signs, heads = np.insert(down, place, 0), np.insert(signs, place, -1), np.insert(heads, place, "-0.0")
+            down = np.insert(down, place, 0)
+            signs = np.insert(signs, place, -1)
+            heads = np.insert(heads, place, "-0.0")
         cells = functions.call(function, [np.round(down[:, None] + signs[:, None] * across, 12)])
         return two_way(
             corner, heads, across, [[None if isinstance(c, str) else c * scale for c in row] for row in cells]

@@ -9,7 +9,8 @@ from xml.sax.saxutils import escape
 from xlstock import __version__, functions
 from xlstock.hosts.commands import COMMANDS, TEMPLATE_NAMES
 
-NAME, IDENTIFIER = "xlstock.oxt", "org.xlstock"
+NAME = "xlstock.oxt"
+IDENTIFIER = "org.xlstock"
 # The extension manager shows this with the Python's path, and `xlstock doctor` reads it back.
 PINNED_TO = "Stock planning, run by "
 _REGISTRY = 'xmlns:oor="http://openoffice.org/2001/registry" xmlns:xs="http://www.w3.org/2001/XMLSchema"'

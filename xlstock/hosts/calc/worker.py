@@ -47,12 +47,12 @@ class Calc:
         return lambda *arguments: _ask(method, *arguments)
 
     def names(self, sheet: str) -> dict[str, Any]:
-        from xlstock.templates.book import Area
+        from xlstock.xlsx.addresses import Area
 
         return {name: Area(*area) for name, area in _ask("names", sheet).items()}
 
     def used_area(self, sheet: str) -> Any:
-        from xlstock.templates.book import Area
+        from xlstock.xlsx.addresses import Area
 
         return Area(*_ask("used_area", sheet))
 

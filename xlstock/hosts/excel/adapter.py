@@ -7,7 +7,7 @@ import xlwings as xw
 from xlstock.errors import XlstockError
 from xlstock.functions.cells import COM_ERRORS
 from xlstock.hosts import commands
-from xlstock.templates.book import Area
+from xlstock.xlsx.addresses import Area
 
 ERROR_NAMES = {2000: "#NULL!", 2007: "#DIV/0!", 2015: "#VALUE!", 2023: "#REF!", 2029: "#NAME?", 2036: "#NUM!"}
 

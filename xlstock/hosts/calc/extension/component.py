@@ -45,7 +45,8 @@ class Indexes(unohelper.Base, XModifyListener):
         if document != self.document:
             if self.document is not None:
                 self.document.removeModifyListener(self)
-            self.document, self.by_name = document, {}
+            self.document = document
+            self.by_name = {}
             document.addModifyListener(self)
         if name not in self.by_name:
             self.by_name[name] = Index(document, name)
@@ -62,7 +63,8 @@ class Indexes(unohelper.Base, XModifyListener):
         self.by_name = {}
 
     def disposing(self, _: Any) -> None:
-        self.document, self.by_name = None, {}
+        self.document = None
+        self.by_name = {}
 
 
 INDEXES = Indexes()
@@ -145,7 +147,9 @@ class Commands(unohelper.Base, XJobExecutor):
 
     def _choose_template(self) -> str:
         model = self._service("awt.UnoControlDialogModel")
-        model.Title, model.Width, model.Height = "New from template", 130, 168
+        model.Title = "New from template"
+        model.Width = 130
+        model.Height = 168
         controls = (
             ("ListBox", {"PositionY": 6, "Height": 136, "StringItemList": tuple(SETTINGS["templates"])}),
             ("Button", {"PositionY": 148, "Height": 14, "Label": "Open", "PushButtonType": 1, "DefaultButton": True}),
@@ -164,7 +168,8 @@ class Commands(unohelper.Base, XJobExecutor):
         return chosen
 
     def run(self, host: Document, command: str, argument: str) -> str:
-        document, request = host.document, {"command": command, "argument": argument}
+        document = host.document
+        request = {"command": command, "argument": argument}
         # A cell that is calculated meanwhile would call the worker, which is busy, so commands have their own.
         link = Link(WORKER.command)
         document.UndoManager.enterUndoContext("xlstock")

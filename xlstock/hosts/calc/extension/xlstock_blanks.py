@@ -14,9 +14,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 FORMULA_CELLS = 16
-BLANK, UNKNOWN = object(), object()
+BLANK = object()
+UNKNOWN = object()
 # An index that was slow to build is kept while calls follow each other this closely, as they do in one recalculation.
-SLOW_BUILD, SAME_PASS = 0.02, 0.1
+SLOW_BUILD = 0.02
+SAME_PASS = 0.1
 
 _PIECES = re.compile(r"\"(?:[^\"]|\"\")*\"|'(?:[^']|'')*'|[\w.]+\(|[(){};]")
 _ADDRESS = re.compile(r"(?:\$?('(?:[^']|'')*'|[^.'$]+)\.)?(\$?[A-Z]{1,3}\$?\d+)")

@@ -33,7 +33,8 @@ def _rows(cells: Any) -> list[list[Any]]:
 
 class Document:
     def __init__(self, desktop: Any) -> None:
-        self.desktop, self.document = desktop, desktop.getCurrentComponent()
+        self.desktop = desktop
+        self.document = desktop.getCurrentComponent()
 
     def _sheet(self, name: str) -> Any:
         return self.document.Sheets.getByName(name)
@@ -46,7 +47,8 @@ class Document:
         return list(self.document.Sheets.getElementNames())
 
     def names(self, sheet: str) -> dict[str, Area]:
-        own, index = self._sheet(sheet).NamedRanges, self._sheet(sheet).RangeAddress.Sheet
+        own = self._sheet(sheet).NamedRanges
+        index = self._sheet(sheet).RangeAddress.Sheet
         found = {name.lower(): own.getByName(name).getReferredCells() for name in own.getElementNames()}
         areas = {
             name: _area(cells.RangeAddress)

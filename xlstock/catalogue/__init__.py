@@ -1,1 +1,0 @@
-"""Read a planner's list, plan it, and write the result."""

@@ -1,0 +1,100 @@
+"""The `xlstock` command. Each job imports what it needs when it runs, so that all of them start quickly."""
+
+import argparse
+import io
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from xlstock import __version__, files
+from xlstock.cli import flags, jobs
+from xlstock.cli.jobs import EXAMPLE
+from xlstock.errors import XlstockError
+
+__all__ = ["EXAMPLE", "main", "parser"]
+
+
+def _new(args: argparse.Namespace) -> int:
+    from xlstock.templates import workbook
+
+    data = workbook(args.name)
+    target = args.output or files.free_name(Path(f"{args.name}.xlsx"))
+    files.check_target(target, None, args.overwrite, (".xlsx",))
+    with files.whole_or_nothing(target) as draft:
+        draft.write_bytes(data)
+    print(f"Wrote {target}")
+    return 0
+
+
+def _refresh(args: argparse.Namespace) -> int:
+    from xlstock.hosts.file import refresh_file
+
+    target = args.output or files.free_name(Path(f"{args.book.stem}-refreshed{args.book.suffix}"))
+    files.check_target(target, args.book, args.overwrite, (args.book.suffix.lower(),))
+    with files.about(args.book):
+        data, outcome = refresh_file(files.read_bytes(args.book))
+    with files.whole_or_nothing(target) as draft:
+        draft.write_bytes(data)
+    print(f"{outcome}\nWrote {target}")
+    return int(bool(outcome.problems))
+
+
+def _set_up(args: argparse.Namespace) -> int:
+    from xlstock.hosts import setup
+
+    if args.command == "doctor":
+        lines, healthy = setup.doctor(args.to)
+        print("\n".join(lines))
+        return int(not healthy)
+    print(setup.install(args.host, args.to) if args.command == "install" else setup.uninstall(args.host, args.to))
+    return 0
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(prog="xlstock", description="How much stock to hold and to order.")
+    top.add_argument("--version", action="version", version=f"xlstock {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, help: str, run: Callable[[argparse.Namespace], int]) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=help, description=help.capitalize() + ".")
+        added.set_defaults(run=run)
+        return added
+
+    flags.for_plan(command("plan", "give a level and an order for every article of a list", jobs.run_plan))
+    flags.for_backtest(
+        command("backtest", "plan from a list's earlier periods and replay the later ones", jobs.run_backtest)
+    )
+    flags.for_spares(command("spares", "give the allowances for a kit of spare parts", jobs.run_spares))
+
+    new = command("new", "write a template workbook", _new)
+    new.add_argument("name", metavar="NAME", help="the template; a wrong name lists them all")
+    flags.for_output(new, ".xlsx")
+
+    refresh = command("refresh", "recompute a workbook's decision tables, with no spreadsheet program", _refresh)
+    refresh.add_argument("book", type=Path, metavar="BOOK")
+    flags.for_output(refresh, "workbook")
+
+    install = command("install", "add xlstock to Excel or to LibreOffice Calc", _set_up)
+    install.add_argument("host", choices=("excel", "calc"))
+    uninstall = command("uninstall", "take it out again", _set_up)
+    uninstall.add_argument("host", choices=("excel", "calc"), nargs="?")
+    for each in (install, uninstall, command("doctor", "check the install and say what to do", _set_up)):
+        each.add_argument(
+            "--to", type=Path, metavar="DIR", help="a folder for the add-in, in place of the program's own"
+        )
+    return top
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    args = parser().parse_args(argv)
+    try:
+        return args.run(args)
+    except XlstockError as error:
+        print(f"xlstock: {' '.join(str(error).split())}", file=sys.stderr)
+    except MemoryError:
+        print("xlstock: there is not enough memory; split the list", file=sys.stderr)
+    except KeyboardInterrupt:
+        print("xlstock: stopped; nothing was written", file=sys.stderr)
+    return 1

@@ -1,0 +1,88 @@
+"""Opening a user's file, and writing ours without harming any."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from xlstock.errors import XlstockError
+
+MOST_BYTES = 600_000_000
+
+
+def read_bytes(path: Path) -> bytes:
+    if path.name.startswith("~$"):
+        raise XlstockError(f"it is Excel's lock file; use {path.name[2:]}")
+    try:
+        if path.stat().st_size > MOST_BYTES:
+            raise XlstockError(f"it is larger than {MOST_BYTES // 10**6} MB, which is the most")
+        data = path.read_bytes()
+    except PermissionError:
+        raise XlstockError(
+            "it is locked or not yours to read; if it is open in Excel, close it and try again"
+        ) from None
+    except OSError as error:
+        raise XlstockError(
+            "there is no such file" if isinstance(error, FileNotFoundError) else str(error.strerror)
+        ) from None
+    if not data.strip():
+        raise XlstockError("it is empty")
+    return data
+
+
+@contextmanager
+def about(path: Path) -> Iterator[None]:
+    """Put the file's name before any complaint about it."""
+    try:
+        yield
+    except XlstockError as error:
+        raise XlstockError(f"{path.name}: {error}") from None
+
+
+@contextmanager
+def parsing() -> Iterator[None]:
+    """The parsers of damaged workbooks raise errors of every kind."""
+    try:
+        yield
+    except XlstockError:
+        raise
+    except Exception as error:
+        reason = " ".join(str(error).split())[:80]
+        raise XlstockError(f"it is damaged, or not a workbook that can be read ({reason})") from error
+
+
+def free_name(path: Path) -> Path:
+    """That path, or the first numbered one like it that is not taken."""
+    number = 1
+    free = path
+    while free.exists():
+        number += 1
+        free = path.with_stem(f"{path.stem}-{number}")
+    return free
+
+
+def check_target(target: Path, source: Path | None, overwrite: bool, suffixes: tuple[str, ...]) -> None:
+    if target.suffix.lower() not in suffixes:
+        raise XlstockError(f"{target.name}: the output's name must end in {' or '.join(suffixes)}")
+    if not target.parent.is_dir():
+        raise XlstockError(f"{target}: there is no such folder")
+    if target.exists() and source and source.exists() and target.samefile(source):
+        raise XlstockError(f"{target.name} is the input, which is never changed; choose another output")
+    if target.exists() and target.stat().st_size and not overwrite:
+        raise XlstockError(f"{target.name} exists; choose another name, or add --overwrite")
+
+
+@contextmanager
+def whole_or_nothing(target: Path) -> Iterator[Path]:
+    """A draft to write to, which becomes the target only once it is complete."""
+    draft = target.with_name(f".{target.stem}.{os.getpid()}.part")
+    try:
+        draft.touch()
+        yield draft
+        draft.replace(target)
+    except OSError as error:
+        advice = "; if it is open in Excel, close it" if isinstance(error, PermissionError) else ""
+        raise XlstockError(f"{target.name} could not be written ({error.strerror}){advice}") from None
+    finally:
+        if draft.exists():
+            draft.unlink()

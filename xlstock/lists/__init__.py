@@ -1,0 +1,1 @@
+"""Files in, a typed list of articles out."""

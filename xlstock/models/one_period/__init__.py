@@ -1,0 +1,1 @@
+"""One selling period: what is left is sold off."""

@@ -1,0 +1,1 @@
+"""Stock that keeps, and is ordered again at each review."""

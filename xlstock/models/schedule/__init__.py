@@ -1,0 +1,1 @@
+"""Every order fixed now."""

@@ -1,0 +1,1 @@
+"""A supply programme for a year that repeats."""

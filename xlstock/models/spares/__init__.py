@@ -1,0 +1,1 @@
+"""Slow-moving spares, one part at a time and as a kit."""

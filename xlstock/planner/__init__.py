@@ -1,0 +1,1 @@
+"""A typed list of articles in, decisions out. Nothing here parses or writes."""

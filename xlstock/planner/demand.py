@@ -1,0 +1,83 @@
+"""The demand that each row's standing level must serve: from its history, or else from its mean and sd."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlstock.arrays import Floats, Indices, Mask, Objects, blank_rows, filled, no_texts
+from xlstock.errors import XlstockError
+from xlstock.forecast import standing
+from xlstock.forecast.standing import DemandClass
+from xlstock.laws import Process
+from xlstock.laws.demand import POISSON
+from xlstock.lists.articles import Articles
+from xlstock.lists.remarks import Remarks
+from xlstock.planner.terms import Cases, Terms
+
+SHORT_HISTORY = 6
+CLASS_NOTES = {
+    DemandClass.NEW: "new: the periods before its first demand are left out",
+    DemandClass.DISCONTINUED: "demand seems to have ended; check before ordering or writing off",
+    DemandClass.NO_DEMAND: "no demand in the history",
+}
+
+
+@dataclass(frozen=True)
+class Demands:
+    """`demand_class` is blank for a row with no history."""
+
+    cases: Cases
+    demand_class: Objects
+
+
+def _stated(articles: Articles, chosen_law: Floats, needed: Mask, remarks: Remarks) -> tuple[Floats, Floats]:
+    """The mean and the sd that the list states."""
+    mean = remarks.use(articles.mean, needed=needed)
+    sd = remarks.use(articles.sd, needed=needed)
+    remarks.fault(needed & np.isnan(mean), "the mean is blank" if articles.history is None else "the history is blank")
+    unknown = needed & np.isnan(sd) & (chosen_law != POISSON) & (mean > 0)
+    if articles.sd.given:
+        remarks.fault(unknown, "sd is blank; type 0 for certain demand, or set law to poisson")
+    else:
+        remarks.fault(unknown & ~np.isnan(chosen_law), "this law needs an sd column")
+        remarks.note(unknown, "no sd is given, so demand is taken as Poisson")
+    return mean, filled(sd, np.sqrt(mean))
+
+
+def _remark_on(fit: standing.Fit, rows: Indices, remarks: Remarks) -> None:
+    unknown = np.isnan(fit.estimate.mean)
+    remarks.fault(rows[unknown], "sales were capped in every period, so demand cannot be estimated")
+    remarks.note(rows[fit.capped > 0], "sales were capped by the stock offered; demand is estimated above them")
+    remarks.note(rows[fit.periods < SHORT_HISTORY], "short history: the level is widened for it")
+    remarks.note(rows[fit.trend > 0], "demand has risen, so it is planned above its past average")
+    remarks.note(rows[fit.trend < 0], "demand has fallen, so it is planned below its past average")
+    remarks.note(rows[fit.swings], "demand has high and low spells, such as seasons; this one level serves both")
+    for demand_class, note in CLASS_NOTES.items():
+        remarks.note(rows[fit.demand_class == demand_class], note)
+
+
+def standing_demand(articles: Articles, terms: Terms, remarks: Remarks) -> Demands:
+    history = articles.history
+    if history is None and not articles.mean.given:
+        raise XlstockError('it has no mean column and no history; name one with --column mean="HEADER"')
+    has_history = np.zeros(articles.count, dtype=bool) if history is None else ~blank_rows(history)
+    chosen_law = remarks.use(articles.law)
+    mean, sd = _stated(articles, chosen_law, ~has_history, remarks)
+    law = standing.suitable_law(mean, sd)
+    mean_error = np.zeros(articles.count)
+    classes = no_texts(articles.count)
+    rows = np.flatnonzero(has_history & remarks.good)
+    if history is not None and rows.size:
+        offered = None if articles.offered is None else articles.offered[rows]
+        fit = standing.fit(history if rows.size == articles.count else history[rows], offered)
+        fitted = fit.process(np.arange(rows.size), terms.cover[rows])
+        law[rows] = fitted.law
+        mean[rows] = fitted.mean
+        sd[rows] = fitted.sd
+        mean_error[rows] = fitted.mean_error
+        classes[rows] = np.array(standing.CLASSES, dtype=object)[fit.demand_class]
+        _remark_on(fit, rows, remarks)
+        if articles.mean.given:
+            remarks.findings.note("Where a row has a history, that is used and its mean and sd are not.")
+    process = Process(np.where(np.isnan(chosen_law), law, chosen_law).astype(int), mean, sd, mean_error)
+    return Demands(Cases(process, rounded=np.isnan(chosen_law), terms=terms), classes)

@@ -1,0 +1,71 @@
+"""At each review, order up to the level. Demand that finds no stock waits. The other policies vary this one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlstock.arrays import ByRow, Floats, Mask, no_texts
+from xlstock.laws.search import rounded_up
+from xlstock.lists.articles import Articles
+from xlstock.lists.remarks import Remarks
+from xlstock.models.review.periodic import cheapest_level, target_level
+from xlstock.planner.terms import Cases, Costs, Defaults, Expected, Levels, Orders, Stock
+from xlstock.progress import Progress
+
+
+@dataclass(frozen=True)
+class StockCosts(ByRow):
+    """What a unit costs in one cycle, if it is there when the cycle opens and if it is there when it closes."""
+
+    opening: Floats
+    closing: Floats
+
+
+class Backorder:
+    def costs(self, usual: Costs, articles: Articles, defaults: Defaults, remarks: Remarks) -> Costs:
+        """The whole list's costs, as this policy reads them."""
+        return usual
+
+    def stock_costs(self, holding_cost: Floats, review: Floats) -> StockCosts:
+        half = holding_cost * review / 2
+        return StockCosts(opening=half, closing=half)
+
+    def levels(self, cases: Cases, progress: Progress) -> Levels:
+        """For each row's targets, or else for its costs. With both targets it meets both."""
+        terms = cases.terms
+        level = np.zeros(cases.count)
+        for target, by_fill_rate in ((terms.service, False), (terms.fill_rate, True)):
+            aimed: Mask = ~np.isnan(target)
+            if aimed.any():
+                own = cases[aimed]
+                needed = target_level(
+                    own.demand,
+                    target[aimed],
+                    by_fill_rate,
+                    own.terms.review,
+                    own.terms.lead_time,
+                    own.terms.lead_time_sd,
+                )
+                level[aimed] = np.maximum(level[aimed], needed)
+        costed = ~terms.has_target
+        if costed.any():
+            level[costed] = self._cheapest_level(cases[costed])
+        levels = Levels.blank(cases.count)
+        levels.level[:] = np.where(cases.rounded, rounded_up(level), level)
+        return levels
+
+    def _cheapest_level(self, cases: Cases) -> Floats:
+        costs = cases.terms.costs
+        held = self.stock_costs(costs.holding, cases.terms.review)
+        return cheapest_level(cases.cycle(), held.opening, held.closing, costs.shortage)
+
+    def orders(self, cases: Cases, levels: Levels, stock: Stock, progress: Progress) -> Orders:
+        return Orders(np.maximum(levels.level - stock.position, 0.0), no_texts(cases.count))
+
+    def expected(self, cases: Cases, levels: Levels) -> Expected:
+        cycle = cases.cycle()
+        return Expected(
+            safety_stock=levels.level - cycle.closing.mean,
+            service=cycle.closing.service(levels.level),
+            fill_rate=np.clip(cycle.fill_rate(levels.level), 0, 1),
+        )

@@ -1,0 +1,1 @@
+"""Decisions in, sheets and CSV out."""

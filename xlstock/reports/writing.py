@@ -1,0 +1,18 @@
+"""Writing a report to the kind of file that its name asks for."""
+
+from pathlib import Path
+
+from xlstock.files import whole_or_nothing
+from xlstock.progress import Progress
+from xlstock.reports.csv_file import write_csv
+from xlstock.reports.report import Report
+from xlstock.reports.workbook_file import write_workbook
+
+
+def write(report: Report, target: Path, progress: Progress) -> None:
+    """CSV holds the first listing alone."""
+    with whole_or_nothing(target) as draft:
+        if target.suffix.lower() == ".csv":
+            write_csv(report.listings[0], draft, progress)
+        else:
+            write_workbook(report, draft, progress)

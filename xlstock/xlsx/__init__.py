@@ -1,0 +1,1 @@
+"""Workbook styles, addresses and the zip package. Nothing here knows of stock."""

@@ -1,0 +1,50 @@
+"""The zip package of an .xlsx file."""
+
+import io
+import posixpath
+import zipfile
+from typing import Any
+
+from lxml import etree
+
+from xlstock.errors import XlstockError
+
+MOST_UNPACKED = 2_500_000_000
+# Real sheets pack 5 to 30 times.
+MOST_PACKING = 150
+SMALL_PART = 30_000_000
+
+
+def parse_xml(data: bytes) -> Any:
+    return etree.fromstring(data, etree.XMLParser(resolve_entities=False, no_network=True))
+
+
+def open_package(data: bytes, most: int = MOST_UNPACKED) -> zipfile.ZipFile:
+    """The package, unless it would unpack to a size that no list needs."""
+    package = zipfile.ZipFile(io.BytesIO(data))
+    size = sum(part.file_size for part in package.infolist())
+    if size > most or size > max(SMALL_PART, MOST_PACKING * len(data)):
+        raise XlstockError(
+            f"it unpacks to {size / 1e6:,.0f} MB; the most is {most / 1e6:,.0f} MB, "
+            f"and {MOST_PACKING} times its own size"
+        )
+    if "xl/workbook.xml" not in package.namelist():
+        raise XlstockError("it is not an Excel workbook; save it as .xlsx or .csv")
+    return package
+
+
+def related(package: zipfile.ZipFile, part: str) -> dict[str, str]:
+    """The parts that a part refers to, by relationship id."""
+    folder, name = posixpath.split(part)
+    listing = f"{folder}/_rels/{name}.rels"
+    links = parse_xml(package.read(listing)) if listing in package.namelist() else []
+    return {link.get("Id"): posixpath.normpath(posixpath.join("/", folder, link.get("Target")))[1:] for link in links}
+
+
+def sheet_parts(package: zipfile.ZipFile) -> dict[str, str]:
+    """The part of each sheet, by name and in order."""
+    targets = related(package, "xl/workbook.xml")
+    return {
+        sheet.get("name"): targets[next(value for key, value in sheet.items() if key.endswith("}id"))]
+        for sheet in parse_xml(package.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet")
+    }
