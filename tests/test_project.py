@@ -8,7 +8,7 @@ import zipfile
 
 from tests.books import ROOT
 from xlstock import functions
-from xlstock.cli import main, parser
+from xlstock.cli import commands_of, main, parser
 from xlstock.hosts.commands import TEMPLATE_NAMES
 
 LAYERS = [
@@ -43,7 +43,7 @@ def test_one_assignment_a_line():
 
 def surface(folder):
     """Everything that a user's formula or program may name."""
-    commands = parser()._subparsers._group_actions[0].choices
+    commands = commands_of(parser())
     names = {f"{name} {flag}" for name, each in commands.items() for flag in each._option_string_actions}
     names |= {f"template {name}" for name in TEMPLATE_NAMES}
     for name, function in functions.FUNCTIONS.items():

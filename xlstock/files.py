@@ -1,7 +1,7 @@
 """Opening a user's file, and writing ours without harming any."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -44,7 +44,7 @@ def parsing() -> Iterator[None]:
     """The parsers of damaged workbooks raise errors of every kind."""
     try:
         yield
-    except XlstockError:
+    except (XlstockError, MemoryError):
         raise
     except Exception as error:
         reason = " ".join(str(error).split())[:80]
@@ -61,13 +61,17 @@ def free_name(path: Path) -> Path:
     return free
 
 
-def check_target(target: Path, source: Path | None, overwrite: bool, suffixes: tuple[str, ...]) -> None:
+def check_is_not_among(target: Path, inputs: Sequence[Path]) -> None:
+    if target.exists() and any(source.exists() and target.samefile(source) for source in inputs):
+        raise XlstockError(f"{target.name} is the input, which is never changed; choose another output")
+
+
+def check_target(target: Path, inputs: Sequence[Path], overwrite: bool, suffixes: tuple[str, ...]) -> None:
     if target.suffix.lower() not in suffixes:
         raise XlstockError(f"{target.name}: the output's name must end in {' or '.join(suffixes)}")
     if not target.parent.is_dir():
         raise XlstockError(f"{target}: there is no such folder")
-    if target.exists() and source and source.exists() and target.samefile(source):
-        raise XlstockError(f"{target.name} is the input, which is never changed; choose another output")
+    check_is_not_among(target, inputs)
     if target.exists() and target.stat().st_size and not overwrite:
         raise XlstockError(f"{target.name} exists; choose another name, or add --overwrite")
 

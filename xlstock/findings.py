@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
+from typing import SupportsFloat
 
 MOST_NAMED = 5
 
@@ -48,9 +49,9 @@ class Findings:
         return [finding for finding in self if finding.severity is Severity.CHECK]
 
 
-def counted(count: float, thing: str) -> str:
+def counted(count: SupportsFloat, thing: str) -> str:
     """Such as "1 line" or "2,400 lines"."""
-    return f"{count:,.10g} {thing}{'' if count == 1 else 's'}"
+    return f"{float(count):,.10g} {thing}{'' if count == 1 else 's'}"
 
 
 def named(things: Iterable[object], most: int = MOST_NAMED) -> str:

@@ -1,5 +1,7 @@
 """Rewrite the files that follow from the declarations: python -m xlstock.generate, in a checkout."""
 
+import json
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +11,11 @@ from xlstock import functions
 from xlstock.functions.declaration import Function
 from xlstock.hosts.commands import TEMPLATE_NAMES
 from xlstock.hosts.excel.udfs_module import udfs_bas
+from xlstock.lists.cells.text import tokens
 from xlstock.templates import workbook
 from xlstock.templates.self_test import formula_text
 
+LANGUAGES = "en fr de es pt it nl sv da nb fi pl cs ro hu tr id el ru uk".split()  # noqa: SIM905
 PREAMBLE = """\
 # Function reference
 
@@ -50,9 +54,21 @@ def reference() -> str:
     return "\n".join([*parts, why])
 
 
+def month_names() -> str:
+    """Each month's names and abbreviations, as the reader spells them. Where languages clash, the earlier wins."""
+    from babel.dates import get_month_names
+
+    months: dict[str, int] = {}
+    for language, width, context in product(LANGUAGES, ("wide", "abbreviated"), ("format", "stand-alone")):
+        for number, name in get_month_names(width, context, language).items():  # type: ignore[arg-type]
+            months.setdefault(tokens(name)[-1], number)
+    return json.dumps(months, ensure_ascii=False, indent=0, sort_keys=True) + "\n"
+
+
 def generated() -> dict[str, bytes]:
     """Each generated file's content, by its path in the checkout."""
     files = {"udfs.bas": udfs_bas().encode("ascii"), "docs/functions.md": reference().encode()}
+    files["xlstock/lists/cells/months.json"] = month_names().encode()
     return files | {f"workbooks/{name}.xlsx": workbook(name) for name in TEMPLATE_NAMES}
 
 

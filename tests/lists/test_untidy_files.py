@@ -302,12 +302,10 @@ UNREADABLE = {
     "web page": b"<html><table></table></html>",
     "quotation mark": b'article,mean,sd\n"A,1,2\nB,3,4\n',
     "both": b"mean,sd,average\n1,2,3\n",
-    "no quantity": b"date,article,shipped\n2024-01-01,A,3\n2024-02-01,A,4\n",
+    "no quantity": b"date,article,x,y\n2024-01-01,A,3,1\n2024-02-01,A,4,1\n",
     "appears twice": b"article,2024-01,2024-02,Jan 24\nA,1,2,3\n",
     "unpacks to": packed(lambda xml: xml + b" " * 60_000_000),
-    "1,048,576 rows by 16,384 columns": packed(
-        lambda xml: xml.replace(b"</sheetData>", b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>')
-    ),
+    "300,000 columns": b"," * 299_999 + b"\n1\n",
 }
 
 

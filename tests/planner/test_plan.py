@@ -73,8 +73,9 @@ def test_a_bad_row_gets_its_reason_and_spoils_no_other(run, row, reason):
     assert "Row 3: " in found.said
 
 
-def test_a_list_of_nothing_but_bad_rows_is_still_written(run):
-    assert run("article,mean,sd\nA,x,1\n", out="out.xlsx").code == 0
+def test_a_list_of_nothing_but_bad_rows_is_written_and_is_no_success(run):
+    found = run("article,mean,sd\nA,x,1\n", out="out.xlsx")
+    assert (found.code, found.path.exists()) == (1, True)
 
 
 def test_a_blank_stock_gives_a_level_and_no_order(run):

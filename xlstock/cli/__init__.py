@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from xlstock import __version__, files
-from xlstock.cli import flags, jobs
+from xlstock.cli import flags, jobs, settings
 from xlstock.cli.jobs import EXAMPLE
 from xlstock.errors import XlstockError
 
-__all__ = ["EXAMPLE", "main", "parser"]
+__all__ = ["EXAMPLE", "arguments", "commands_of", "main", "parser"]
 
 
 def _new(args: argparse.Namespace) -> int:
@@ -19,7 +19,7 @@ def _new(args: argparse.Namespace) -> int:
 
     data = workbook(args.name)
     target = args.output or files.free_name(Path(f"{args.name}.xlsx"))
-    files.check_target(target, None, args.overwrite, (".xlsx",))
+    files.check_target(target, [], args.overwrite, (".xlsx",))
     with files.whole_or_nothing(target) as draft:
         draft.write_bytes(data)
     print(f"Wrote {target}")
@@ -30,7 +30,7 @@ def _refresh(args: argparse.Namespace) -> int:
     from xlstock.hosts.file import refresh_file
 
     target = args.output or files.free_name(Path(f"{args.book.stem}-refreshed{args.book.suffix}"))
-    files.check_target(target, args.book, args.overwrite, (args.book.suffix.lower(),))
+    files.check_target(target, [args.book], args.overwrite, (args.book.suffix.lower(),))
     with files.about(args.book):
         data, outcome = refresh_file(files.read_bytes(args.book))
     with files.whole_or_nothing(target) as draft:
@@ -85,11 +85,34 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
+def commands_of(top: argparse.ArgumentParser) -> dict[str, argparse.ArgumentParser]:
+    return next(action.choices for action in top._actions if isinstance(action, argparse._SubParsersAction))
+
+
+def arguments(words: Sequence[str]) -> argparse.Namespace:
+    """With any saved settings filled in. Files may stand anywhere among the flags."""
+    top = parser()
+    commands = commands_of(top)
+    if not words or words[0] not in commands:
+        return top.parse_args(words)
+    name, *rest = words
+    args = commands[name].parse_intermixed_args(rest, argparse.Namespace(command=name))
+    if not hasattr(args, "settings"):
+        return args
+    args.flags = settings.typed_flags(commands[name], rest)
+    if args.settings:
+        args.flags = settings.merged(settings.read_settings(args.settings, name, commands), args.flags)
+        from_flags = commands[name].parse_args(settings.as_words(args.flags))
+        for flag in args.flags:
+            setattr(args, flag.replace("-", "_"), getattr(from_flags, flag.replace("-", "_")))
+    return args
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
-    args = parser().parse_args(argv)
     try:
+        args = arguments(sys.argv[1:] if argv is None else argv)
         return args.run(args)
     except XlstockError as error:
         print(f"xlstock: {' '.join(str(error).split())}", file=sys.stderr)

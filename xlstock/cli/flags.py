@@ -9,72 +9,74 @@ from xlstock.lists.cells.units import PERIODS
 
 
 def for_output(parser: argparse.ArgumentParser, kinds: str) -> None:
-    parser.add_argument(
-        "-o", "--output", type=Path, metavar="OUT", help=f"the {kinds} to write; default: a new name here"
-    )
-    parser.add_argument("--overwrite", action="store_true", help="replace OUT if it exists")
+    add = parser.add_argument
+    add("-o", "--output", type=Path, metavar="OUT", help=f"the {kinds} to write; default: a new name here")
+    add("--overwrite", action="store_true", help="replace OUT if it exists")
 
 
-def _reads_a_list(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="the list: .xlsx, .xls or .csv")
-    parser.add_argument("--example", action="store_true", help="use the made-up list that comes with xlstock")
-    for_output(parser, ".xlsx or .csv")
-    add = parser.add_argument_group("reading the file").add_argument
-    add("--sheet", help="the sheet to read, where several hold a list")
-    add("--column", type=values.column, action="append", default=[], metavar="NAME=HEADER", help="what a column holds")
+def _for_reading(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the files").add_argument
+
+    def several(flag: str, **options: object) -> None:
+        add(flag, action="append", default=[], **options)  # type: ignore[arg-type]
+
+    several("--sheet", help="read only this sheet; give it once for each")
+    several("--column", type=values.column, metavar="NAME=HEADER", help="what a column holds; NAME:UNIT for a unit")
+    several("--where", type=values.where, metavar="COLUMN=VALUE", help="keep only these rows; != drops them")
+    several("--unit", type=values.measure, metavar="UNIT=PIECES", help="the pieces in a unit of measure")
+    add("--by", choices=("location", "article"), help="location: plan each article at each place")
     add("--blank", choices=("zero", "missing"), help="what a blank period means; default: missing")
-    add("--period", choices=tuple(PERIODS), help="the period that demand is given in, or to add transactions up by")
+    periods = "{" + ",".join(PERIODS) + "}"
+    add("--period", type=values.period, metavar=periods, help="the period of demand, or to add transactions up by")
+    add("--today", type=values.day, metavar="DATE", help="as 2026-01-31; default: the end of the history")
+    add("--outgoing", choices=("positive", "negative"), help="the sign of a demand, where lines have both")
+    add("--codes", choices=("exact", "loose"), help="exact: letter case and leading zeros tell articles apart")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, where the file leaves it in doubt")
     add("--dates", choices=("dmy", "mdy"), help="whether the day or the month comes first, likewise")
     add("--encoding", help="the code page of a text file, such as cp1251")
 
 
-def _takes_defaults(parser: argparse.ArgumentParser) -> None:
+def _for_a_list(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="*", type=Path, metavar="FILE", help="workbooks or CSV files: demand, stock, item master")
+    add("--example", action="store_true", help="use the made-up list that comes with xlstock")
+    for_output(parser, ".xlsx or .csv")
+    add("--settings", type=Path, metavar="FILE", help="take flags from this file; any typed here win")
+    add("--save-settings", type=Path, metavar="FILE", help="keep this run's flags in a file, for the next")
+    _for_reading(parser)
+
+
+def _for_stock(parser: argparse.ArgumentParser) -> None:
+    _for_a_list(parser)
+    parser.add_argument("--open-orders", metavar="FILE", help="a file or a sheet with article, quantity and due")
     add = parser.add_argument_group("for rows with no value of their own").add_argument
-    add(
-        "--service",
-        type=values.service_value,
-        help="cycle service, as 0.95 or 95; default, with no costs: 95",
-    )
-    add("--fill-rate", type=values.service_value, help="the share of demand to serve at once")
-    add("--lead-time", type=values.duration, help="in periods, or with a unit: 14d, 2w, 3m; default: 0")
+    add("--service", type=values.service, help="cycle service, as 0.95 or 95; default, with no costs: 95")
+    add("--fill-rate", type=values.service, help="the share of demand to serve at once")
+    add("--lead-time", type=values.duration, help="in periods, or with a unit: 14d, 10wd, 2w, 3m; default: 0")
     add("--review", type=values.duration, help="the time between orders, likewise; default: 1")
-    add("--holding-rate", type=values.share_value, help="the yearly cost of holding, as a share of the unit cost")
+    add("--holding-rate", type=values.share, help="the yearly cost of holding, as a share of the unit cost")
     add("--shortage-cost", type=values.amount, help="the cost of a unit short")
     add("--order-cost", type=values.amount, help="the cost of an order, for min-max")
     add("--model", type=values.model, default=Model.BACKORDER, help=f"one of {', '.join(MODELS)}")
 
 
 def for_plan(parser: argparse.ArgumentParser) -> None:
-    _reads_a_list(parser)
-    _takes_defaults(parser)
+    _for_stock(parser)
     parser.add_argument("--budget", type=values.amount, help="the most that all the levels together may be worth")
 
 
 def for_backtest(parser: argparse.ArgumentParser) -> None:
-    _reads_a_list(parser)
-    _takes_defaults(parser)
+    _for_stock(parser)
     parser.add_argument("--holdout", type=int, metavar="PERIODS", help="how many to replay; default: the last quarter")
 
 
 def for_spares(parser: argparse.ArgumentParser) -> None:
-    _reads_a_list(parser)
+    _for_a_list(parser)
     add = parser.add_argument
-    add(
-        "--stockout-cost",
-        type=values.amounts,
-        nargs="+",
-        action="extend",
-        default=[],
-        help="one or several, side by side",
-    )
+    costs = "one or several, side by side"
+    add("--stockout-cost", type=values.amounts, nargs="+", action="extend", default=[], help=costs)
     add("--budget", type=values.amount, help="also give the safest kit for this spend")
-    add("--safety", type=values.target_value, help="also give the cheapest kit with this whole-kit safety")
+    add("--safety", type=values.chance, help="also give the cheapest kit with this whole-kit safety")
     add("--prior", choices=("flat", "learnt"), default="flat", help="learnt: from the list itself")
-    add(
-        "--cover",
-        type=values.duration,
-        default="1",
-        help="how long an allowance must last, in periods or as 12m; default: 1",
-    )
+    add("--cover", type=values.duration, default="1", help="how long an allowance must last, as 3 or 12m; default: 1")
     add("--observed", type=values.duration, help="the periods over which parts were used, for rows that do not say")

@@ -1,46 +1,52 @@
 """What may be typed after a flag."""
 
-import argparse
+import datetime as dt
 import re
+from argparse import ArgumentTypeError
 
 from xlstock.lists.articles import MODELS, Model
-from xlstock.lists.cells.numbers import as_share, parse
-from xlstock.lists.cells.units import PERIODS, Duration
+from xlstock.lists.cells.numbers import Number, parse
+from xlstock.lists.cells.text import folded, tokens
+from xlstock.lists.cells.units import PERIODS, Duration, Unit, unit_among
+from xlstock.lists.options import Filter, Told
 from xlstock.lists.roles import Role
 from xlstock.planner.terms import LEAST_SERVICE
 
+COLUMN_NAMES = [role for role in Role if role is not Role.PROMOTION]
 
-def _number(text: str) -> tuple[float, str]:
+
+def _number(text: str) -> Number | None:
     try:
-        number, suffix = parse(text, ".")
+        number = parse(text, ".")
     except ValueError:
-        number = -1.0
-        suffix = ""
-    if not 0 <= number <= 1e100 or suffix not in ("", "%"):
-        raise argparse.ArgumentTypeError(f'"{text}" is not a number of 0 or more')
-    return number, suffix
+        return None
+    return number if 0 <= number.value <= 1e100 else None
 
 
 def amount(text: str) -> float:
-    return _number(text)[0]
+    number = _number(text)
+    if number is None or number.unit:
+        raise ArgumentTypeError(f'"{text}" is not a number of 0 or more')
+    return number.value
 
 
-def share_value(text: str) -> float:
-    number, suffix = _number(text)
-    return number if suffix else float(as_share(number))
+def share(text: str) -> float:
+    """95 means 95%."""
+    value = amount(text)
+    return value / 100 if value > 1 and "%" not in text else value
 
 
-def target_value(text: str) -> float:
-    if not 0 < (share := share_value(text)) < 1:
-        raise argparse.ArgumentTypeError(f'"{text}" must be above 0% and below 100%')
-    return share
+def chance(text: str) -> float:
+    if not 0 < share(text) < 1:
+        raise ArgumentTypeError(f'"{text}" must be above 0% and below 100%')
+    return share(text)
 
 
-def service_value(text: str) -> float:
+def service(text: str) -> float:
     """A safety factor such as 1.65 must not pass for 1.65%."""
-    if (share := target_value(text)) < LEAST_SERVICE:
-        raise argparse.ArgumentTypeError(f'"{text}" must be {LEAST_SERVICE:.0%} or more')
-    return share
+    if chance(text) < LEAST_SERVICE:
+        raise ArgumentTypeError(f'"{text}" must be {LEAST_SERVICE:.0%} or more')
+    return chance(text)
 
 
 def amounts(text: str) -> list[float]:
@@ -49,35 +55,62 @@ def amounts(text: str) -> list[float]:
     if any(part.startswith("0") for part in parts[1:]):
         parts = [text]
     elif re.fullmatch(r"\D*(\d{1,3}(,\d{3})+(\.\d*)?|\d+,\d\d?)\D*", text):
-        raise argparse.ArgumentTypeError(
-            f'"{text}" may be one figure or several; use no comma, and a space between figures'
-        )
+        raise ArgumentTypeError(f'"{text}" may be one figure or several; use no comma, and a space between figures')
     costs = list(map(amount, parts))
     if not all(costs):
-        raise argparse.ArgumentTypeError("a stock-out cost must be above 0")
+        raise ArgumentTypeError("a stock-out cost must be above 0")
     return costs
 
 
 def duration(text: str) -> Duration:
+    number = _number(text)
+    if number is None or number.percent:
+        raise ArgumentTypeError(f'"{text}" must be a number of periods, or a time such as 14d, 10wd, 2w or 3m')
+    return Duration(number.value, number.unit)
+
+
+def period(text: str) -> Unit:
+    if text not in PERIODS:
+        raise ArgumentTypeError(f'"{text}" is not one of {", ".join(PERIODS)}')
+    return PERIODS[text]
+
+
+def day(text: str) -> int:
     try:
-        number, suffix = parse(text, ".")
+        return dt.date.fromisoformat(text).toordinal()
     except ValueError:
-        number = -1.0
-    if number < 0 or suffix == "%":
-        raise argparse.ArgumentTypeError(f'"{text}" must be a number of periods, or a time such as 14d, 2w or 3m')
-    return Duration(number, PERIODS.get(suffix))
+        raise ArgumentTypeError(f'"{text}" must be a date such as 2026-01-31') from None
 
 
 def model(text: str) -> Model:
     name = text.lower().replace(" ", "-").replace("_", "-")
     if name not in MODELS:
-        raise argparse.ArgumentTypeError(f'"{text}" is not one of {", ".join(MODELS)}')
+        raise ArgumentTypeError(f'"{text}" is not one of {", ".join(MODELS)}')
     return Model(MODELS.index(name))
 
 
-def column(text: str) -> tuple[str, Role]:
+def column(text: str) -> Told:
+    """NAME=HEADER, or the other way round. NAME may carry a unit, as in lead_time:days or lead_time (days)."""
     for name, header in (text.partition("=")[::2], text.rpartition("=")[::-2]):
-        name = name.strip().lower().replace(" ", "_").replace("-", "_")
-        if name in list(Role) and header:
-            return header, Role(name)
-    raise argparse.ArgumentTypeError(f"write NAME=HEADER, where NAME is one of {', '.join(Role)}")
+        role, _, unit_words = name.replace("(", ":").partition(":")
+        role = role.strip().lower().replace(" ", "_").replace("-", "_")
+        unit = unit_among(tokens(unit_words))
+        if role in COLUMN_NAMES and header and unit_words and not unit:
+            raise ArgumentTypeError(f'"{unit_words}" is not a unit of time, such as days, working days or weeks')
+        if role in COLUMN_NAMES and header:
+            return Told(header, Role(role), unit)
+    raise ArgumentTypeError(f"write NAME=HEADER, where NAME is one of {', '.join(COLUMN_NAMES)}")
+
+
+def where(text: str) -> Filter:
+    header, equals, value = text.partition("=")
+    if not (equals and header.rstrip("!")):
+        raise ArgumentTypeError("write COLUMN=VALUE or COLUMN!=VALUE")
+    return Filter(header.removesuffix("!"), value, keep=not header.endswith("!"))
+
+
+def measure(text: str) -> tuple[str, float]:
+    name, _, size = text.rpartition("=")
+    if not (name and amount(size) > 0):
+        raise ArgumentTypeError("write UNIT=PIECES, such as Box=12")
+    return folded(name), amount(size)

@@ -10,11 +10,13 @@ from typing import Any, Protocol
 from xlstock import functions
 from xlstock.errors import XlstockError
 from xlstock.functions.sheet import NO_ERROR
-from xlstock.lists.cells.periods import label
-from xlstock.lists.layout import table_of
+from xlstock.lists.articles import Articles
+from xlstock.lists.cells.labels import Scale, label
+from xlstock.lists.cells.text import shown
 from xlstock.lists.options import Reading
-from xlstock.lists.resolving import articles_of
-from xlstock.lists.sources.grid import Grid, check_size
+from xlstock.lists.reading import read_articles
+from xlstock.lists.sources.grid import Grid, Page, check_size, sheet_grid
+from xlstock.lists.sources.opening import Source
 from xlstock.planner.plan import plan
 from xlstock.planner.terms import Defaults
 from xlstock.progress import Progress
@@ -26,6 +28,7 @@ from xlstock.templates.formulas import Unsupported, calculate, calls_in
 from xlstock.templates.help import help_workbook
 from xlstock.templates.refresh import refresh
 from xlstock.xlsx.addresses import Area
+from xlstock.xlsx.look import GENERAL
 
 TEMPLATE_NAMES = (*TEMPLATES, "portable")
 
@@ -83,49 +86,44 @@ def _free_sheet_name(host: Host, stem: str) -> str:
 def _title(cell: Any) -> Any:
     """A host gives a date as its serial number."""
     found = label(cell) if isinstance(cell, float) else None
-    return dt.date.fromordinal(found.number).isoformat() if found and found.kind == "date" and found.number else cell
+    if found and found.scale is Scale.DATE and found.number:
+        return dt.date.fromordinal(found.number).isoformat()
+    return cell
+
+
+def _user_formats(host: Host, source: str, grid: Grid, articles: Articles) -> list[str]:
+    """The number formats of the user's columns, where the plan's rows are the sheet's own."""
+    first = int(articles.remarks.row_numbers[0]) - 1
+    columns = articles.user_columns
+    ours = [shown(column.cells[column.codes[0]]) for column in columns]
+    if list(map(shown, grid.rows[first][: len(columns)])) != ours:
+        return [GENERAL] * len(columns)
+    return [host.format_of(source, Area(first, column)) for column in range(len(columns))]
 
 
 def plan_this_sheet(host: Host, _: str) -> str:
     source = host.active_sheet()
     area = host.used_area(source)
     check_size(area.rows, area.columns)
-    grid = Grid(
-        [["" if cell is None else cell for cell in row] for row in host.read(source, area)], f'sheet "{source}"'
-    )
-    table = table_of(grid, Reading())
-    report = plan_report(plan(articles_of(table, Reading()), Defaults(), None, Progress()), source)
+    grid = sheet_grid(source, [["" if cell is None else cell for cell in row] for row in host.read(source, area)])
+    articles = read_articles([Source(source, [Page(source, lambda: grid)])], Reading())
+    report = plan_report(plan(articles, Defaults(), None, Progress()), source)
     listing = report.listings[0]
     name = _free_sheet_name(host, "Plan")
     rows = [list(map(_title, listing.header)), *map(list, sheet_rows(listing))]
-    theirs = len(table.header)
-    first = table.numbers[0] - 1
-    formats = ["General"] * theirs
-    if (grid.rows[first] + [""] * theirs)[:theirs] == table.rows[0]:
-        formats = [host.format_of(source, Area(first, column)) for column in range(theirs)]
+    formats = _user_formats(host, source, grid, articles) + [column.format for column in listing.columns]
     host.add_sheet(name)
-    host.write(
-        name, Area(0, 0, len(rows), len(rows[0])), [[None if cell == "" else cell for cell in row] for row in rows]
-    )
-    for column, code in enumerate(formats + [each.format for each in listing.columns]):
-        if code != "General":
+    cells = [[None if cell == "" else cell for cell in row] for row in rows]
+    host.write(name, Area(0, 0, len(rows), len(rows[0])), cells)
+    for column, code in enumerate(formats):
+        if code != GENERAL:
             host.set_format(name, Area(1, column, len(rows) - 1, 1), code)
     host.make_header(name, Area(0, 0, 1, len(rows[0])))
-    notes = [
-        report.sentence,
-        *map(str, report.findings),
-        *(f"{title}: {meaning}" for title, meaning in report.columns_read()),
-    ]
+    notes = [report.sentence, *map(str, report.findings)]
+    notes += [f"{title}: {meaning}" for title, meaning in report.columns_read()]
     host.write(name, Area(0, len(rows[0]) + 1, len(notes), 1), [[line] for line in notes])
-    doubts = map(str, report.findings.doubts)
-    return "\n".join(
-        [
-            report.sentence,
-            *doubts,
-            *report.remarks.first_faults(),
-            f'Sheet "{name}" lists the assumptions to the right of the plan.',
-        ]
-    )
+    pointer = f'Sheet "{name}" lists the assumptions to the right of the plan.'
+    return "\n".join([report.sentence, *map(str, report.findings.doubts), *report.remarks.first_faults(), pointer])
 
 
 def explain_error(host: Host, _: str) -> str:

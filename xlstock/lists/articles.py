@@ -5,6 +5,7 @@ from enum import IntEnum
 from typing import Any
 
 from xlstock.arrays import Floats, Indices, Objects
+from xlstock.lists.calendar import Calendar
 from xlstock.lists.cells.units import Unit
 from xlstock.lists.remarks import Figures, Remarks
 from xlstock.lists.roles import Role
@@ -46,17 +47,35 @@ class Account:
 
 
 @dataclass(frozen=True)
+class OpenOrders:
+    """For each line its article's row, its quantity, and the periods until it is due: under 0 if it is overdue, and
+    NaN if that is not known.
+    """
+
+    rows: Indices
+    quantities: Floats
+    due: Floats
+
+
+@dataclass(frozen=True)
 class Articles:
     """A row for each article.
 
     `period` is None where nothing says how long one is. `history` has the oldest period first, with NaN for a missing
-    one, and `offered` is the stock that capped its sales. `law` holds positions in LAWS, and `model` a Model.
+    one, and `offered` is the stock that capped its sales. `promotions` starts with the history and may run past it, and
+    `forecasts` starts where it ends. `law` holds positions in LAWS, and `model` a Model. `labels` has the columns that
+    describe an article in words.
     """
 
     names: list[str]
     period: Unit | None
     history: Floats | None
     offered: Floats | None
+    promotions: Floats | None
+    forecasts: Floats | None
+    calendar: Calendar | None
+    open_orders: OpenOrders | None
+    forecast: Figures
     mean: Figures
     sd: Figures
     law: Figures
@@ -76,13 +95,18 @@ class Articles:
     fill_rate: Figures
     on_hand: Figures
     on_order: Figures
+    reserved: Figures
+    backlog: Figures
     min_order: Figures
     pack_size: Figures
     current_level: Figures
+    supplier_minimum: Figures
+    level_override: Figures
+    order_override: Figures
     consumed: Figures
     observed: Figures
     cover: float
-    part_class: Objects | None
+    labels: dict[Role, Objects]
     remarks: Remarks
     user_columns: list[UserColumn]
     accounts: list[Account]

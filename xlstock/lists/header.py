@@ -1,177 +1,318 @@
-"""Finding a list's header among title rows, and what each of its columns holds."""
+"""Finding a list's header among title rows, and what each of its cells names."""
 
 import datetime as dt
-from dataclasses import dataclass, field
-from typing import Any
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
 
-from xlstock.errors import XlstockError
-from xlstock.lists.cells.numbers import is_blank, parse
-from xlstock.lists.cells.periods import Label, commonest, label
-from xlstock.lists.cells.words import CURRENCIES, FILLERS, GUESSED, UNITS, Meaning, meaning, squeezed, tokens, unit_in
+import numpy as np
+
+from xlstock.lists.cells.headers import FILLERS, Meaning, Trust, described, meaning
+from xlstock.lists.cells.labels import Label, Scale, Series, date_label, label
+from xlstock.lists.cells.numbers import CURRENCIES, is_number
+from xlstock.lists.cells.text import Cell, folded, is_blank, shown, tokens
+from xlstock.lists.cells.units import TIME_WORDS
+from xlstock.lists.date_columns import date_columns, unit_heading
 from xlstock.lists.options import Reading
-from xlstock.lists.roles import Role
+from xlstock.lists.roles import DEMAND_ROLES, Role
+from xlstock.lists.sources.grid import Rows
+from xlstock.lists.spacing import months_of
 
+# The header is among the first rows that hold anything, and is tested against the rows below it.
 ROWS_SEARCHED = 50
-PERIOD_TITLES = {word for word in UNITS if len(word) > 2}
-MEASURES = {*UNITS, *FILLERS, *CURRENCIES, "unit", "units", "each", "kg", "period", "periods"}
-
-
-def shown(cell: Any) -> str:
-    """A cell as text."""
-    if isinstance(cell, str):
-        return cell.strip()
-    if isinstance(cell, dt.date):
-        return cell.isoformat().replace("T", " ").removesuffix(" 00:00:00")
-    return f"{cell:.15g}" if isinstance(cell, float) else "" if cell is None else str(cell).strip()
-
-
-def title_key(cell: Any) -> str:
-    return " ".join(shown(cell).casefold().split())
-
-
-def is_number(cell: Any) -> bool:
-    try:
-        return parse(cell, ".")[1] in ("", "%")
-    except ValueError:
-        return False
-
-
-def header_score(row: list[Any]) -> int:
-    """How many cells of a row name a column or a period."""
-    return sum(meaning(cell) is not None for cell in row) + len(commonest([label(cell) for cell in row]))
+ROWS_SAMPLED = 20
+MEASURES = {*TIME_WORDS, *FILLERS, *CURRENCIES, "unit", "units", "each", "kg", "period", "periods"}
+_YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
 
 
 @dataclass
 class Header:
-    """`end` is the first row below it. `dated` is a column of dates or periods, where each row is one."""
+    """It takes the rows from `start` to before `end`. `dated` are the columns that give each row's date, if any do."""
 
-    cells: list[Any]
+    cells: list[Cell]
+    start: int
     end: int
     meanings: dict[int, Meaning] = field(default_factory=dict)
     periods: dict[int, Label] = field(default_factory=dict)
-    dated: int | None = None
+    dated: tuple[int, ...] = ()
 
     @property
     def score(self) -> int:
-        return len(self.meanings) + len(self.periods) + (self.dated is not None)
+        return len({*self.meanings, *self.periods, *self.dated})
+
+    @property
+    def roles(self) -> set[Role]:
+        return {found.role for found in self.meanings.values()}
+
+    @property
+    def has_history(self) -> bool:
+        histories = (period.series in (Series.DEMAND, Series.UNKNOWN) for period in self.periods.values())
+        return Role.HISTORY in self.roles or any(histories)
 
     @property
     def has_demand(self) -> bool:
-        roles = {found.role for found in self.meanings.values()}
-        return bool(self.periods or self.dated is not None or roles & {"mean", "demand", "consumed"})
+        forecasts = any(period.series is Series.FORECAST for period in self.periods.values())
+        return self.has_history or forecasts or bool(self.dated or self.roles & DEMAND_ROLES)
 
-    def columns(self) -> dict[Role, int]:
-        """The column for each role. Two that claim one equally are for the user to settle."""
-        chosen: dict[Role, int] = {}
-        for place, found in sorted(self.meanings.items(), key=lambda item: item[1].rank):
-            first = chosen.setdefault(found.role, place)
-            rival = (
-                first != place
-                and self.meanings[first].rank >= 0
-                and (found.rank < GUESSED or self.meanings[first].rank == GUESSED)
-            )
-            if rival and found.role not in ("article", "ignore", "part_class", "date", "current_level"):
-                raise XlstockError(
-                    f'both "{shown(self.cells[first])}" and "{shown(self.cells[place])}" look like {found.role}; '
-                    f'choose with --column {found.role}="HEADER", or rename one'
-                )
-        chosen.pop(Role.IGNORE, None)
-        return chosen
+    @property
+    def width(self) -> int:
+        return sum(not is_blank(cell) for cell in self.cells)
+
+    @property
+    def figures(self) -> int:
+        """How many of its cells are numbers, and no periods. A row of data has some."""
+        return sum(is_number(cell) for place, cell in enumerate(self.cells) if place not in self.periods)
 
 
-def _read(cells: list[Any], end: int, rows: list[list[Any]], reading: Reading) -> Header:
-    header = Header(cells, end)
-    told = {title_key(name): role for name, role in reading.columns.items()}
+def place_of(name: str, cells: list[Cell]) -> list[int]:
+    """The columns with that header. One with none is called "column 3"."""
+    places = [place for place, cell in enumerate(cells) if folded(cell) == folded(name)]
+    numbered = re.fullmatch(r"column (\d+)", folded(name))
+    if numbered and not places and 0 < int(numbered[1]) <= len(cells):
+        return [int(numbered[1]) - 1]
+    return places
+
+
+def told_places(name: str, role: Role, cells: list[Cell]) -> list[int]:
+    first, dots, last = name.partition("..")
+    if role is not Role.HISTORY or not dots or place_of(name, cells):
+        return place_of(name, cells)
+    starts = place_of(first, cells)
+    ends = place_of(last, cells)
+    if not (starts and ends):
+        return []
+    way = 1 if starts[0] <= ends[-1] else -1
+    return list(range(starts[0], ends[-1] + way, way))
+
+
+def _meanings(cells: list[Cell], reading: Reading) -> dict[int, Meaning]:
+    meanings = {place: found for place, cell in enumerate(cells) if (found := meaning(cell))}
+    for told in reading.columns:
+        for place in told_places(told.header, told.role, cells):
+            usual = meanings.pop(place, None)
+            spelling = usual.spelling if usual and usual.role is told.role else ""
+            found = described(told.role, Trust.TOLD, cells[place], spelling=spelling)
+            # Told columns come last, in the order in which they were named.
+            meanings[place] = found.in_unit(told.unit) if told.unit else found
+    return meanings
+
+
+def _is_a_run(labels: list[Label]) -> bool:
+    """Whether labels that are weak by themselves follow each other as periods do."""
+    numbers = [period.number or 0 for period in labels]
+    if labels[0].wraps and labels[0].scale is Scale.MONTH:
+        return len(set(numbers)) > 1
+    steps = np.diff(numbers)
+    allowed = (1, 3, 6, 7, 8, 14, 28, 29, 30, 31, 35) if labels[0].scale is Scale.DATE else (1,)
+    one_way = np.all(steps > 0) or np.all(steps < 0)
+    return bool(len(labels) >= 3 and one_way and np.isin(np.abs(steps), allowed).all())
+
+
+def _series_of(labels: dict[int, Label]) -> list[dict[int, Label]]:
+    """The labels that belong together, by column: the same kind of period, and the same kind of figure."""
+    groups: dict[object, dict[int, Label]] = defaultdict(dict)
+    for place, period in labels.items():
+        kind = "relative" if period.relative else (period.scale, period.wraps)
+        groups[kind, period.series, period.words if period.series is Series.UNKNOWN else ()][place] = period
+    believed = []
+    for group in groups.values():
+        members = list(group.values())
+        alone = len(members) == 1 and members[0].series in (Series.UNKNOWN, Series.MONEY)
+        if not alone and (not all(period.weak for period in members) or _is_a_run(members)):
+            believed.append(group)
+    return believed
+
+
+def _in_one_form(labels: dict[int, Label]) -> dict[int, Label]:
+    """A spreadsheet turns the months whose names it knows into dates, and leaves the others as text."""
+    if not any(period.scale is Scale.MONTH and period.in_calendar and not period.weak for period in labels.values()):
+        return labels
+    months = {}
+    for place, period in labels.items():
+        if period.scale is Scale.DATE and period.number and dt.date.fromordinal(period.number).day == 1:
+            months[place] = replace(period, scale=Scale.MONTH, number=int(months_of(period.number)), month_first=None)
+    return labels | months
+
+
+def _periods(cells: list[Cell], meanings: dict[int, Meaning]) -> dict[int, Label]:
+    """The labels of the commonest kind of period. A header that only seemed to name a column may be one."""
+    labels = {}
     for place, cell in enumerate(cells):
-        if title_key(cell) in told:
-            header.meanings[place] = Meaning(told[title_key(cell)], unit_in(shown(cell)), -1)
-        elif found := meaning(cell):
-            header.meanings[place] = found
-    labels = [None if place in header.meanings else label(cell) for place, cell in enumerate(cells)]
-    header.periods = {place: each for place in commonest(labels) if (each := labels[place])}
-    if sum(is_number(cell) for place, cell in enumerate(cells) if place not in header.periods) <= len(cells) // 2:
-        header.dated = _date_column(header, [row for row in rows[end : end + 20] if not all(map(is_blank, row))])
-    if header.dated is not None:
+        period = label(cell)
+        found = meanings.get(place)
+        if period and (not found or found.trust is Trust.GUESSED or (period.relative and found.trust != Trust.TOLD)):
+            labels[place] = period
+    groups = _series_of(_in_one_form(labels))
+    if not groups:
+        return {}
+
+    def kind(group: dict[int, Label]) -> object:
+        first = next(iter(group.values()))
+        return "relative" if first.relative else (first.scale, first.wraps)
+
+    main = max(groups, key=lambda group: (next(iter(group.values())).series is Series.DEMAND, len(group)))
+    alike = [group for group in groups if kind(group) == kind(main)]
+    return dict(sorted(item for group in alike for item in group.items()))
+
+
+def _heads_figures(header: Header, below: Rows) -> bool:
+    """Whether the cells under its periods could be demand. Under a row of data there are dates or codes again."""
+    under = [row[place] for row in below for place in list(header.periods)[:60] if place < len(row)]
+    filled = [cell for cell in under if not is_blank(cell)]
+    again = sum(not is_number(cell) and label(cell) is not None for cell in filled)
+    return again <= len(filled) / 2
+
+
+def _lone_stock(cells: list[Cell], meanings: dict[int, Meaning]) -> None:
+    """One column such as "Stock 31.12.2025" is the stock on hand, not a cap on one period's sales."""
+    offers = {place: period for place, cell in enumerate(cells) if (period := label(cell))}
+    offers = {place: period for place, period in offers.items() if period.series is Series.OFFERED}
+    for place, period in offers.items() if len(offers) == 1 else ():
+        if "offered" not in period.words and not period.relative:
+            meanings.setdefault(place, Meaning(Role.ON_HAND, Trust.LIKELY, rank=1000))
+
+
+def _read(cells: list[Cell], start: int, end: int, rows: Rows, reading: Reading) -> Header:
+    header = Header(cells, start, end, _meanings(cells, reading))
+    _lone_stock(cells, header.meanings)
+    header.periods = _periods(cells, header.meanings)
+    below = [row for row in rows[end : end + 5 * ROWS_SAMPLED] if not all(map(is_blank, row))][:ROWS_SAMPLED]
+    if not _heads_figures(header, below):
         header.periods = {}
+    for place in header.periods:
+        header.meanings.pop(place, None)
+    if header.figures <= len(cells) // 2 or Role.DATE in header.roles:
+        dated = date_columns(cells, header.meanings, below)
+        # Beside periods in the header, dates make each row a period only if those "periods" are articles' codes.
+        named = any(place in header.meanings or unit_heading(cells[place]) for place in dated)
+        weak = all(period.weak or period.wraps for period in header.periods.values())
+        coded = named and weak and not header.roles & {Role.ARTICLE, Role.NAME} and dated[0] == 0
+        if Role.HISTORY not in header.roles and dated and (len(header.periods) <= 1 or coded):
+            header.dated = dated
+            header.periods = {}
     return header
 
 
-def _date_column(header: Header, below: list[list[Any]]) -> int | None:
-    """The column that gives each row's period: one that is headed so, or else a first column of dates."""
-    roles = {found.role for found in header.meanings.values()}
-    for place, cell in enumerate(header.cells if not roles & {"mean", "sd", "consumed"} else ()):
-        named = getattr(header.meanings.get(place), "role", "") == "date" or squeezed(shown(cell)) in PERIOD_TITLES
-        # Beside periods in the header, dates make each row a period only if those "periods" are articles' codes.
-        if len(header.periods) > 1 and not (named and "article" not in roles):
-            continue
-        column = [label(row[place]) if place < len(row) else None for row in below]
-        dated = sum(each is not None and (named or not each.weak) for each in column) > 0.7 * len(below)
-        if dated and (named or (place == 0 and place not in header.meanings)):
-            return place
-    return None
+def _carried_over(upper: list[Cell], width: int) -> list[str]:
+    """An upper cell carries on over the blanks beside it, as if merged."""
+    carried = [""]
+    for cell in (upper + [""] * width)[:width]:
+        carried.append(carried[-1] if is_blank(cell) else shown(cell))
+    return carried[1:]
 
 
-def _joined(upper: list[Any], lower: list[Any]) -> list[Any]:
-    """One header from two rows. An upper cell carries on over the blanks beside it, as if merged."""
+def _completed_periods(banners: list[str], lower: list[Cell]) -> dict[int, Cell]:
+    """The lower row's periods, with what the upper row adds to all of them: their years, or their series."""
+    own = {place: period for place, cell in enumerate(lower) if (period := label(cell)) and not meaning(cell)}
+    own = {place: period for place, period in own.items() if not period.relative or not period.weak}
+    open_ended = [place for place, period in own.items() if period.wraps or period.scale is Scale.COUNT]
+    years = {place: _YEAR.search(banners[place]) for place in open_ended}
+    repeats = len(set(own.values())) < len(own)
+    cells: dict[int, Cell] = {}
+    for place in own:
+        banner = label(f"{_YEAR.sub('', banners[place])} 2000-01")
+        series = banner.series if banner else Series.UNKNOWN
+        parts = [_YEAR.sub("", banners[place])] if series not in (Series.DEMAND, Series.UNKNOWN) else []
+        if all(years.values()) and (year := years.get(place)):
+            parts.append(year[0])
+        if repeats and not parts:
+            parts = [banners[place]]
+        both = " ".join([*parts, shown(lower[place])]).strip()
+        cells[place] = both if parts and label(both) else lower[place]
+    return cells
+
+
+def _joined(upper: list[Cell], lower: list[Cell]) -> list[Cell]:
+    """One header from two rows."""
+    width = max(len(upper), len(lower))
+    banners = _carried_over(upper, width)
+    tops = upper + [""] * width
+    bottoms = (lower + [""] * width)[:width]
+    periods = _completed_periods(banners, bottoms)
     cells = []
-    carried = ""
-    for place in range(max(len(upper), len(lower))):
-        top, bottom = (row[place] if place < len(row) else "" for row in (upper, lower))
-        carried = carried if is_blank(top) else shown(top)
-        both = f"{carried} {shown(bottom)}"
-        period = label(bottom)
-        is_unit = set(tokens(shown(bottom))) <= MEASURES
+    for place, (top, bottom) in enumerate(zip(tops, bottoms)):
+        both = f"{banners[place]} {shown(bottom)}"
+        named = meaning(both)
         if not tokens(shown(bottom)):
             cells.append(top)
-        elif (label(both) and (not period or period.wraps or period.weak or label(both) != period)) or (
-            meaning(both) and not (is_blank(top) and meaning(bottom))
+        elif place in periods:
+            cells.append(periods[place])
+        elif (
+            label(banners[place])
+            and (period := label(both))
+            and period.series is not Series.UNKNOWN
+            or named
+            and not (meaning(bottom) and (is_blank(top) or named.trust is Trust.GUESSED))
         ):
             cells.append(both)
+        elif (meaning(top) or label(top)) and (not meaning(bottom) or set(tokens(shown(bottom))) <= MEASURES):
+            cells.append(top)
         else:
-            cells.append(
-                top if (meaning(top) or label(top)) and not period and (not meaning(bottom) or is_unit) else bottom
-            )
+            cells.append(bottom)
     return cells
+
+
+def _is_title(upper: Header, lower: Header) -> bool:
+    """One cell in the corner, above a row that is a header by itself, is a title, whatever date it has."""
+    if upper.width > 1 or is_blank(upper.cells[0]):
+        return False
+    return not (_YEAR.fullmatch(shown(upper.cells[0])) and lower.periods)
 
 
 def _continues(upper: Header, lower: Header, pair: Header) -> bool:
     """Whether the lower row is the second line of a header, and not the first of the data."""
     # Numbers in it must be periods: its own, or ones that the upper row completes, as years above 1 to 12 do.
-    completed = len(pair.periods) > len(upper.periods) and not any(each.weak for each in pair.periods.values())
-    periods = pair.periods if completed else {}
-    if any(is_number(cell) for place, cell in enumerate(lower.cells) if place not in periods):
-        return False
-    units = all(set(tokens(shown(cell))) <= MEASURES for cell in lower.cells)
-    return bool(lower.score or periods or units or pair.score > upper.score) and pair.score >= max(
-        lower.score, upper.score
+    completed = len(pair.periods) > len(upper.periods) and not any(
+        period.weak and not period.wraps for period in pair.periods.values()
     )
+    periods = pair.periods if completed else {}
+    for place, cell in enumerate(lower.cells):
+        if place not in periods and (is_number(cell) or (place in upper.dated and date_label(cell))):
+            return False
+    only_units = all(set(tokens(shown(cell))) <= MEASURES for cell in lower.cells)
+    adds = bool(lower.score or periods or only_units or pair.score > upper.score)
+    return adds and pair.score >= max(lower.score, upper.score)
 
 
-def find_header(rows: list[list[Any]], reading: Reading) -> Header | None:
+def _is_data(row: Header, above: Header | None, best: Header | None) -> bool:
+    """Below other cells, a run of bare numbers such as 1, 2, 3 is more likely demand than a header."""
+    if best and best.score > 1 and row.figures and not row.dated:
+        return True
+    numbered = bool(row.periods) and all(is_number(row.cells[place]) for place in row.periods)
+    if not (numbered and above):
+        return False
+    return bool(best and best.has_demand and best.score > 1) or (not row.meanings and above.width >= row.width)
+
+
+def _fits_under(header: Header, row: list[Cell]) -> bool:
+    """Whether a row looks like one of that header's data."""
+    filled = [cell for cell in row if not is_blank(cell)]
+    return 2 * len(filled) > header.width and any(map(is_number, filled))
+
+
+def find_header(rows: Rows, reading: Reading) -> Header | None:
     """The row, or pair of rows, that names the most columns. Among equals, the first."""
     best: Header | None = None
     above: Header | None = None
-    filled = [number for number, row in enumerate(rows[:1000]) if not all(map(is_blank, row))][:ROWS_SEARCHED]
-    for number in filled:
-        if best and best.has_demand and best.score > 1 and number > best.end:
+    fitting = 0
+    filled = (number for number, row in enumerate(rows[:1000]) if not all(map(is_blank, row)))
+    for _, number in zip(range(ROWS_SEARCHED), filled):
+        if best and best.has_demand and best.score > 1 and fitting >= 2:
             break
-        found = alone = _read(rows[number], number + 1, rows, reading)
-        if above and above.end == number:
-            pair = _read(_joined(above.cells, alone.cells), number + 1, rows, reading)
+        alone = _read(rows[number], number, number + 1, rows, reading)
+        found = alone
+        if above and above.end == number and not _is_title(above, alone):
+            pair = _read(_joined(above.cells, alone.cells), above.start, number + 1, rows, reading)
             found = pair if _continues(above, alone, pair) else alone
-        # Below other cells, a run of bare numbers such as 1, 2, 3 is more likely demand than a header.
-        bare = found is alone and found.periods and all(each.weak for each in found.periods.values())
-        data = bare and above and (best and best.has_demand or not found.meanings and _width(above) >= _width(found))
-        extends = best is not None and best is above and found is not alone
-        if (
-            found.score
-            and not data
-            and (extends or not best or (found.has_demand, found.score) > (best.has_demand, best.score))
-        ):
+        extends = best is above and found is not alone
+        better = not best or (found.has_demand and found.width > 1, found.score) > (
+            best.has_demand and best.width > 1,
+            best.score,
+        )
+        if found.score and (extends or better) and not (found is alone and _is_data(alone, above, best)):
             best = found
+            fitting = 0
+        elif best:
+            fitting += _fits_under(best, rows[number])
         above = alone
     return best
-
-
-def _width(header: Header) -> int:
-    return sum(not is_blank(cell) for cell in header.cells)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from enum import Enum
 
-from xlstock.lists.cells.units import Duration
+from xlstock.lists.cells.units import Duration, Unit
 from xlstock.lists.roles import Role
 
 
@@ -15,20 +15,45 @@ class Purpose(Enum):
 
 
 @dataclass(frozen=True)
-class Reading:
-    """How to read a file where it does not say.
+class Told:
+    """What the user says that the column with this header holds. For a history, "FIRST..LAST" names a run."""
 
-    `columns` maps a header to what its column holds. The durations stand for the rows that have none of their own.
+    header: str
+    role: Role
+    unit: Unit | None = None
+
+
+@dataclass(frozen=True)
+class Filter:
+    """Keep the rows whose cell under that header is the value, or those in which it is not."""
+
+    header: str
+    value: str
+    keep: bool = True
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read the files where they do not say.
+
+    The durations stand for the rows that have none of their own. `measures` gives the pieces in a unit of measure,
+    `outgoing` the sign of a demand, and `today` is a day as date.toordinal counts them.
     """
 
     purpose: Purpose = Purpose.STOCK
-    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
     encoding: str | None = None
     decimal: str | None = None
     dates: str | None = None
-    period: str | None = None
+    period: Unit | None = None
     blank: str | None = None
-    columns: dict[str, Role] = field(default_factory=dict)
+    columns: tuple[Told, ...] = ()
+    filters: tuple[Filter, ...] = ()
+    by_location: bool = False
+    exact_codes: bool = False
+    outgoing: str | None = None
+    measures: dict[str, float] = field(default_factory=dict)
+    today: int | None = None
     lead_time: Duration | None = None
     review: Duration | None = None
     observed: Duration | None = None

@@ -1,6 +1,6 @@
 """What is said of each row of a list, and of the list as a whole, as it is read and planned."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
 from typing import Self
@@ -48,8 +48,8 @@ def _worded(wording: Wording, rows: Indices) -> str | Objects:
 class Remarks:
     """Each row's notes, and its first fault, which stops it being planned. A fault spoils no other row."""
 
-    def __init__(self, row_numbers: Sequence[int], findings: Findings) -> None:
-        self.row_numbers = np.asarray(row_numbers)
+    def __init__(self, row_numbers: Indices, findings: Findings) -> None:
+        self.row_numbers = row_numbers
         self.findings = findings
         self.faults = no_texts(len(row_numbers))
         self.notes = no_texts(len(row_numbers))

@@ -1,23 +1,29 @@
 """From a table's cells to the typed list of articles, with units resolved."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import datetime as dt
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlstock.arrays import Floats, Indices, any_in_row, blanks, filled
+from xlstock.arrays import Floats, blank_rows, blanks
+from xlstock.errors import XlstockError
 from xlstock.findings import Findings
 from xlstock.laws import LAWS
-from xlstock.lists.articles import MODELS, Account, Articles, UserColumn
-from xlstock.lists.cells.numbers import Factored, as_share, is_blank
-from xlstock.lists.cells.units import MONTH, PERIODS, Duration, Unit
-from xlstock.lists.cells.words import squeezed
-from xlstock.lists.header import shown
+from xlstock.lists.adding_up import add_up
+from xlstock.lists.articles import MODELS, Account, Articles, OpenOrders, UserColumn
+from xlstock.lists.calendar import Calendar
+from xlstock.lists.cells.labels import Series
+from xlstock.lists.cells.text import shown
+from xlstock.lists.cells.units import MONTH, Duration, Unit
+from xlstock.lists.figures import Converter, in_days, time_units
+from xlstock.lists.histories import history_of, laid_out
+from xlstock.lists.joining import has_places
+from xlstock.lists.keys import grouped, key_codes
 from xlstock.lists.options import Purpose, Reading
-from xlstock.lists.parsed import ParsedCells
 from xlstock.lists.remarks import Figures, Remarks
-from xlstock.lists.roles import SHARE_ROLES, Role
-from xlstock.lists.table import Table
+from xlstock.lists.roles import LABEL_ROLES, NUMBER_ROLES, Role
+from xlstock.lists.table import Column, Table
+from xlstock.lists.timeline import agrees
 
 LAW_NAMES = {"negative binomial": "negbin", "nbinom": "negbin", "gaussian": "normal", "normale": "normal"}
 MODEL_NAMES = {
@@ -30,269 +36,278 @@ MODEL_NAMES = {
     "single period": "one-period",
     "s S": "min-max",
 }
-TIME_ROLES = (Role.LEAD_TIME, Role.LEAD_TIME_SD, Role.REVIEW, Role.OBSERVED)
+# A bare lead time of more months than this, or a usual one of this many periods, is more likely in days.
+LONG_MONTHS = 24
+LONG_USUAL = 14
 
 
-class _Resolver:
-    def __init__(self, table: Table, reading: Reading) -> None:
-        self.table = table
-        self.reading = reading
-        self.count = len(table.rows)
-        self.remarks = Remarks(table.numbers, Findings(table.findings))
-        self.remarks.fault_each(table.faults)
-        period = table.period or reading.period or table.units.get(Role.MEAN) or table.units.get(Role.DEMAND)
-        self.period = PERIODS.get(period or "")
-        self._stand_in(Role.PRICE, Role.UNIT_COST)
-        if not table.history:
-            self._stand_in(Role.DEMAND, Role.CONSUMED if reading.purpose is Purpose.SPARES else Role.MEAN)
-        self.parsed = ParsedCells(table, reading)
-        if self.parsed.mark == ",":
-            self.remarks.findings.note("Numbers have a decimal comma.")
+@dataclass(frozen=True)
+class _Times:
+    lead_time: Figures
+    lead_time_sd: Figures
+    review: Figures
 
-    def _stand_in(self, given: Role, wanted: Role) -> None:
-        table = self.table
-        if given in table.columns and wanted not in table.columns:
-            table.columns[wanted] = table.columns.pop(given)
-            table.units[wanted] = table.units.pop(given)
 
-    def unit(self, role: Role) -> Unit | None:
-        return PERIODS.get(self.table.units.get(role) or "")
+def _stand_ins(table: Table, reading: Reading) -> None:
+    table.recast(Role.PRICE, Role.UNIT_COST)
+    net = table.meaning(Role.ON_HAND)
+    if net and net.net_of_reserved and Role.RESERVED in table.columns:
+        table.leave_out(Role.RESERVED, "the available stock is net of it")
+    if reading.purpose is Purpose.SPARES:
+        table.recast(Role.GROUP, Role.PART_CLASS)
+    if Series.DEMAND in table.blocks:
+        return
+    if reading.purpose is Purpose.SPARES:
+        table.recast(Role.DEMAND, Role.CONSUMED)
+        return
+    table.recast(Role.DEMAND, Role.MEAN)
+    used = table.meaning(Role.CONSUMED)
+    if used and used.unit:
+        table.recast(Role.CONSUMED, Role.MEAN)
 
-    def absent(self, role: Role) -> Figures:
-        return Figures(role, None, blanks(self.count), {})
 
-    def names(self) -> list[str]:
-        if Role.ARTICLE not in self.table.columns:
-            return list(map(str, self.table.numbers))
-        names = list(map(shown, self.table.column(Role.ARTICLE)))
-        if len(set(names) - {""}) < self.count:
-            distinct = Factored()
-            codes = distinct.codes(names, self.count)
-            unnamed = codes == distinct.get("", -1)
-            repeated = (np.bincount(codes)[codes] > 1) & ~unnamed
-            self.remarks.note(unnamed, "no article is named")
-            self.remarks.note(repeated, "duplicate: this article is on several rows, each planned on its own")
-            if repeated.any():
-                text = f"{repeated.sum():,} rows share their article with another; each is planned on its own."
-                self.remarks.check(text, repeated)
+def _period(table: Table, reading: Reading) -> Unit | None:
+    if not agrees(table.period, reading.period):
+        raise XlstockError(f"its history is by {table.period}, and --period says {reading.period}")
+    # A total for the year, beside a history, says nothing of the history's period.
+    stated = () if Series.DEMAND in table.blocks else (Role.FORECAST, Role.MEAN, Role.CONSUMED)
+    units = (found.unit for role in (*stated, Role.MEAN) if (found := table.meaning(role)) and found.unit)
+    return table.period or reading.period or next(units, None)
+
+
+def _names(table: Table, reading: Reading, remarks: Remarks) -> list[str]:
+    if Role.ARTICLE not in table.columns:
+        return list(map(str, table.numbers.tolist()))
+    column = table.columns[Role.ARTICLE]
+    names = column.texts.tolist()
+    # Most lists have each code once, which is quick to see.
+    if len({name.casefold().lstrip("0") for name in names} - {""}) == table.count:
         return names
-
-    def numbers(self, role: Role, signed: bool = False) -> Figures:
-        if role not in self.table.columns:
-            return self.absent(role)
-        parsed = self.parsed
-        codes = parsed.codes[role]
-        title = self.table.title(role)
-        values = parsed.values[codes]
-        suffixes = parsed.suffixes[codes]
-        suffixed = (parsed.suffixes != "")[codes]
-        if role in TIME_ROLES:
-            units = np.where(suffixed, suffixes, self.table.units.get(role) or "")
-            for unit in set(units) & PERIODS.keys():
-                days = values[units == unit] * PERIODS[unit].days
-                values[units == unit] = days / self.settled(PERIODS[unit], f'"{title}"').days
-            suffixed = suffixes == "%"
-        elif role in SHARE_ROLES:
-            values = np.where(suffixed, values, as_share(values))
-            suffixed = suffixed & (suffixes != "%")
-        faults = {}
-        for row in np.flatnonzero((parsed.reasons != "")[codes] | suffixed | ((values < 0) & (not signed))).tolist():
-            if parsed.reasons[codes[row]]:
-                faults[row] = f"{title} {parsed.reasons[codes[row]]}"
-            elif suffixed[row]:
-                faults[row] = f'{title} holds "{parsed.cells[codes[row]]}", not a plain number'
-            else:
-                faults[row] = f"{title} is negative ({values[row]:g})"
-        values[list(faults)] = np.nan
-        return Figures(role, title, values, faults, self.unit(role))
-
-    def settled(self, unit: Unit, what: str) -> Unit:
-        if self.period is None:
-            self.period = unit
-            self.remarks.findings.check(
-                f"{what} is in {unit}s, so demand is taken to be per {unit} too. If not, give --period."
-            )
-            self.remarks.note(np.arange(self.count), f"demand is taken to be per {unit}")
-        return self.period
-
-    def in_periods(self, time: Duration, flag: str) -> float:
-        return time.number * time.unit.days / self.settled(time.unit, flag).days if time.unit else time.number
-
-    def time(self, role: Role, default: Duration | None, wanted: bool) -> Figures:
-        if not wanted:
-            return self.absent(role)
-        figures = self.numbers(role)
-        if default is None:
-            return figures
-        return replace(figures, values=filled(figures.values, self.in_periods(default, "--" + role.replace("_", "-"))))
-
-    def rate(self, role: Role, unit: Unit | None, wanted: bool, power: float = 1.0) -> Figures:
-        figures = self.numbers(role)
-        if not (unit and figures.given and wanted):
-            return figures
-        periods = unit.days / self.settled(unit, f'"{figures.title}"').days
-        return replace(figures, values=figures.values / periods**power)
-
-    def words(self, role: Role, allowed: Sequence[str], also: dict[str, str], may_be_own: bool = False) -> Figures:
-        if role not in self.table.columns:
-            return self.absent(role)
-        spellings = {word: word for word in allowed} | also
-        known = {squeezed(word): allowed.index(meant) for word, meant in spellings.items()}
-        factored = Factored()
-        codes = factored.codes(self.table.column(role), self.count)
-        cells = list(factored)
-        places = np.array([known.get(squeezed(str(cell)), np.nan) for cell in cells], dtype=float)
-        if may_be_own and np.isnan(places).all() and len(cells) > 3:
-            return self.absent(role)
-        unknown = np.isnan(places) & np.array([not is_blank(cell) and cell != "auto" for cell in cells])
-        faults = {
-            row: f'{role} "{cells[codes[row]]}" is not one of {", ".join(allowed)}'
-            for row in np.flatnonzero(unknown[codes]).tolist()
-        }
-        return Figures(role, self.table.title(role), places[codes], faults)
-
-    def _periods(self, block: Indices, places: dict[int, int]) -> Floats:
-        parsed = self.parsed
-        dashes = np.array([isinstance(cell, str) and cell.strip() in ("-", "–", "—") for cell in parsed.cells])
-        wrong = ((parsed.reasons != "") & ~dashes) | (parsed.suffixes != "")
-        columns = list(places)
-
-        def reason(row: int) -> str:
-            first = int(np.argmax(wrong[block[row]]))
-            why = parsed.reasons[block[row, first]] or "is not a plain number"
-            return f"{shown(self.table.header[columns[first]])} {why}"
-
-        if wrong.any():
-            self.remarks.fault(any_in_row(wrong[block]), reason)
-        values = np.where(wrong, np.nan, parsed.values)[block]
-        periods = list(places.values())
-        length = max(self.table.history.values()) + 1
-        if periods == list(range(length)):
-            return values
-        laid = np.full((self.count, length), np.nan)
-        laid[:, periods] = values
-        return laid
-
-    def history(self) -> Floats | None:
-        if not self.table.history:
-            return None
-        findings = self.remarks.findings
-        history = self._periods(self.parsed.history_codes, self.table.history)
-        periods = list(self.table.history.values())
-        absent = history.shape[1] - len(periods)
-        if absent:
-            findings.note(f"{absent:,} periods inside the history are absent, and count as missing.")
-        empty = np.isnan(history).sum(axis=1) - absent
-        if self.reading.blank == "zero":
-            history[:, periods] = np.nan_to_num(history[:, periods])
-            findings.note("A blank period counts as no demand.")
-        elif empty[self.remarks.good].any():
-            self.remarks.note((empty > 0) & (empty < len(periods)), lambda row: f"{empty[row]} blank periods left out")
-            text = f"{empty.sum():,} blank periods count as missing; if they mean no demand, give --blank zero."
-            if self.reading.blank or (history == 0).any():
-                findings.note(text)
-            else:
-                findings.check(f"the history has blanks and no zeros. {text}")
-        self.remarks.note(any_in_row(history < 0), "returns are netted against earlier demand")
-        return history
-
-    def offered(self) -> Floats | None:
-        if self.table.offered:
-            return np.nan_to_num(self._periods(self.parsed.offered_codes, self.table.offered), nan=np.inf)
-        if Role.OFFERED not in self.table.columns or self.reading.purpose is Purpose.SPARES:
-            return None
-        return self.remarks.use(self.numbers(Role.OFFERED), np.inf)[:, None]
-
-    def user_columns(self) -> list[UserColumn]:
-        table = self.table
-        parsed = self.parsed
-        typed = parsed.typed()
-        read = {table.columns[role]: codes for role, codes in parsed.codes.items()}
-        read |= dict(zip(table.history, parsed.history_codes.T)) | dict(zip(table.offered, parsed.offered_codes.T))
-        columns = []
-        for place, title in enumerate(table.header):
-            if place in read:
-                columns.append(UserColumn(title, typed, read[place], place in table.history or place in table.offered))
-                continue
-            cells = np.array([row[place] for row in table.rows], dtype=object)
-            untyped = bool(table.delimiter) and place != table.columns.get(Role.ARTICLE)
-            columns.append(UserColumn(title, cells, np.arange(self.count), untyped=untyped))
-        return columns
-
-    def accounts(self) -> list[Account]:
-        table = self.table
-        roles = {place: role for role, place in table.columns.items()}
-        accounts = []
-        for place, title in enumerate(table.header):
-            block = table.history if place in table.history else table.offered if place in table.offered else None
-            if block is None:
-                role = roles.get(place)
-                unit = self.unit(role) if role else None
-                meaning = f"{role} ({unit})" if unit else role or "not used"
-                accounts.append(Account(shown(title) or f"column {place + 1}", meaning, role))
-            elif place == min(block):
-                first, last = (shown(table.header[end(block, key=block.__getitem__)]) for end in (min, max))
-                what = "history" if block is table.history else "stock offered"
-                accounts.append(Account(f"{first} to {last}", f"{what}, {len(block):,} {self.period or 'period'}s"))
-        return accounts
+    keys = [key_codes(column, reading.exact_codes)]
+    if has_places(table, reading.by_location):
+        keys.append(key_codes(table.columns[Role.LOCATION], exact=False))
+        remarks.used.add(Role.LOCATION)
+    same = grouped(*keys)
+    repeated = (same.sizes[same.group] > 1) & column.filled
+    remarks.note(~column.filled, "no article is named")
+    remarks.note(repeated, "duplicate: this article is on several rows, each planned on its own")
+    if repeated.any():
+        spelt = ", if letter case and leading zeros are set aside" * (np.unique(column.codes).size > same.count)
+        text = f"{repeated.sum():,} rows share their article with another{spelt}; each is planned on its own."
+        remarks.check(text, repeated, column.name)
+    return names
 
 
-def articles_of(table: Table, reading: Reading) -> Articles:
-    read = _Resolver(table, reading)
-    stock = reading.purpose is Purpose.STOCK
-    names = read.names()
-    lead_time = read.time(Role.LEAD_TIME, reading.lead_time, stock)
-    review = read.time(Role.REVIEW, reading.review, stock)
-    if stock and not lead_time.given and reading.lead_time is None:
+def _doubt_bare_lead_times(table: Table, lead_time: Figures, remarks: Remarks) -> None:
+    period = table.period
+    if not period or not lead_time.given:
+        return
+    bare = ~time_units(table.columns[Role.LEAD_TIME]).astype(bool) & (lead_time.values > 0)
+    advice = 'If they are days, head the column "lead time (days)", or give --column "lead_time:days=HEADER".'
+    long = bare & (lead_time.values * period.days / MONTH.days > LONG_MONTHS) & (period.days >= 28)
+    remarks.note(long, lambda row: f"check: the lead time is read as {lead_time.values[row]:g} {period}s")
+    usually_long = period.days >= 7 and bare.any() and np.median(lead_time.values[bare]) >= LONG_USUAL
+    if long.any() or usually_long or (bare.any() and table.as_of and period.days > 1):
+        remarks.check(f"lead times are read in {period}s. {advice}", long, lead_time.title)
+
+
+def _times(read: Converter, reading: Reading) -> _Times:
+    if reading.purpose is Purpose.SPARES:
+        return _Times(*map(read.absent, (Role.LEAD_TIME, Role.LEAD_TIME_SD, Role.REVIEW)))
+    table = read.table
+    lead_time = read.time(Role.LEAD_TIME, reading.lead_time)
+    review = read.time(Role.REVIEW, reading.review)
+    if not lead_time.given and reading.lead_time is None:
         read.remarks.findings.check("no lead time is given, so orders are taken to arrive at once (--lead-time).")
-    if table.period and read.period and read.period.days >= MONTH.days and lead_time.given and not lead_time.unit:
-        months = np.nan_to_num(lead_time.values)
-        long = months * read.period.days / MONTH.days > 24
-        read.remarks.note(long, lambda row: f"check: the lead time is read as {months[row]:g} {read.period}s")
-        if long.any() or np.median(months) >= 14:
-            text = f'lead times are read in {read.period}s. If they are days, head the column "lead time (days)".'
-            read.remarks.check(text, long, lead_time.title)
-    holding_cost = read.rate(Role.HOLDING_COST, read.unit(Role.HOLDING_COST), stock)
-    lead_time_sd = read.time(Role.LEAD_TIME_SD, None, stock)
-    mean = read.rate(Role.MEAN, read.unit(Role.MEAN), stock)
-    sd = read.rate(Role.SD, read.unit(Role.SD) or read.unit(Role.MEAN), stock, power=0.5)
-    observed = read.time(Role.OBSERVED, reading.observed, not stock and Role.CONSUMED in table.columns)
+    _doubt_bare_lead_times(table, lead_time, read.remarks)
+    # A lead time's spread is in the lead time's unit, unless it names its own.
+    flag_unit = reading.lead_time.unit if reading.lead_time else None
+    units = np.full(table.count, flag_unit, dtype=object)
+    if Role.LEAD_TIME_SD in table.columns and lead_time.given:
+        column = table.columns[Role.LEAD_TIME]
+        units = np.where(column.filled, time_units(column), units)
+    return _Times(lead_time, read.time(Role.LEAD_TIME_SD, None, units), review)
+
+
+def _use_of_spares(read: Converter, reading: Reading) -> tuple[Figures, Figures]:
+    """The parts consumed, and the periods over which they were. "Annual usage" is a rate, however long it was seen."""
+    table = read.table
+    role = Role.CONSUMED if Role.CONSUMED in table.columns or Series.DEMAND in table.blocks else Role.MEAN
+    consumed = read.plain(role)
+    if reading.purpose is not Purpose.SPARES or not consumed.given:
+        return read.absent(Role.CONSUMED), read.absent(Role.OBSERVED)
+    span = read.span(role)
+    if span and span.number != 1:
+        read.remarks.findings.note(f'"{consumed.title}" is the use over {span.number:g} {span.unit}s.')
+        periods = np.full(table.count, read.in_periods(span, f'"{consumed.title}"'))
+        return consumed, replace(read.absent(Role.OBSERVED), values=periods)
+    observed = read.time(Role.OBSERVED, reading.observed or (None if Role.OBSERVED in table.columns else span))
+    if not span and role is Role.CONSUMED:
+        return consumed, observed
+    read.remarks.findings.note(f'"{consumed.title}" is the use in one {span.unit if span else "period"}.')
+    rate = read.rate(role, span)
+    return replace(rate, values=rate.values * observed.values), observed
+
+
+def _offered(read: Converter, history: Floats | None, reading: Reading) -> Floats | None:
+    table = read.table
+    if history is None or reading.purpose is Purpose.SPARES:
+        return None
+    if Series.OFFERED in table.blocks:
+        return np.nan_to_num(laid_out(table.blocks[Series.OFFERED], history.shape[1], read.remarks), nan=np.inf)
+    return read.remarks.use(read.plain(Role.OFFERED), np.inf)[:, None] if Role.OFFERED in table.columns else None
+
+
+def _promotions(table: Table, known: int, remarks: Remarks) -> Floats | None:
+    block = table.blocks.get(Series.PROMOTION)
+    if block is None:
+        return None
+    return np.nan_to_num(laid_out(block, max(known, int(block.periods.max()) + 1), remarks, flags=True))
+
+
+def _forecasts(table: Table, known: int, remarks: Remarks) -> Floats | None:
+    block = table.blocks.get(Series.FORECAST)
+    if block is None:
+        return None
+    coming = int(block.periods.max()) + 1 - known
+    if coming <= 0:
+        remarks.findings.check(
+            f'"{shown(block.titles[-1])}" and the other forecasts are for past periods, and are not used.'
+        )
+        return None
+    forecasts = laid_out(block, coming, remarks, first=known)
+    remarks.fault(np.any(forecasts < 0, axis=1), "a forecast is negative")
+    return None if blank_rows(forecasts).all() else forecasts
+
+
+def _calendar(table: Table, period: Unit | None, reading: Reading) -> Calendar | None:
+    """Now is --today, or else the end of the history, or else the real date."""
+    if period is None:
+        return None
+    if table.end is None:
+        return Calendar(period, reading.today or dt.date.today().toordinal())
+    today = reading.today or max(table.end, table.as_of or 0)
+    return Calendar(period, today, lag=max(-float(Calendar(period, today).periods_until(table.end)), 0.0))
+
+
+def _open_orders(table: Table, calendar: Calendar | None, findings: Findings) -> OpenOrders | None:
+    lines = table.open_orders
+    if lines is None:
+        return None
+    due = blanks(lines.due.size)
+    dated = ~np.isnan(lines.due)
+    if calendar:
+        due[dated] = calendar.periods_until(lines.due[dated].astype(int))
+    elif dated.any():
+        findings.check("nothing says how long a period is, so every open order counts, whenever it is due (--period).")
+    return OpenOrders(lines.rows, lines.quantities, due)
+
+
+def _user_column(column: Column, role: Role | None) -> UserColumn:
+    if role in NUMBER_ROLES:
+        return UserColumn(column.title, column.cells.typed, column.codes)
+    is_code = role in (Role.ARTICLE, Role.LOCATION)
+    return UserColumn(column.title, column.cells.as_written, column.codes, untyped=column.untyped and not is_code)
+
+
+def _user_columns(table: Table) -> list[UserColumn]:
+    placed = [(column.place, _user_column(column, role)) for role, column in table.columns.items()]
+    placed += [(column.place, _user_column(column, None)) for column in table.others]
+    for block in table.blocks.values():
+        for place, title, codes in zip(block.places, block.titles, block.codes.T):
+            placed.append((place, UserColumn(title, block.cells.typed, codes, is_period=True)))
+    return [column for _, column in sorted(placed, key=lambda pair: pair[0])]
+
+
+def _block_accounts(table: Table, period: Unit | None, history: Floats | None) -> list[Account]:
+    accounts = []
+    for series, block in table.blocks.items():
+        if series is Series.DEMAND and history is not None:
+            block = block.only(block.periods < history.shape[1])
+        ends = f"{shown(block.titles[block.periods.argmin()])} to {shown(block.titles[block.periods.argmax()])}"
+        role = {Series.PROMOTION: Role.PROMOTION, Series.FORECAST: Role.FORECAST}.get(series)
+        accounts.append(Account(ends, f"{series.value}, {len(block.titles):,} {period or 'period'}s", role))
+    return accounts
+
+
+def _shortest_cover(table: Table, reading: Reading) -> float:
+    """In days. It is infinite where any row's times are in periods, which a shorter period would change."""
+    if reading.purpose is Purpose.SPARES:
+        return np.inf
+    cover = in_days(table, Role.LEAD_TIME, reading.lead_time) + in_days(table, Role.REVIEW, reading.review)
+    per_period = Role.HOLDING_COST, Role.FORECAST, Role.MEAN
+    unitless = any((found := table.meaning(role)) and not found.unit for role in per_period)
+    return np.inf if unitless or np.isnan(cover).any() else float(cover.min())
+
+
+def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
+    if table.lines:
+        add_up(table, table.lines, reading.period, _shortest_cover(table, reading), findings)
+    _stand_ins(table, reading)
+    remarks = Remarks(table.numbers, findings)
+    remarks.fault_each(table.faults)
+    remarks.note(np.array(list(table.notes), dtype=int), table.notes.__getitem__)
+    remarks.used |= {Role.NAME, Role.UNIT} | ({Role.LOCATION} if reading.by_location else set())
+    names = _names(table, reading, remarks)
+    read = Converter(table, _period(table, reading), remarks)
+    stock = reading.purpose is Purpose.STOCK
+
+    def rate(role: Role, span: Duration | None, power: float = 1.0) -> Figures:
+        return read.rate(role, span, power) if stock else read.absent(role)
+
+    times = _times(read, reading)
+    mean_span = read.span(Role.MEAN) or read.span(Role.FORECAST)
+    holding_cost = rate(Role.HOLDING_COST, read.span(Role.HOLDING_COST))
+    mean = rate(Role.MEAN, read.span(Role.MEAN))
+    sd = rate(Role.SD, read.span(Role.SD) or mean_span, power=0.5)
+    forecast = rate(Role.FORECAST, read.span(Role.FORECAST) or (None if Series.DEMAND in table.blocks else mean_span))
+    consumed, observed = _use_of_spares(read, reading)
     cover = read.in_periods(reading.cover, "--cover")
-    classes = None
-    if Role.PART_CLASS in table.columns:
-        classes = np.array(list(map(shown, table.column(Role.PART_CLASS))), dtype=object)
+    history = history_of(table, reading, remarks)
+    known = 0 if history is None else history.shape[1]
+    calendar = _calendar(table, read.period, reading)
     return Articles(
         names=names,
         period=read.period,
-        history=read.history(),
-        offered=read.offered(),
+        history=history,
+        offered=_offered(read, history, reading),
+        promotions=_promotions(table, known, remarks),
+        forecasts=_forecasts(table, known, remarks),
+        calendar=calendar,
+        open_orders=_open_orders(table, calendar, findings),
+        forecast=forecast,
         mean=mean,
         sd=sd,
         law=read.words(Role.LAW, LAWS, LAW_NAMES),
         model=read.words(Role.MODEL, MODELS, MODEL_NAMES, may_be_own=True),
-        lead_time=lead_time,
-        lead_time_sd=lead_time_sd,
-        review=review,
-        unit_cost=read.numbers(Role.UNIT_COST),
-        price=read.numbers(Role.PRICE),
-        salvage=read.numbers(Role.SALVAGE, signed=stock),
+        lead_time=times.lead_time,
+        lead_time_sd=times.lead_time_sd,
+        review=times.review,
+        unit_cost=read.plain(Role.UNIT_COST),
+        price=read.plain(Role.PRICE),
+        salvage=read.plain(Role.SALVAGE, signed=stock),
         holding_cost=holding_cost,
-        leftover_cost=read.numbers(Role.HOLDING_COST),
-        holding_rate=read.numbers(Role.HOLDING_RATE),
-        shortage_cost=read.numbers(Role.SHORTAGE_COST),
-        order_cost=read.numbers(Role.ORDER_COST),
-        service=read.numbers(Role.SERVICE),
-        fill_rate=read.numbers(Role.FILL_RATE),
-        on_hand=read.numbers(Role.ON_HAND, signed=stock),
-        on_order=read.numbers(Role.ON_ORDER),
-        min_order=read.numbers(Role.MIN_ORDER),
-        pack_size=read.numbers(Role.PACK_SIZE),
-        current_level=read.numbers(Role.CURRENT_LEVEL),
-        consumed=read.numbers(Role.CONSUMED),
+        leftover_cost=read.plain(Role.HOLDING_COST),
+        holding_rate=read.share(Role.HOLDING_RATE),
+        shortage_cost=read.plain(Role.SHORTAGE_COST),
+        order_cost=read.plain(Role.ORDER_COST),
+        service=read.share(Role.SERVICE),
+        fill_rate=read.share(Role.FILL_RATE),
+        on_hand=read.plain(Role.ON_HAND, signed=stock),
+        on_order=read.plain(Role.ON_ORDER),
+        reserved=read.owed(Role.RESERVED),
+        backlog=read.owed(Role.BACKLOG),
+        min_order=read.plain(Role.MIN_ORDER),
+        pack_size=read.plain(Role.PACK_SIZE),
+        current_level=read.plain(Role.CURRENT_LEVEL),
+        supplier_minimum=read.plain(Role.SUPPLIER_MINIMUM),
+        level_override=read.plain(Role.LEVEL_OVERRIDE),
+        order_override=read.plain(Role.ORDER_OVERRIDE),
+        consumed=consumed,
         observed=observed,
         cover=cover,
-        part_class=classes,
-        remarks=read.remarks,
-        user_columns=read.user_columns(),
-        accounts=read.accounts(),
+        labels={role: column.texts for role, column in table.columns.items() if role in LABEL_ROLES - {Role.ARTICLE}},
+        remarks=remarks,
+        user_columns=_user_columns(table),
+        accounts=table.accounts + _block_accounts(table, read.period, history),
     )

@@ -1,137 +1,242 @@
-"""A list as one row for each article, whatever shape it came in."""
+"""A list as a row for each article, whatever shape it came in. Its cells are still as the user wrote them."""
 
-import re
-from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from xlstock.errors import XlstockError
-from xlstock.findings import Findings
-from xlstock.lists.cells.numbers import MARKS, decimal_mark, is_blank, parse
-from xlstock.lists.cells.periods import Timeline, timeline
-from xlstock.lists.header import Header, shown
-from xlstock.lists.options import Reading
+from xlstock.arrays import Floats, Indices, Mask, Objects, blanks, no_texts
+from xlstock.lists.articles import Account
+from xlstock.lists.cells.headers import Meaning
+from xlstock.lists.cells.labels import Series
+from xlstock.lists.cells.numbers import parse
+from xlstock.lists.cells.text import Cell, Factored, is_blank, shown
+from xlstock.lists.cells.units import Unit
 from xlstock.lists.roles import Role
-from xlstock.lists.sources.grid import Grid, check_size
+from xlstock.lists.timeline import Timeline
 
-TOTAL = re.compile(
-    r"(?i)\W*((grand|sub|sous)[ -]?)?(totals?|totaux|sum|somme|summe|gesamt(summe|"
-    r"ergebnis)?|zwischensumme)( g[ée]n[ée]ral)?\W*"
-)
+LARGEST = 1e12
+# The code of a blank cell.
+BLANK = 0
+
+
+def fresh_codes() -> Factored:
+    return Factored({"": BLANK})
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """For each distinct cell: its value, or NaN; its unit of time, or None; whether it has a % sign; and, for one
+    that is neither blank nor a number, the reason.
+    """
+
+    values: Floats
+    units: Objects
+    percent: Mask
+    reasons: Objects
+
+    @property
+    def has_unit(self) -> Mask:
+        return self.units.astype(bool)
+
+    @property
+    def bad(self) -> Mask:
+        return self.reasons != ""
+
+
+class Cells:
+    """The distinct cells of some columns, with a blank first. Each is parsed once, however often it occurs."""
+
+    def __init__(self, distinct: Iterable[Cell], mark: str | None = ".") -> None:
+        self.distinct = list(distinct)
+        self.mark = mark
+
+    @cached_property
+    def numbers(self) -> Numbers:
+        count = len(self.distinct)
+        found = Numbers(blanks(count), np.full(count, None), np.zeros(count, dtype=bool), no_texts(count))
+        for code, cell in enumerate(self.distinct):
+            try:
+                if not is_blank(cell):
+                    found.values[code], found.units[code], found.percent[code] = parse(cell, self.mark)
+            except ValueError as error:
+                found.reasons[code] = str(error)
+        too_large = np.abs(found.values) > LARGEST
+        found.reasons[too_large] = f"is larger than {LARGEST:g}, which is the most"
+        found.values[too_large] = np.nan
+        return found
+
+    @cached_property
+    def as_written(self) -> Objects:
+        return np.array(self.distinct, dtype=object)
+
+    @cached_property
+    def texts(self) -> Objects:
+        return np.array(list(map(shown, self.distinct)), dtype=object)
+
+    @cached_property
+    def typed(self) -> Objects:
+        """Each cell as a number where it is a plain one, and else as it stands."""
+        plain = ~np.isnan(self.numbers.values) & ~self.numbers.has_unit
+        typed = self.as_written.copy()
+        typed[plain] = self.numbers.values[plain]
+        return typed
+
+
+def factored_values(values: Floats) -> tuple[Cells, Indices]:
+    """Figures as cells. NaN is a blank."""
+    known = ~np.isnan(values)
+    distinct, places = np.unique(np.round(values[known], 9), return_inverse=True)
+    codes = np.full(values.shape, BLANK, dtype=np.int32)
+    codes[known] = places + 1
+    return Cells(["", *(distinct + 0.0).tolist()]), codes
+
+
+def _taken(codes: Indices, rows: Indices) -> Indices:
+    """Those rows' codes. Row -1 is a blank one."""
+    taken = codes[rows]
+    taken[rows < 0] = BLANK
+    return taken
+
+
+@dataclass(frozen=True)
+class Column:
+    """`place` orders it among the user's columns. `untyped` marks one from a file whose numbers are text."""
+
+    title: Cell
+    cells: Cells
+    codes: Indices
+    meaning: Meaning | None = None
+    place: float = 0
+    untyped: bool = False
+
+    @property
+    def name(self) -> str:
+        return shown(self.title)
+
+    @property
+    def values(self) -> Floats:
+        return self.cells.numbers.values[self.codes]
+
+    @property
+    def texts(self) -> Objects:
+        return self.cells.texts[self.codes]
+
+    @property
+    def filled(self) -> Mask:
+        return np.array([not is_blank(cell) for cell in self.cells.distinct])[self.codes]
+
+    def take(self, rows: Indices) -> "Column":
+        return replace(self, codes=_taken(self.codes, rows))
+
+    def with_cells(self, rows: Indices, cells: Iterable[Cell]) -> "Column":
+        """With those cells in those rows."""
+        distinct = Factored({cell: code for code, cell in enumerate(self.cells.distinct)})
+        codes = self.codes.copy()
+        codes[rows] = distinct.codes(cells, rows.size)
+        return replace(self, cells=Cells(distinct, self.cells.mark), codes=codes)
+
+    def scaled(self, factors: Floats) -> "Column":
+        """With each number multiplied by its row's factor."""
+        rows = np.flatnonzero((factors != 1) & ~np.isnan(self.values))
+        return self.with_cells(rows, (self.values[rows] * factors[rows]).tolist()) if rows.size else self
+
+
+@dataclass(frozen=True)
+class Block:
+    """A column for each of some periods. `periods` are counted from the history's first, and may lie past its last."""
+
+    titles: list[Cell]
+    cells: Cells
+    codes: Indices
+    periods: Indices
+    places: list[float]
+
+    def take(self, rows: Indices) -> "Block":
+        return replace(self, codes=_taken(self.codes, rows))
+
+    def only(self, columns: Mask) -> "Block":
+        kept = np.flatnonzero(columns).tolist()
+        titles = [self.titles[column] for column in kept]
+        return Block(titles, self.cells, self.codes[:, kept], self.periods[kept], [self.places[at] for at in kept])
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Demand that has not been added up by period yet: for each line its row of the table, its time and its quantity.
+
+    The time is a day, unless there is a `timeline`, whose period it then is and whose `titles` name them.
+    """
+
+    rows: Indices
+    times: Indices
+    quantities: Floats
+    timeline: Timeline | None = None
+    titles: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class OrderLines:
+    """Open orders: for each line its row of the table, its quantity, and the day on which it is due, or NaN."""
+
+    rows: Indices
+    quantities: Floats
+    due: Floats
 
 
 @dataclass
 class Table:
-    """`history` and `offered` map a column to its period. `numbers` are the rows' numbers in the file."""
+    """`numbers` are the rows' numbers in their file. `end` is the day after the history's last period, and `as_of`
+    the day after the last line of a transaction list. `others` are the user's columns that are only passed on.
+    """
 
-    header: list[Any]
-    rows: list[list[Any]]
-    numbers: list[int]
-    delimiter: str | None
-    columns: dict[Role, int] = field(default_factory=dict)
-    units: dict[Role, str | None] = field(default_factory=dict)
-    history: dict[int, int] = field(default_factory=dict)
-    offered: dict[int, int] = field(default_factory=dict)
-    period: str | None = None
+    numbers: Indices
+    columns: dict[Role, Column] = field(default_factory=dict)
+    others: list[Column] = field(default_factory=list)
+    blocks: dict[Series, Block] = field(default_factory=dict)
+    lines: Lines | None = None
+    open_orders: OrderLines | None = None
+    period: Unit | None = None
+    end: int | None = None
+    as_of: int | None = None
     faults: dict[int, str] = field(default_factory=dict)
-    findings: Findings = field(default_factory=Findings)
+    notes: dict[int, str] = field(default_factory=dict)
+    accounts: list[Account] = field(default_factory=list)
 
-    def column(self, role: Role) -> list[Any]:
-        place = self.columns[role]
-        return [row[place] for row in self.rows]
+    @property
+    def count(self) -> int:
+        return self.numbers.size
 
-    def title(self, role: Role) -> str:
-        return shown(self.header[self.columns[role]])
+    def meaning(self, role: Role) -> Meaning | None:
+        return self.columns[role].meaning if role in self.columns else None
 
+    def add_blank_rows(self, numbers: Indices) -> None:
+        rows = np.append(np.arange(self.count), np.full(numbers.size, -1))
+        self.numbers = np.append(self.numbers, numbers)
+        self.columns = {role: column.take(rows) for role, column in self.columns.items()}
+        self.others = [column.take(rows) for column in self.others]
+        self.blocks = {series: block.take(rows) for series, block in self.blocks.items()}
 
-def _adds_up(last: list[Any], rows: list[list[Any]], places: list[int]) -> bool:
-    try:
-        sums = [(sum(parse(row[at] or 0, ".")[0] for row in rows), parse(last[at], ".")[0]) for at in places[:6]]
-    except ValueError:
-        return False
-    return len(rows) > 1 and any(total for total, _ in sums) and all(np.isclose(*pair) for pair in sums)
+    def note(self, rows: Iterable[int], text: str) -> None:
+        for row in rows:
+            self.notes[row] = f"{self.notes[row]}; {text}" if row in self.notes else text
 
+    def recast(self, given: Role, wanted: Role) -> None:
+        """Read one role's column as another's, where that has none of its own."""
+        if given not in self.columns or wanted in self.columns:
+            return
+        self.columns[wanted] = self.columns.pop(given)
+        self.accounts = [
+            Account(account.title, account.meaning.replace(given, wanted, 1), wanted)
+            if account.role is given
+            else account
+            for account in self.accounts
+        ]
 
-def body(grid: Grid, header: Header) -> Table:
-    """The rows below the header at its width, without blank rows, totals and repeats of the header."""
-    below = grid.rows[header.end :]
-    widths = Counter(map(len, below))
-    check_size(len(below), max(widths, default=0))
-    named = max(place for place, cell in enumerate(header.cells) if not is_blank(cell)) + 1
-    width = max([named, *(_filled(row) for row in below if len(row) > named)])
-    # In a text file, a row that is longer than the header has a stray separator, and its cells have slipped.
-    slipped = len(header.cells) if grid.delimiter else width
-    table = Table((header.cells + [""] * width)[:width], [], [], grid.delimiter)
-    table.findings.note(f"Read {grid.source}.")
-    first = next(place for place, cell in enumerate(header.cells) if not is_blank(cell))
-    key = header.columns().get(Role.ARTICLE, first)
-    totals = []
-    usual = widths.most_common(1)[0][0] if widths else 0
-    for number, row in enumerate(below, header.end + 1):
-        length = len(row)
-        if length != width:
-            row = (row + [""] * width)[:width]
-        name = row[key]
-        if name.__class__ is str and not (name[-1:].isdigit() and name != header.cells[key]):
-            name = next((cell for cell in (name, *row) if not is_blank(cell)), None)
-            if name is None or row[:named] == header.cells[:named]:
-                continue
-            if isinstance(name, str) and TOTAL.fullmatch(name):
-                totals.append(number)
-                continue
-        if length > slipped and (_filled(row) > slipped or length > usual >= slipped):
-            table.faults[len(table.rows)] = (
-                "the row has more cells than the header; is there a separator inside a cell?"
-            )
-        elif grid.delimiter and length < min(named, usual) and not header.periods and widths[usual] > 0.7 * len(below):
-            table.faults[len(table.rows)] = "the row has fewer cells than the header, so they may have slipped"
-        table.rows.append(row)
-        table.numbers.append(number)
-    figures = list(header.periods) or [
-        place for place, found in header.meanings.items() if found.role in (Role.MEAN, Role.DEMAND)
-    ]
-    if table.rows and is_blank(table.rows[-1][key]) and _adds_up(table.rows[-1], table.rows[:-1], figures):
-        table.rows.pop()
-        table.faults.pop(len(table.rows), None)
-        totals.append(table.numbers.pop())
-    if totals:
-        table.findings.note(f"Left out as totals: row {', '.join(map(str, totals[:10]))}.")
-    return table
-
-
-def _filled(row: list[Any]) -> int:
-    """The length of a row without its trailing blanks."""
-    return next((place + 1 for place in range(len(row) - 1, -1, -1) if not is_blank(row[place])), 0)
-
-
-def check_distinct(line: Timeline, cells: list[Any]) -> None:
-    line.check_length()
-    places, counts = np.unique(line.places, return_counts=True)
-    if counts.max() > 1:
-        raise XlstockError(
-            f'the period "{shown(cells[list(line.places).index(places[counts.argmax()])])}" appears twice'
-        )
-
-
-def place_periods(table: Table, header: Header, reading: Reading) -> None:
-    sales = {place: each for place, each in header.periods.items() if not each.offered}
-    if not sales:
-        return
-    cells = [header.cells[place] for place in sales]
-    line = timeline(list(sales.values()), cells, reading.dates)
-    check_distinct(line, cells)
-    table.history = dict(zip(sales, line.places.tolist()))
-    table.period = line.unit
-    periods = {(each.number, each.other): table.history[place] for place, each in sales.items()}
-    offers = {place: (each.number, each.other) for place, each in header.periods.items() if each.offered}
-    table.offered = {place: periods[key] for place, key in offers.items() if key in periods}
-
-
-def mark_of(cells: Iterable[Any], table: Table, reading: Reading) -> str | None:
-    """The decimal mark: as told, as the cells show, or else a point in a file separated by commas."""
-    if reading.decimal:
-        return MARKS[reading.decimal]
-    return decimal_mark(cells) or ("." if table.delimiter == "," else None)
+    def leave_out(self, role: Role, why: str) -> None:
+        """The column is passed on, and not used."""
+        self.others.append(replace(self.columns.pop(role), meaning=None))
+        self.accounts = [
+            Account(account.title, f"not used: {why}") if account.role is role else account for account in self.accounts
+        ]

@@ -128,7 +128,8 @@ def backtest(articles: Articles, defaults: Defaults, held_out: int | None, progr
     remarks.fault(terms.model == Model.MIN_MAX, "min-max rows are not replayed")
     spanned = any_in_row(Replay(later, terms).valid)
     remarks.fault(~spanned, "the periods held out do not span its lead time and review period")
-    cases = standing_demand(replace(articles, history=earlier, offered=offered), terms, remarks).cases
+    past = replace(articles, history=earlier, offered=offered)
+    cases = standing_demand(past, terms, blanks(articles.count), remarks).cases
     level = decide_levels(cases, remarks, progress).level
     rows = np.flatnonzero(remarks.good)
     if not rows.size:

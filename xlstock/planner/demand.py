@@ -6,15 +6,20 @@ import numpy as np
 
 from xlstock.arrays import Floats, Indices, Mask, Objects, blank_rows, filled, no_texts
 from xlstock.errors import XlstockError
+from xlstock.findings import counted
 from xlstock.forecast import standing
+from xlstock.forecast.movement import AHEAD
 from xlstock.forecast.standing import DemandClass
 from xlstock.laws import Process
-from xlstock.laws.demand import POISSON
+from xlstock.laws.demand import GAMMA, POISSON
 from xlstock.lists.articles import Articles
 from xlstock.lists.remarks import Remarks
+from xlstock.lists.roles import Role
 from xlstock.planner.terms import Cases, Terms
 
 SHORT_HISTORY = 6
+# In periods. A little under 1, so that 30 days pass for a month.
+SHORT_COVER = 0.9
 CLASS_NOTES = {
     DemandClass.NEW: "new: the periods before its first demand are left out",
     DemandClass.DISCONTINUED: "demand seems to have ended; check before ordering or writing off",
@@ -30,9 +35,21 @@ class Demands:
     demand_class: Objects
 
 
-def _stated(articles: Articles, chosen_law: Floats, needed: Mask, remarks: Remarks) -> tuple[Floats, Floats]:
+def own_forecast(articles: Articles, remarks: Remarks) -> Floats:
+    """The planner's mean for the periods that a standing level serves; NaN for a row that has none."""
+    forecast = remarks.use(articles.forecast)
+    if articles.forecasts is None:
+        return forecast
+    remarks.used.add(Role.FORECAST)
+    coming = articles.forecasts[:, :AHEAD]
+    return filled(np.nansum(coming, axis=1) / np.sum(~np.isnan(coming), axis=1), forecast)
+
+
+def _stated(
+    articles: Articles, forecast: Floats, chosen_law: Floats, needed: Mask, remarks: Remarks
+) -> tuple[Floats, Floats]:
     """The mean and the sd that the list states."""
-    mean = remarks.use(articles.mean, needed=needed)
+    mean = filled(forecast, remarks.use(articles.mean, needed=needed & np.isnan(forecast)))
     sd = remarks.use(articles.sd, needed=needed)
     remarks.fault(needed & np.isnan(mean), "the mean is blank" if articles.history is None else "the history is blank")
     unknown = needed & np.isnan(sd) & (chosen_law != POISSON) & (mean > 0)
@@ -44,25 +61,47 @@ def _stated(articles: Articles, chosen_law: Floats, needed: Mask, remarks: Remar
     return mean, filled(sd, np.sqrt(mean))
 
 
-def _remark_on(fit: standing.Fit, rows: Indices, remarks: Remarks) -> None:
+def _remark_on(fit: standing.Fit, rows: Indices, own_mean: Mask, remarks: Remarks) -> None:
     unknown = np.isnan(fit.estimate.mean)
     remarks.fault(rows[unknown], "sales were capped in every period, so demand cannot be estimated")
     remarks.note(rows[fit.capped > 0], "sales were capped by the stock offered; demand is estimated above them")
     remarks.note(rows[fit.periods < SHORT_HISTORY], "short history: the level is widened for it")
-    remarks.note(rows[fit.trend > 0], "demand has risen, so it is planned above its past average")
-    remarks.note(rows[fit.trend < 0], "demand has fallen, so it is planned below its past average")
+    remarks.note(rows[own_mean & (fit.trend > 0)], "demand has risen, so it is planned above its past average")
+    remarks.note(rows[own_mean & (fit.trend < 0)], "demand has fallen, so it is planned below its past average")
     remarks.note(rows[fit.swings], "demand has high and low spells, such as seasons; this one level serves both")
     for demand_class, note in CLASS_NOTES.items():
         remarks.note(rows[fit.demand_class == demand_class], note)
 
 
-def standing_demand(articles: Articles, terms: Terms, remarks: Remarks) -> Demands:
+def doubt_short_covers(articles: Articles, terms: Terms, rows: Indices, remarks: Remarks) -> None:
+    """A period's total does not show whether it came all at once, so nothing can be promised for part of one."""
+    short = rows[terms.cover[rows] < SHORT_COVER]
+    period = articles.period_name
+    remarks.note(short, f"the level lasts under a {period}: the service shown holds only if demand is even within one")
+    if short.size:
+        remarks.check(
+            f"for {counted(short.size, 'row')} the lead time and review period are shorter than a {period}. If demand "
+            "comes in lumps, the service promised does not hold. Give a finer history, or transactions and --period.",
+            short,
+        )
+
+
+def _with_forecast(fitted: Process, forecast: Floats) -> Process:
+    """The planner's mean, with the history's spread. Demand beyond the history's varies at least as a Poisson law."""
+    given = ~np.isnan(forecast)
+    mean = filled(forecast, fitted.mean)
+    sd = np.maximum(fitted.sd, np.sqrt(np.maximum(mean - fitted.mean, 0.0)))
+    law = np.where(given & (fitted.law != GAMMA), standing.suitable_law(mean, sd), fitted.law)
+    return Process(law, mean, sd, fitted.mean_error)
+
+
+def standing_demand(articles: Articles, terms: Terms, forecast: Floats, remarks: Remarks) -> Demands:
     history = articles.history
-    if history is None and not articles.mean.given:
+    if history is None and not articles.mean.given and Role.FORECAST not in remarks.used:
         raise XlstockError('it has no mean column and no history; name one with --column mean="HEADER"')
     has_history = np.zeros(articles.count, dtype=bool) if history is None else ~blank_rows(history)
     chosen_law = remarks.use(articles.law)
-    mean, sd = _stated(articles, chosen_law, ~has_history, remarks)
+    mean, sd = _stated(articles, forecast, chosen_law, ~has_history, remarks)
     law = standing.suitable_law(mean, sd)
     mean_error = np.zeros(articles.count)
     classes = no_texts(articles.count)
@@ -70,14 +109,18 @@ def standing_demand(articles: Articles, terms: Terms, remarks: Remarks) -> Deman
     if history is not None and rows.size:
         offered = None if articles.offered is None else articles.offered[rows]
         fit = standing.fit(history if rows.size == articles.count else history[rows], offered)
-        fitted = fit.process(np.arange(rows.size), terms.cover[rows])
+        fitted = _with_forecast(fit.process(np.arange(rows.size), terms.cover[rows]), forecast[rows])
         law[rows] = fitted.law
         mean[rows] = fitted.mean
         sd[rows] = fitted.sd
         mean_error[rows] = fitted.mean_error
         classes[rows] = np.array(standing.CLASSES, dtype=object)[fit.demand_class]
-        _remark_on(fit, rows, remarks)
+        _remark_on(fit, rows, np.isnan(forecast[rows]), remarks)
+        doubt_short_covers(articles, terms, rows, remarks)
         if articles.mean.given:
             remarks.findings.note("Where a row has a history, that is used and its mean and sd are not.")
+    if not np.isnan(forecast).all() and (history is not None or articles.mean.given):
+        remarks.note(~np.isnan(forecast), "planned on your forecast")
+        remarks.findings.note("Where a row has a forecast, that is its mean demand; its spread is not changed by it.")
     process = Process(np.where(np.isnan(chosen_law), law, chosen_law).astype(int), mean, sd, mean_error)
     return Demands(Cases(process, rounded=np.isnan(chosen_law), terms=terms), classes)

@@ -80,7 +80,7 @@ class Cases(ByRow):
 
 @dataclass(frozen=True)
 class Stock(ByRow):
-    """`on_hand` is NaN where it is not known."""
+    """`on_hand` is net of what is owed to customers, and NaN where it is not known."""
 
     on_hand: Floats
     on_order: Floats

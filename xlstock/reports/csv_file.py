@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from xlstock.arrays import Objects
-from xlstock.lists.header import is_number, shown
+from xlstock.lists.cells.numbers import is_number
+from xlstock.lists.cells.text import shown
 from xlstock.progress import Progress
 from xlstock.reports.report import Listing
 from xlstock.reports.rows import Rows

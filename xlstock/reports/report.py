@@ -10,8 +10,7 @@ import numpy as np
 from xlstock.arrays import Floats, Objects
 from xlstock.findings import Findings
 from xlstock.lists.articles import Articles, UserColumn
-from xlstock.lists.cells.numbers import Factored
-from xlstock.lists.header import shown, title_key
+from xlstock.lists.cells.text import Factored, folded, shown
 from xlstock.lists.remarks import Remarks
 from xlstock.xlsx.look import GENERAL
 
@@ -52,7 +51,7 @@ class Listing:
         """A column of the user's that has the name of one of ours is marked as theirs."""
         ours = [column.title for column in self.columns]
         theirs = [column.title for column in self.user_columns]
-        return [f"{shown(title)} (input)" if title_key(title) in ours else title for title in theirs] + ours
+        return [f"{shown(title)} (input)" if folded(title) in ours else title for title in theirs] + ours
 
     @property
     def count(self) -> int:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from xlstock.arrays import Objects, scattered
+from xlstock.lists.roles import Role
 from xlstock.models.spares.kit import Choice
 from xlstock.planner.spares import Aim, AimedKit, Changes, Spares
 from xlstock.reports.report import Chart, ChartKind, Column, Groups, Listing, Report
@@ -36,7 +37,7 @@ def _kits_table(name: str, kits: dict[str, Choice]) -> Listing:
 
 
 def _classes(spares: Spares) -> Objects:
-    classes = spares.articles.part_class
+    classes = spares.articles.labels.get(Role.PART_CLASS)
     if classes is None:
         return np.full(spares.rows.size, "all parts", dtype=object)
     return np.where(classes == "", "no class", classes)[spares.rows]

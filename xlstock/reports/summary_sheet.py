@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from xlstock.lists.header import shown
+from xlstock.lists.cells.text import shown
 from xlstock.reports.report import Chart, ChartKind, Column, Listing, Report
 from xlstock.reports.rows import sheet_rows
 from xlstock.xlsx import look

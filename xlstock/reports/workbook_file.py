@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from xlstock.errors import XlstockError
-from xlstock.lists.header import shown
+from xlstock.lists.cells.text import shown
 from xlstock.progress import Progress
 from xlstock.reports.bulk_rows import fill
 from xlstock.reports.report import Listing, Report

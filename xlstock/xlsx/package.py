@@ -19,7 +19,7 @@ def parse_xml(data: bytes) -> Any:
     return etree.fromstring(data, etree.XMLParser(resolve_entities=False, no_network=True))
 
 
-def open_package(data: bytes, most: int = MOST_UNPACKED) -> zipfile.ZipFile:
+def open_zip(data: bytes, most: int = MOST_UNPACKED) -> zipfile.ZipFile:
     """The package, unless it would unpack to a size that no list needs."""
     package = zipfile.ZipFile(io.BytesIO(data))
     size = sum(part.file_size for part in package.infolist())
@@ -28,6 +28,11 @@ def open_package(data: bytes, most: int = MOST_UNPACKED) -> zipfile.ZipFile:
             f"it unpacks to {size / 1e6:,.0f} MB; the most is {most / 1e6:,.0f} MB, "
             f"and {MOST_PACKING} times its own size"
         )
+    return package
+
+
+def open_package(data: bytes, most: int = MOST_UNPACKED) -> zipfile.ZipFile:
+    package = open_zip(data, most)
     if "xl/workbook.xml" not in package.namelist():
         raise XlstockError("it is not an Excel workbook; save it as .xlsx or .csv")
     return package

@@ -1,44 +1,62 @@
-"""Opening a user's file, whatever its name says that it is, and writing ours without harming any."""
+"""The sheets of a user's file, whatever its name says that it is."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 from xlstock.errors import XlstockError
 from xlstock.files import parsing, read_bytes
-from xlstock.lists.header import find_header
-from xlstock.lists.options import Reading
-from xlstock.lists.sources.grid import Grid
-from xlstock.lists.sources.text import read_text
+from xlstock.lists.sources.grid import Page
+from xlstock.lists.sources.text import decode, delimited_grid
+
+ZIP = b"PK\x03\x04"
+OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
-def _pick_sheet(data: bytes, reading: Reading) -> Grid:
-    from xlstock.lists.sources.workbook import xls_sheets, xlsx_sheets
+@dataclass(frozen=True)
+class Source:
+    """A file, or the workbook in front of the user. One that `is_open` elsewhere is read as it was last saved."""
 
-    sheets = (xlsx_sheets if data.startswith(b"PK") else xls_sheets)(data)
-    if reading.sheet is not None:
-        for name, _, read in sheets:
-            if name.strip().casefold() == reading.sheet.strip().casefold():
-                return read()
-        raise XlstockError(
-            f'it has no sheet "{reading.sheet}"; its sheets are {", ".join(name for name, *_ in sheets)}'
-        )
-    grids = {name: read() for name, visible, read in sheets if visible}
-    lists = [name for name, grid in grids.items() if (found := find_header(grid.rows, reading)) and found.has_demand]
-    if len(lists) > 1:
-        raise XlstockError(f"several sheets hold a list ({', '.join(lists)}); choose one with --sheet")
-    return grids[lists[0]] if lists else max(grids.values(), key=lambda grid: len(grid.rows))
+    name: str
+    pages: list[Page]
+    is_open: bool = False
 
 
-def read_grid(path: Path, reading: Reading) -> Grid:
-    data = read_bytes(path)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        with parsing():
-            grid = _pick_sheet(data, reading)
-    elif path.suffix.lower() in (".xlsx", ".xlsm"):
+def _packaged_pages(data: bytes) -> list[Page]:
+    from xlstock.lists.sources import ods, xlsb, xlsx
+    from xlstock.xlsx.package import open_zip
+
+    package = open_zip(data)
+    parts = package.namelist()
+    if "xl/workbook.xml" in parts:
+        return xlsx.xlsx_pages(data, package)
+    if "xl/workbook.bin" in parts:
+        return xlsb.xlsb_pages(data, package)
+    if "content.xml" in parts:
+        return ods.ods_pages(package)
+    raise XlstockError("it is not an Excel workbook; save it as .xlsx or .csv")
+
+
+def _pages(data: bytes, suffix: str, encoding: str | None) -> list[Page]:
+    if data.startswith(ZIP):
+        return _packaged_pages(data)
+    if data.startswith(OLD_OFFICE):
+        from xlstock.lists.sources.xls import xls_pages
+
+        return xls_pages(data)
+    text = decode(data, encoding)
+    if text.content[:200].lstrip().lower().startswith(("<", "mime-version:")):
+        from xlstock.lists.sources.markup import markup_pages
+
+        return markup_pages(data, text.content)
+    if suffix in (".xlsx", ".xlsm", ".xlsb", ".ods"):
         raise XlstockError("it is not a workbook, whatever its name says; if it is text, rename it to .csv")
-    else:
-        grid = read_text(data, reading.encoding)
-    if any(path.with_name(lock).exists() for lock in (f"~${path.name}", f".~lock.{path.name}#")):
-        return Grid(
-            grid.rows, f"{grid.source}; the file is open elsewhere, so this is its last saved state", grid.delimiter
-        )
-    return grid
+    grid = delimited_grid(text)
+    return [Page("", lambda: grid)]
+
+
+def open_source(path: Path, encoding: str | None) -> Source:
+    data = read_bytes(path)
+    with parsing():
+        pages = _pages(data, path.suffix.lower(), encoding)
+    locks = f"~${path.name}", f".~lock.{path.name}#"
+    return Source(path.name, pages, is_open=any(path.with_name(lock).exists() for lock in locks))

@@ -4,13 +4,17 @@ import codecs
 import csv
 import io
 import re
-from collections import Counter
+from dataclasses import dataclass
 from itertools import islice
+from statistics import mode
 
 from xlstock.errors import XlstockError
-from xlstock.lists.header import header_score
-from xlstock.lists.sources.grid import MOST_CELLS, MOST_ROWS, Grid, check_size
+from xlstock.lists.cells.headers import meaning
+from xlstock.lists.cells.labels import label
+from xlstock.lists.sources.grid import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Grid, check_size
 
+SAMPLE_ROWS = 40
+SAMPLE_COLUMNS = 60
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -19,39 +23,62 @@ MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 WESTERN_PAGES = ("cp1252", "cp850", "mac-roman")
-WESTERN_LETTERS = set("éèêëàâçôîïûùäöüßÄÖÜÉÈÀÇñáíóúãõåøæØ£€¥°²³µ×½¼–—’“”«»®™\xa0")
+WESTERN_LETTERS = set("éèêëàâçôîïûùäöüßÄÖÜÉÈÀÇÁÍÓÚÑÃÕìòºª¿¡ñáíóúãõåøæØ£€¥°²³µ×½¼–—’“”«»®™\xa0")
 DELIMITERS = ",;\t|"
+
+
+@dataclass(frozen=True)
+class Text:
+    content: str
+    encoding: str
 
 
 def _code_page(data: bytes) -> str:
     """The code page under which the bytes beyond ASCII read as western text. Any other must be named."""
     runs = re.findall(rb"[\x80-\xff]+", data[:5_000_000]) or re.findall(rb"[\x80-\xff]+", data)
     high = b"".join(runs)
-    scores = {page: sum(letter in WESTERN_LETTERS for letter in high.decode(page, "replace")) for page in WESTERN_PAGES}
-    best = max(scores, key=lambda page: (scores[page], -sum(map(str.isupper, high.decode(page, "replace")))))
-    if scores[best] < 0.6 * len(high) or sum(len(run) for run in runs if len(run) > 3) > 0.3 * len(high):
+    readings = {page: high.decode(page, "replace") for page in WESTERN_PAGES}
+    western = {page: sum(letter in WESTERN_LETTERS for letter in letters) for page, letters in readings.items()}
+    best = max(readings, key=lambda page: (western[page], -sum(map(str.isupper, readings[page]))))
+    in_long_runs = sum(len(run) for run in runs if len(run) > 3)
+    if western[best] < 0.6 * len(high) or in_long_runs > 0.3 * len(high):
         raise XlstockError(
             "the text is neither UTF-8 nor a western code page; name its own with --encoding, such as cp1251"
         )
     return best
 
 
-def _decode(data: bytes, named: str | None) -> tuple[str, str]:
-    encoding = next((name for mark, name in MARKS if data.startswith(mark)), named)
-    zeros = [data[start:4000:2].count(0) for start in (0, 1)]
-    if encoding is None and max(zeros) > max(len(data[:4000]) // 4, 20 * min(zeros)):
-        encoding = "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Western text in UTF-16 has a zero in every other byte."""
+    start = data[:4000]
+    even = start[0::2].count(0)
+    odd = start[1::2].count(0)
+    if max(even, odd) <= max(len(start) // 4, 20 * min(even, odd)):
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def decode(data: bytes, named: str | None) -> Text:
+    encoding = next((name for mark, name in MARKS if data.startswith(mark)), named) or _unmarked_utf16(data)
     try:
         try:
-            text = data.decode(encoding or "utf-8")
+            content = data.decode(encoding or "utf-8")
         except UnicodeDecodeError:
-            text = data.decode(encoding := encoding or _code_page(data))
+            encoding = encoding or _code_page(data)
+            content = data.decode(encoding)
     except (UnicodeError, LookupError):
         raise XlstockError(f"the text cannot be read as {encoding}; name its encoding with --encoding") from None
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
+    content = content.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in content:
         raise XlstockError("it is not a workbook or a text file")
-    return text, encoding or "utf-8"
+    return Text(content, (encoding or "utf-8").removesuffix("-sig"))
+
+
+def _names_and_periods(row: list[str]) -> int:
+    """How many cells of a row name a column or, beyond doubt, a period."""
+    labels = map(label, row[:SAMPLE_COLUMNS])
+    named = sum(meaning(cell) is not None for cell in row[:SAMPLE_COLUMNS])
+    return named + sum(period is not None and not period.weak for period in labels)
 
 
 def _delimiter(text: str) -> str:
@@ -59,31 +86,36 @@ def _delimiter(text: str) -> str:
 
     def merit(delimiter: str) -> tuple[int, int]:
         try:
-            rows = list(islice(csv.reader(io.StringIO(text[:120_000], newline=""), delimiter=delimiter), 40))
+            reader = csv.reader(io.StringIO(text[:120_000], newline=""), delimiter=delimiter)
+            rows = [row for row in islice(reader, SAMPLE_ROWS) if row]
         except csv.Error:
             return 0, 0
-        width = Counter(len(row) for row in rows if row).most_common(1)
-        return max((header_score(row) for row in rows if len(row) > 1), default=0), width[0][0] if width else 0
+        usual_width = mode(map(len, rows)) if rows else 0
+        return max((_names_and_periods(row) for row in rows if len(row) > 1), default=0), usual_width
 
     return max(DELIMITERS, key=merit)
 
 
-def read_text(data: bytes, encoding: str | None) -> Grid:
-    text, encoding = _decode(data, encoding)
-    if text.lstrip()[:1] == "<":
-        raise XlstockError("it is a web page or XML; open it in a spreadsheet and save it as .xlsx or .csv")
-    declared = re.match(r'(?i)"?sep=(.)"?\s*?[\r\n]', text)
-    delimiter = declared[1] if declared else _delimiter(text)
-    if text.count("\n") > 2 * MOST_ROWS or text.count(delimiter) > MOST_CELLS:
-        check_size(text.count("\n"), text.count(delimiter) // max(text.count("\n"), 1) + 1)
+def delimited_grid(text: Text) -> Grid:
+    content = text.content
+    declared = re.match(r'(?i)"?sep=(.)"?[^\r\n]*', content)
+    if declared:
+        content = content[declared.end() :]
+    delimiter = declared[1] if declared else _delimiter(content)
+    lines = max(content.count("\n"), 1)
+    if lines > 2 * MOST_ROWS or content.count(delimiter) > MOST_CELLS:
+        check_size(lines, content.count(delimiter) // lines + 1)
     # Spaces after a closing quote are harmless; any other stray quote would swallow the rows that follow it.
-    if '" ' in text:
-        text = re.sub(rf'" +(?=[{re.escape(delimiter)}\r\n])', '"', text)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=' "' in text, strict=True)
+    if '" ' in content:
+        content = re.sub(rf'" +(?=[{re.escape(delimiter)}\r\n])', '"', content)
+    stream = io.StringIO(content, newline="")
     rows: list[list[str]] = []
     try:
-        rows.extend(reader)
+        rows.extend(csv.reader(stream, delimiter=delimiter, skipinitialspace=' "' in content, strict=True))
     except csv.Error:
         raise XlstockError(f"row {len(rows) + 1} has a quotation mark that is not closed, or text after one") from None
+    widest = max(map(len, rows), default=0)
+    if widest > MOST_COLUMNS:
+        check_size(len(rows), widest)
     name = {"\t": "tabs", ",": "commas", ";": "semicolons"}.get(delimiter, delimiter)
-    return Grid(rows, f"text in {encoding.removesuffix('-sig')}, separated by {name}", delimiter)
+    return Grid(rows, f"text in {text.encoding}, separated by {name}", delimiter, all_text=True)

@@ -1,0 +1,201 @@
+"""Joining other tables to the table of demand, on article and location. No row is dropped, and none multiplied."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xlstock.arrays import Floats, Indices
+from xlstock.findings import counted, named
+from xlstock.lists.articles import Account
+from xlstock.lists.cells.measures import measure
+from xlstock.lists.cells.text import Factored
+from xlstock.lists.keys import grouped, key_codes, last_of_each
+from xlstock.lists.roles import STOCK_ROLES, Role
+from xlstock.lists.sheet import Sheet
+from xlstock.lists.table import Column, OrderLines, Table
+
+# Each joined table's columns are placed this far on, after those before it.
+JOINED = 100_000
+KEYS = (Role.ARTICLE, Role.LOCATION)
+# Figures that are counted in the table's unit of measure, and figures that are for one such unit.
+COUNTS = STOCK_ROLES | {Role.MIN_ORDER, Role.PACK_SIZE, Role.CURRENT_LEVEL}
+PRICES = frozenset({Role.UNIT_COST, Role.PRICE, Role.HOLDING_COST, Role.SHORTAGE_COST, Role.SALVAGE})
+
+
+def has_places(table: Table, by_location: bool) -> bool:
+    """Whether its rows are articles at places."""
+    if Role.LOCATION not in table.columns or Role.ARTICLE not in table.columns:
+        return False
+    return by_location or np.unique(table.columns[Role.ARTICLE].codes).size < table.count
+
+
+def _rows_matching(ours: list[Column], theirs: list[Column], exact: bool) -> Indices:
+    codes = []
+    for left, right in zip(ours, theirs):
+        keys = Factored()
+        codes.append(np.append(key_codes(left, exact, keys), key_codes(right, exact, keys)))
+    both = grouped(*codes)
+    count = ours[0].codes.size
+    rows = last_of_each(both.group[count:], np.flatnonzero(theirs[0].filled), both.count)
+    return rows[both.group[:count]]
+
+
+def _match(main: Table, other: Table, exact: bool) -> Indices:
+    """For each row of the main table, its row of the other, or -1.
+
+    By code; or by name, where one table has only names and those match better.
+    """
+    matches = []
+    for ours, theirs in ((Role.ARTICLE, Role.ARTICLE), (Role.NAME, Role.ARTICLE), (Role.ARTICLE, Role.NAME)):
+        if ours in main.columns and theirs in other.columns:
+            placed = [Role.LOCATION] * (Role.LOCATION in other.columns and Role.LOCATION in main.columns)
+            left = [main.columns[role] for role in (ours, *placed)]
+            right = [other.columns[role] for role in (theirs, *placed)]
+            matches.append(_rows_matching(left, right, exact))
+    return max(matches, key=lambda match: np.sum(match >= 0))
+
+
+def _names(table: Table, rows: Indices) -> str:
+    names = table.columns[Role.ARTICLE].texts[rows]
+    if Role.LOCATION in table.columns:
+        names = names + " at " + table.columns[Role.LOCATION].texts[rows]
+    return named(names.tolist(), most=10)
+
+
+def _add_unmatched(main: Table, other: Table, match: Indices, sheet: Sheet) -> Indices:
+    """Give the other table's remaining rows a row each. Gives the match for the longer table."""
+    extra = np.setdiff1d(np.arange(other.count), match)
+    nameless = extra[~other.columns[Role.ARTICLE].filled[extra]]
+    if nameless.size:
+        sheet.check(f"left out the rows that name no article, from row {other.numbers[nameless[0]]} on.")
+    extra = np.setdiff1d(extra, nameless)
+    if not extra.size:
+        return match
+    new = np.arange(main.count, main.count + extra.size)
+    main.add_blank_rows(other.numbers[extra])
+    for role in {*KEYS, Role.NAME} & main.columns.keys() & other.columns.keys():
+        column = other.columns[role]
+        main.columns[role] = main.columns[role].with_cells(new, column.cells.as_written[column.codes[extra]])
+    absent = f"it is in {sheet.origin.name}, but not in the list of demand"
+    if main.lines:
+        main.note(new.tolist(), absent)
+    elif Role.MEAN not in other.columns and Role.FORECAST not in other.columns:
+        main.faults |= dict.fromkeys(new.tolist(), absent)
+    sheet.check(f"no demand is listed for {counted(extra.size, 'article')}: {_names(other, extra)}.")
+    return np.append(match, extra)
+
+
+def _unit_factors(main: Table, other: Table, rows: Indices, sheet: Sheet) -> Floats:
+    """For each row of the main table, how many of its units one of the other table's is."""
+    factors = np.ones(main.count)
+    if Role.UNIT not in main.columns or Role.UNIT not in other.columns:
+        return factors
+    ours = main.columns[Role.UNIT].texts
+    theirs = other.columns[Role.UNIT].take(rows).texts
+    told = sheet.reading.measures
+    for row in np.flatnonzero((ours != theirs) & (ours != "") & (theirs != "")).tolist():
+        wanted = measure(ours[row], told)
+        given = measure(theirs[row], told)
+        if wanted.base == given.base:
+            factors[row] = given.size / wanted.size
+        else:
+            both = f'its demand is in "{ours[row]}", and {sheet.origin.name} has it in "{theirs[row]}"'
+            main.faults.setdefault(row, f"{both}; give the size of one with --unit")
+    if np.any(factors != 1):
+        sheet.note(
+            f"The figures of {counted(np.sum(factors != 1), 'article')} are converted to the unit of their demand."
+        )
+    return factors
+
+
+def _unshared(main: Table, rows: Indices, sheet: Sheet) -> Indices:
+    """The match without the rows that share one of the other table's, whose stock they would each count in full."""
+    shared = (rows >= 0) & (np.bincount(rows + 1)[rows + 1] > 1)
+    if shared.any():
+        main.note(np.flatnonzero(shared).tolist(), f"{sheet.origin.name} has one figure for all this article's rows")
+        sheet.check(
+            f"its quantities are not used for {counted(shared.sum(), 'row')}, since it does not say how to share them "
+            f"among an article's rows: {_names(main, np.flatnonzero(shared))}."
+        )
+    return np.where(shared, -1, rows)
+
+
+def _attach(main: Table, other: Table, sheet: Sheet) -> Indices | None:
+    """Each main row's row of the other table, with rows added for the rest. None if they have nothing in common."""
+    if Role.ARTICLE not in main.columns:
+        sheet.check("it is left out, since the list of demand names no articles to match it with.")
+        return None
+    match = _match(main, other, sheet.reading.exact_codes)
+    if np.all(match < 0) and other.open_orders is None:
+        names = _names(other, np.arange(other.count))
+        sheet.check(f"it is left out, since none of its articles is in the list of demand: {names}.")
+        return None
+    rows = _add_unmatched(main, other, match, sheet)
+    for row in np.flatnonzero(np.isin(rows, list(other.faults))).tolist():
+        main.faults.setdefault(row, other.faults[int(rows[row])])
+    return rows
+
+
+def _take_accounts(main: Table, other: Table, taken: set[Role], why: str) -> None:
+    for account in other.accounts:
+        used = account.role is None or account.role in taken
+        main.accounts.append(account if used else Account(account.title, f"not used: {why}"))
+
+
+def join_facts(main: Table, other: Table, sheet: Sheet) -> None:
+    """A column of the main table wins over the other's, unless it only comes from a transaction's line."""
+    from_lines = main.lines is not None
+    wanted = [role for role in other.columns if role not in (*KEYS, Role.UNIT)]
+    new = [role for role in wanted if role not in main.columns or (from_lines and main.columns[role].place < JOINED)]
+    if not set(new) - {Role.NAME}:
+        sheet.note("It is left out, since it adds nothing that is used.")
+        return
+    rows = _attach(main, other, sheet)
+    if rows is None:
+        return
+    factors = _unit_factors(main, other, rows, sheet)
+    own_rows = _unshared(main, rows, sheet) if STOCK_ROLES & set(new) else rows
+    start = JOINED * (1 + max(column.place for column in main.columns.values()) // JOINED)
+    for role in new:
+        column = other.columns[role].take(own_rows if role in STOCK_ROLES else rows)
+        column = column.scaled(factors) if role in COUNTS else column.scaled(1 / factors) if role in PRICES else column
+        if role in main.columns:
+            main.leave_out(role, f"{sheet.origin.name} gives it")
+        main.columns[role] = replace(column, place=start + column.place)
+    if np.any(rows < 0):
+        missing = np.flatnonzero(rows < 0)
+        main.note(missing.tolist(), f"it is not in {sheet.origin.name}")
+        sheet.check(f"it has no row for {counted(missing.size, 'article')}: {_names(main, missing)}.")
+    _take_accounts(main, other, {*new, *KEYS, Role.UNIT}, "another list gives it")
+
+
+def join_open_orders(main: Table, other: Table, sheet: Sheet) -> None:
+    rows = _attach(main, other, sheet)
+    lines = other.open_orders
+    if rows is None or lines is None:
+        return
+    factors = _unit_factors(main, other, rows, sheet)
+    own_rows = _unshared(main, rows, sheet)
+    for row in np.flatnonzero(own_rows != rows).tolist():
+        main.faults.setdefault(row, f"{sheet.origin.name} does not say which of this article's rows its orders are for")
+    owner = np.full(other.count, -1)
+    owner[own_rows[own_rows >= 0]] = np.flatnonzero(own_rows >= 0)
+    kept = owner[lines.rows] >= 0
+    owners = owner[lines.rows[kept]]
+    earlier = main.open_orders or OrderLines(np.zeros(0, dtype=int), np.zeros(0), np.zeros(0))
+    main.open_orders = OrderLines(
+        rows=np.append(earlier.rows, owners),
+        quantities=np.append(earlier.quantities, lines.quantities[kept] * factors[owners]),
+        due=np.append(earlier.due, lines.due[kept]),
+    )
+    sheet.note(f"{counted(kept.sum(), 'open order line')} count as on order.")
+    if Role.ON_ORDER in main.columns:
+        stated = np.nan_to_num(main.columns[Role.ON_ORDER].values)
+        listed = np.bincount(main.open_orders.rows, main.open_orders.quantities, main.count)
+        if differing := np.flatnonzero(~np.isclose(stated, listed)).tolist():
+            name = main.columns[Role.ON_ORDER].name
+            sheet.check(
+                f'its lines are used in place of "{name}", which differs for {_names(main, np.array(differing))}.'
+            )
+        main.leave_out(Role.ON_ORDER, "the open orders are listed")
+    _take_accounts(main, other, {*KEYS, Role.UNIT}, "the list of demand gives it")

@@ -1,0 +1,122 @@
+"""A table with no demand in it, such as a stock list or an item master, as a row for each article."""
+
+import numpy as np
+
+from xlstock.arrays import Floats
+from xlstock.errors import XlstockError
+from xlstock.findings import counted, named
+from xlstock.lists.cells.headers import Trust
+from xlstock.lists.cells.text import Unreadable
+from xlstock.lists.columns import Uses, choose, flag_for, name_the_article
+from xlstock.lists.keys import Grouping, grouped, last_of_each
+from xlstock.lists.roles import LABEL_ROLES, STOCK_ROLES, Role
+from xlstock.lists.shapes import by_article, gathering
+from xlstock.lists.shapes.dates import dates_of
+from xlstock.lists.shapes.measures import one_unit_each
+from xlstock.lists.sheet import Sheet
+from xlstock.lists.table import Column, Table
+
+# Where an article's rows disagree on one of these, its first row's is good enough.
+DESCRIPTIVE = LABEL_ROLES | {Role.UNIT_COST, Role.PRICE}
+
+
+def columns_of(sheet: Sheet, is_stock: bool) -> Uses:
+    """In a list of stock, a column headed only "Quantity" is the stock on hand."""
+    uses = Uses(sheet)
+    choose(uses, by_article.ROLES | {Role.QUANTITY})
+    name_the_article(uses)
+    quantity = uses.places.pop(Role.QUANTITY, None)
+    if quantity is None or Role.ON_HAND in uses.places:
+        return uses
+    found = sheet.header.meanings[quantity]
+    if is_stock and not found.vague and found.trust is not Trust.GUESSED:
+        uses.places[Role.ON_HAND] = quantity
+    elif not uses.places.keys() & STOCK_ROLES:
+        flag = flag_for(sheet, Role.ON_HAND, quantity)
+        text = f'"{sheet.title(quantity)}" is not used. If it is the stock, give {flag}.'
+        sheet.check(text, place=quantity)
+    return uses
+
+
+def _agreed(sheet: Sheet, role: Role, column: Column, articles: Grouping) -> Column:
+    """Each article's one value."""
+    filled = np.flatnonzero(column.filled)
+    first = last_of_each(articles.group, filled[::-1], articles.count)
+    own = column.take(first)
+    if articles.count == sheet.count:
+        return own
+    same = column.codes == own.codes[articles.group]
+    if role not in LABEL_ROLES:
+        same |= column.values == own.values[articles.group]
+    differing = column.filled & ~same
+    if not differing.any() or role in (Role.NAME, Role.ARTICLE, Role.LOCATION, Role.UNIT):
+        return own
+    rows = last_of_each(articles.group, np.flatnonzero(differing), articles.count)
+    spoilt = np.flatnonzero(rows >= 0)
+    outcome = "the first is used" if role in DESCRIPTIVE else "they are not planned"
+    sheet.check(f'"{column.name}" differs between the rows of {counted(spoilt.size, "article")}; {outcome}.', differing)
+    if role in DESCRIPTIVE:
+        return own
+    places = (f"{sheet.numbers[first[article]]} and {sheet.numbers[rows[article]]}" for article in spoilt)
+    return own.with_cells(
+        spoilt, (Unreadable("", f"differs between rows {both} of {sheet.origin.name}") for both in places)
+    )
+
+
+def _stock(sheet: Sheet, column: Column, articles: Grouping) -> Column:
+    """Added up over an article's places and lots. Of dated rows the latest counts, and a repeated row counts once."""
+    if articles.count == sheet.count:
+        return column
+    heaps = gathering.shelves(sheet, articles, sheet.claiming(Role.LOCATION) + gathering.lot_columns(sheet))
+    if heaps.count == sheet.count:
+        return gathering.summed(column, articles, np.ones(sheet.count, dtype=bool))
+    if sheet.header.dated:
+        dates = dates_of(sheet, sheet.header.dated, find_strays=False)
+        if grouped(heaps.group, dates.times).count == sheet.count:
+            sheet.check(f'"{column.name}" is taken from each article\'s latest date, and not added up.')
+            return gathering.latest_stock(column, articles, heaps, dates.in_order(np.ones(sheet.count, dtype=bool)))
+    once = np.zeros(sheet.count, dtype=bool)
+    once[grouped(heaps.group, column.codes).first] = True
+    repeated = heaps.sizes[heaps.group] > 1
+    sheet.check(
+        f'"{column.name}" is given more than once for an article, in {sheet.rows_named(repeated)}. '
+        "Different figures are added up, and the same figure counts once.",
+        repeated,
+    )
+    return gathering.summed(column, articles, once)
+
+
+def from_facts(uses: Uses, by_location: bool) -> Table:
+    sheet = uses.sheet
+    if Role.ARTICLE not in uses.places:
+        raise XlstockError('no column names the article; name it with --column article="HEADER"')
+    names = gathering.article_codes(uses)
+    location = uses.places.get(Role.LOCATION)
+    articles = gathering.by_article(sheet, names, location if by_location else None)
+    table = Table(sheet.numbers[articles.first])
+    table.faults = {
+        int(articles.group[row]): f"{sheet.origin.name}, row {sheet.numbers[row]}: {reason}"
+        for row, reason in sheet.faults.items()
+    }
+    if location is not None and not by_location:
+        del uses.places[Role.LOCATION]
+        if gathering.shelves(sheet, articles, [location]).count > articles.count:
+            uses.said[location] = "location, pooled"
+            places = named(dict.fromkeys(sheet.column(location).texts.tolist()))
+            sheet.check(
+                f'the stock is pooled over "{sheet.title(location)}": {places}. Choose with --where or --by location.'
+            )
+    factors: Floats = np.ones(sheet.count)
+    if Role.UNIT in uses.places and articles.count < sheet.count:
+        conversion = one_unit_each(sheet, uses.places[Role.UNIT], articles, np.ones(sheet.count, dtype=bool))
+        factors = conversion.factors
+        table.faults |= conversion.faults
+        table.columns[Role.UNIT] = sheet.column(uses.places[Role.UNIT]).take(conversion.unit_rows)
+    for role, place in uses.places.items():
+        column = names if role is Role.ARTICLE else sheet.column(place)
+        if role in STOCK_ROLES:
+            table.columns[role] = _stock(sheet, column.scaled(factors), articles)
+        elif role not in table.columns:
+            table.columns[role] = _agreed(sheet, role, column, articles)
+    table.accounts = uses.accounts()
+    return table

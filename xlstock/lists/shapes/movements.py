@@ -1,0 +1,303 @@
+"""Which lines of a transaction list are demand: not receipts, transfers or cancelled lines."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlstock.arrays import Floats, Indices, Mask
+from xlstock.errors import XlstockError
+from xlstock.findings import counted, named
+from xlstock.lists.cells import kinds
+from xlstock.lists.cells.kinds import Kind, kind_of, sap_kind
+from xlstock.lists.cells.text import Factored, folded, shown, tokens, vocabulary, words_of
+from xlstock.lists.columns import Uses
+from xlstock.lists.keys import last_of_each
+from xlstock.lists.roles import Role
+from xlstock.lists.sheet import Sheet
+
+# A column with more values than this does not sort lines into kinds.
+MOST_KINDS = 40
+# Lines of unknown kind stop the reading if they hold this share of the units.
+MATERIAL = 0.02
+# Lines this many times the size of their article's usual one are of another kind.
+OTHER_SIZE = 2.5
+_NO = vocabulary("0 no n false f nein non")
+_IN_OUT = ({"in", "out"}, {"i", "o"}, {"e", "s"})
+# A column that has none of these roles says nothing of a line's kind.
+_MAY_SORT = (None, Role.ARTICLE, Role.NAME, Role.DATE)
+_NAMES = {
+    Kind.RECEIPT: "as receipts",
+    Kind.OTHER: "as transfers, counts or the like",
+    Kind.VOID: "as cancelled or given back",
+}
+
+
+@dataclass(frozen=True)
+class _Sorting:
+    """What one column says of each line. A `directed` one tells goods in from goods out."""
+
+    place: int
+    kinds: Indices
+    directed: bool
+
+
+def _header_has(sheet: Sheet, place: int, words: frozenset[str]) -> bool:
+    return not words.isdisjoint(words_of(sheet.title(place)) + tokens(sheet.title(place)))
+
+
+def _stems(sheet: Sheet, place: int) -> tuple[list[str], Indices] | None:
+    """A column's values, if they are few; or, for document numbers such as WH/OUT/0012, what they start with."""
+    sample = set(map(shown, sheet.sample(place)))
+    numbered = not _header_has(sheet, place, kinds.KIND_HEADERS) and not sheet.holds_numbers(place)
+    if not sample or len({re.sub(r"\d+", "", text) for text in sample} if numbered else sample) > MOST_KINDS:
+        return None
+    column = sheet.column(place)
+    stems = Factored()
+    texts = (re.sub(r"\d+", "#", text) if numbered else text for text in column.cells.texts)
+    codes = stems.codes(texts, len(column.cells.distinct))[column.codes]
+    return list(stems), codes
+
+
+def _kinds_by_value(sheet: Sheet, place: int, values: list[str]) -> list[Kind]:
+    marks = {folded(value) for value in values} - {""}
+    kind_header = _header_has(sheet, place, kinds.KIND_HEADERS) or set(words_of(sheet.title(place))) in _IN_OUT
+    if kind_header and _header_has(sheet, place, kinds.DIRECTION_HEADERS):
+        by_code = list(map(sap_kind, values))
+        if 2 * sum(kind is not Kind.UNKNOWN for kind in by_code) >= len(marks):
+            return by_code
+    for out, into in kinds.MARK_PAIRS:
+        if kind_header and marks == {out, into}:
+            return [{out: Kind.DEMAND, into: Kind.RECEIPT}.get(folded(value), Kind.UNKNOWN) for value in values]
+    return [kind_of(value, in_document_number="#" in value) for value in values]
+
+
+def _sorting(sheet: Sheet, place: int) -> _Sorting | None:
+    if _header_has(sheet, place, kinds.VOID_WORDS) and not _header_has(sheet, place, vocabulary("qty quantity")):
+        # A flag, or the date on which the line was cancelled.
+        column = sheet.column(place)
+        flagged = np.array([bool(text) and folded(text) not in _NO for text in column.cells.texts])[column.codes]
+        return _Sorting(place, np.where(flagged, Kind.VOID, Kind.UNKNOWN), directed=False)
+    stems = _stems(sheet, place)
+    if stems is None:
+        return None
+    values, codes = stems
+    found = np.array(_kinds_by_value(sheet, place, values))
+    present = set(found[np.unique(codes)].tolist())
+    if _header_has(sheet, place, kinds.STATUS_HEADERS):
+        given_back = np.isin(found, (Kind.VOID, Kind.RETURN))
+        return _Sorting(place, np.where(given_back, Kind.VOID, Kind.UNKNOWN)[codes], directed=False)
+    plainly = _header_has(sheet, place, kinds.DIRECTION_HEADERS) and len(np.unique(codes)) > 1
+    supplies = Kind.RECEIPT in present and Kind.UNKNOWN in present and _header_has(sheet, place, kinds.KIND_HEADERS)
+    if plainly or supplies or (Kind.DEMAND in present and present & {Kind.RECEIPT, Kind.OTHER}):
+        return _Sorting(place, found[codes], directed=True)
+    taken_back = (
+        (Kind.VOID, Kind.RETURN)
+        if _header_has(sheet, place, kinds.KIND_HEADERS) or Kind.DEMAND in present
+        else (Kind.VOID,)
+    )
+    if present & set(taken_back) and len(present) > 1:
+        return _Sorting(place, np.where(np.isin(found, taken_back), found, Kind.UNKNOWN)[codes], directed=False)
+    return None
+
+
+def tells_kinds(sheet: Sheet, place: int) -> bool:
+    headed = _header_has(sheet, place, kinds.DIRECTION_HEADERS | kinds.STATUS_HEADERS)
+    return headed or folded(sheet.title(place)) in kinds.KIND_HEADERS or _sorting(sheet, place) is not None
+
+
+def _by_locations(sheet: Sheet) -> _Sorting | None:
+    """In a list of moves from one location to another, demand goes to a customer or to production."""
+
+    def with_users(headers: frozenset[str]) -> tuple[int, Mask] | None:
+        for place in sheet.places:
+            if _header_has(sheet, place, headers) and len(words_of(sheet.title(place))) <= 2:
+                column = sheet.column(place)
+                users = [not kinds.USERS.isdisjoint(words_of(text)) for text in column.cells.texts]
+                return place, np.array(users)[column.codes]
+        return None
+
+    to = with_users(kinds.TO_HEADERS)
+    start = with_users(kinds.FROM_HEADERS)
+    if not (to and start and to[1].any()):
+        return None
+    returned = start[1] & np.array(["production" not in folded(row[start[0]]) for row in sheet.rows])
+    return _Sorting(to[0], np.select([to[1], returned], [Kind.DEMAND, Kind.RETURN], Kind.OTHER), directed=True)
+
+
+def _through_documents(sheet: Sheet, sorting: _Sorting) -> Indices:
+    """Some shops give an order's status on its first line alone. The order's number is then in the first column."""
+    filled = sheet.column(sorting.place).filled
+    documents = sheet.column(0).codes
+    runs = np.cumsum(np.append(True, np.diff(documents) != 0)) - 1
+    if filled.all() or 0 in sheet.header.dated or runs[-1] + 1 != np.unique(documents).size:
+        return sorting.kinds
+    firsts = np.flatnonzero(np.append(True, np.diff(runs) != 0))
+    if filled.sum() != filled[firsts].sum() or sheet.header.meanings.get(0) and not sheet.header.meanings[0].vague:
+        return sorting.kinds
+    return sorting.kinds[last_of_each(runs, firsts, firsts.size)[runs]]
+
+
+def _values(sheet: Sheet, place: int, rows: Mask) -> list[str]:
+    stems = _stems(sheet, place)
+    if stems is None:
+        return [sheet.title(place)]
+    return [stems[0][code] or "(blank)" for code in np.unique(stems[1][rows]).tolist()]
+
+
+def _is_a_ledger(quantities: Floats) -> bool:
+    """Whether issues are negative: more lines are than are not, and the rest cannot be netting them off as returns."""
+    negative = quantities < 0
+    return bool(
+        negative.sum() > np.sum(quantities > 0) and -quantities[negative].sum() > 0.25 * quantities[~negative].sum()
+    )
+
+
+def _settle_unknown(sheet: Sheet, sorting: _Sorting, kind: Indices, quantities: Floats, live: Mask) -> None:
+    """Lines that a column which tells in from out has no known word for."""
+    place = sorting.place
+    title = sheet.title(place)
+    unknown = live & (kind == Kind.UNKNOWN)
+    demand = live & (kind == Kind.DEMAND)
+    if not unknown.any():
+        return
+    values = _values(sheet, place, unknown)
+    units = np.abs(quantities)
+    if _is_a_ledger(quantities[unknown | demand]) and (np.any(quantities[live] > 0) or not demand.any()):
+        kind[unknown] = np.where(quantities[unknown] < 0, Kind.DEMAND, Kind.RECEIPT)
+        sheet.check(
+            f'lines whose "{title}" is {named(values)} count as demand where they are negative.', unknown, place
+        )
+        return
+    by_elimination = not demand.any() and len(values) == 1
+    plainly = _header_has(sheet, place, kinds.KIND_HEADERS)
+    if plainly and not by_elimination and units[unknown].sum() > MATERIAL * units[demand].sum():
+        wanted = _values(sheet, place, demand) if demand.any() else values[:1]
+        fewer = demand if demand.any() else unknown & (sheet.column(place).texts == values[0])
+        raise XlstockError(
+            f'it is not plain which values of "{title}" are demand. --where "{title}={",".join(wanted)}" gives '
+            f'{units[fewer].sum():,.10g} units, and --where "{title}={",".join(dict.fromkeys(wanted + values))}" gives '
+            f"{units[demand | unknown].sum():,.10g}"
+        )
+    kind[unknown] = Kind.DEMAND
+    sheet.check(
+        f'lines whose "{title}" is {named(values)} count as demand; choose others with --where.', unknown, place
+    )
+
+
+def _by_signs(sheet: Sheet, quantities: Floats, lines: Mask, directed: bool) -> tuple[float, Mask]:
+    """The sign of a demand, and the lines that are receipts by their sign alone."""
+    none = np.zeros(sheet.count, dtype=bool)
+    positive = lines & (quantities > 0)
+    negative = lines & (quantities < 0)
+    gained = quantities[positive].sum()
+    lost = -quantities[negative].sum()
+    told = sheet.reading.outgoing
+    if told == "positive" or not negative.any():
+        return 1.0, none
+    if directed and told is None or not positive.any():
+        if lost > gained:
+            sheet.note("Demand is written as negative quantities.")
+        return -1.0 if lost > gained else 1.0, none
+    if told or _is_a_ledger(quantities[lines]):
+        receipts = counted(positive.sum(), "positive line")
+        if told:
+            sheet.note(f"Left out {receipts} as receipts.", positive)
+        else:
+            sheet.check(
+                f"the negative quantities are taken as demand, and {receipts} as receipts (--outgoing).", positive
+            )
+        return -1.0, positive
+    if lost > 0.4 * gained and negative.sum() > 1:
+        raise XlstockError(
+            f"its quantities have both signs. If the negative ones are issues, demand is {lost:,.10g} units "
+            f"(--outgoing negative); if they are returns, it is {gained - lost:,.10g} (--outgoing positive)"
+        )
+    sheet.note(f"{counted(negative.sum(), 'negative line')} count as returns (--outgoing).", negative)
+    return 1.0, none
+
+
+def _doubt_splits(uses: Uses, places: list[int], article: Indices, sizes: Floats, lines: Mask) -> None:
+    """A column that we do not understand may still sort the lines into kinds."""
+    sheet = uses.sheet
+    lines = lines & (sizes > 0)
+    logs = np.log(sizes[lines])
+    usual = np.bincount(article[lines], logs) / np.maximum(np.bincount(article[lines]), 1)
+    relative = logs - usual[article[lines]]
+    for place in places:
+        stems = _stems(sheet, place)
+        if stems is None or sheet.holds_numbers(place) and not _header_has(sheet, place, kinds.KIND_HEADERS):
+            continue
+        codes = stems[1][lines]
+        counts = np.bincount(codes)
+        common = counts >= 3
+        means = np.bincount(codes, relative)[common] / counts[common]
+        sized = 1 < common.sum() <= 8 and np.ptp(means) > np.log(OTHER_SIZE)
+        headed = folded(sheet.title(place)) in kinds.KIND_HEADERS and np.count_nonzero(counts) > 1
+        if sized or headed:
+            totals = np.bincount(codes, sizes[lines])
+            shares = named(f"{stems[0][code] or '(blank)'} {totals[code]:,.10g}" for code in np.flatnonzero(counts))
+            sheet.check(
+                f'"{sheet.title(place)}" sorts the lines into kinds, and all count as demand (units: {shares}). '
+                f'To count only some, give --where "{sheet.title(place)}=VALUE".',
+                place=place,
+            )
+
+
+@dataclass(frozen=True)
+class Movements:
+    """`demand` is each line's part in it: less than 0 for a return. Only those that are `counted` have one."""
+
+    demand: Floats
+    counted: Mask
+    void: Mask
+
+
+def _leave_out(uses: Uses, sorting: _Sorting, kind: Indices, live: Mask) -> Mask:
+    sheet = uses.sheet
+    for left_out, name in _NAMES.items():
+        rows = live & (kind == left_out)
+        if rows.any():
+            values = named(_values(sheet, sorting.place, rows & sheet.column(sorting.place).filled))
+            text = f'Left out {counted(rows.sum(), "line")} {name}, by "{sheet.title(sorting.place)}": {values}.'
+            sheet.note(text, rows, sorting.place)
+    return live & ~np.isin(kind, list(_NAMES))
+
+
+def movements(uses: Uses, article: Indices, quantities: Floats, wanted: Mask, settled: set[int]) -> Movements:
+    """Among the `wanted` lines. The user has chosen those by the `settled` columns, which so drop no more of them."""
+    sheet = uses.sheet
+    free = [place for place in sheet.places if uses.is_free(place) and sheet.role(place) in _MAY_SORT]
+    sortings = [sorting for place in free if (sorting := _sorting(sheet, place))]
+    if by_locations := _by_locations(sheet):
+        sortings = [by_locations, *(sorting for sorting in sortings if not sorting.directed)]
+    # The column that knows the most lines tells in from out; any other that does would only repeat it.
+    directed = [sorting for sorting in sortings if sorting.directed]
+    directed.sort(
+        key=lambda sorting: (
+            sorting.place not in settled,
+            -np.unique(sorting.kinds).size,
+            np.sum(sorting.kinds == Kind.UNKNOWN),
+        )
+    )
+    live = wanted.copy()
+    returned = np.zeros(sheet.count, dtype=bool)
+    void = returned.copy()
+    for sorting in [sorting for sorting in sortings if not sorting.directed] + directed[:1]:
+        kind = _through_documents(sheet, sorting).copy()
+        uses.said[sorting.place] = "the kind of line"
+        returned |= kind == Kind.RETURN
+        if sorting.place not in settled:
+            void |= kind == Kind.VOID
+            if sorting.directed:
+                _settle_unknown(sheet, sorting, kind, quantities, live)
+            live = _leave_out(uses, sorting, kind, live)
+    if not live.any():
+        raise XlstockError("none of its lines is a demand; choose those that are with --where COLUMN=VALUE")
+    sign, receipts = _by_signs(sheet, quantities, live & ~returned, directed=bool(directed or settled))
+    live &= ~receipts
+    if np.any(live & returned):
+        sheet.note(f"{counted(np.sum(live & returned), 'line')} count as returns.", live & returned)
+    unexplained = [place for place in free if uses.is_free(place) and place not in settled and not sheet.meaning(place)]
+    _doubt_splits(uses, unexplained, article, np.abs(quantities), live & ~returned)
+    return Movements(np.where(returned, -np.abs(quantities), sign * quantities), live, void)

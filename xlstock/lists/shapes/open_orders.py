@@ -1,0 +1,120 @@
+"""Orders that have been placed and have not yet arrived: a row for each article, quantity and due date."""
+
+import numpy as np
+
+from xlstock.arrays import Floats, Mask, blanks
+from xlstock.errors import XlstockError
+from xlstock.findings import counted, named
+from xlstock.lists.cells import kinds
+from xlstock.lists.cells.labels import Scale, date_label
+from xlstock.lists.cells.text import vocabulary, words_of
+from xlstock.lists.cells.units import PERIODS
+from xlstock.lists.columns import Uses, choose, name_the_article, objection
+from xlstock.lists.roles import Role
+from xlstock.lists.shapes import gathering
+from xlstock.lists.shapes.dates import dates_of
+from xlstock.lists.shapes.measures import one_unit_each
+from xlstock.lists.sheet import Sheet
+from xlstock.lists.spacing import first_day
+from xlstock.lists.table import OrderLines, Table
+
+_STILL_TO_COME = vocabulary("open outstanding remaining still offene pendiente")
+_DELIVERED = vocabulary("received delivered")
+
+
+def _quantity(uses: Uses) -> tuple[Floats, dict[int, str]]:
+    """What is still to come: as given, or what was ordered less what has been received."""
+    sheet = uses.sheet
+    delivered = [place for place in sheet.places if not _DELIVERED.isdisjoint(words_of(sheet.title(place)))]
+    delivered = [place for place in delivered if sheet.holds_numbers(place)]
+    claims = sheet.claiming(Role.ON_ORDER, Role.QUANTITY)
+    claims = [place for place in claims if not objection(sheet, place) and sheet.holds_numbers(place)]
+    remaining = [place for place in claims if not _STILL_TO_COME.isdisjoint(words_of(sheet.title(place)))]
+    ordered = sorted(
+        (place for place in claims if place not in delivered), key=lambda at: sheet.header.meanings[at].vague
+    )
+    if not (remaining or ordered):
+        raise XlstockError('its open orders have no quantity; name it with --column on_order="HEADER"')
+    place = (remaining or ordered)[0]
+    uses.said[place] = "on order"
+    column = sheet.column(place)
+    values = column.values
+    numbers = column.cells.numbers
+    reasons = {
+        row: f"{column.name} {numbers.reasons[column.codes[row]] or ('is negative' if values[row] < 0 else 'is blank')}"
+        for row in np.flatnonzero(~(values >= 0)).tolist()
+    }
+    if delivered and not remaining:
+        uses.said[delivered[0]] = "received already"
+        values = values - np.nan_to_num(sheet.column(delivered[0]).values)
+    return np.maximum(np.nan_to_num(values), 0.0), reasons
+
+
+def _closed(uses: Uses) -> Mask:
+    sheet = uses.sheet
+    closed = np.zeros(sheet.count, dtype=bool)
+    for place in filter(uses.is_free, sheet.places):
+        words = set(words_of(sheet.title(place)))
+        if words & kinds.STATUS_HEADERS and not words & {"billing", "invoice", "payment"}:
+            column = sheet.column(place)
+            statuses = [set(words_of(text)) for text in column.cells.texts]
+            ended = [bool(status & kinds.CLOSED_WORDS and not status & kinds.PARTLY_WORDS) for status in statuses]
+            rows = np.array(ended)[column.codes]
+            uses.said[place] = "whether the line is still open"
+            if rows.any():
+                values = named(dict.fromkeys(column.texts[rows].tolist()))
+                sheet.note(f'Left out {counted(rows.sum(), "line")} whose "{column.name}" is {values}.', rows, place)
+            closed |= rows
+    return closed
+
+
+def _due(uses: Uses) -> Floats:
+    """A line that gives only a week or a month is due at its start."""
+    sheet = uses.sheet
+    due = blanks(sheet.count)
+    plain_dates = [place for place in sheet.claiming(Role.DATE) if len(words_of(sheet.title(place))) == 1]
+    places = [place for place in sheet.claiming(Role.DUE) or plain_dates if sheet.sample(place)]
+    if not places:
+        sheet.check('its open orders have no due dates, so all of them count (--column due="HEADER").')
+        return due
+    column = sheet.column(places[0])
+    uses.said[places[0]] = "due"
+    labels = [date_label(cell) for cell in column.cells.distinct]
+    if any(date and date.scale is Scale.DATE for date in labels):
+        dates = dates_of(sheet, (places[0],), find_strays=False)
+        due[dates.known] = dates.times[dates.known]
+    for code, date in enumerate(labels):
+        if date and date.number and date.in_calendar and date.scale.value in PERIODS:
+            due[column.codes == code] = first_day(date.number, PERIODS[date.scale.value])
+    undated = np.isnan(due)
+    if undated.any():
+        sheet.check(f"{sheet.rows_named(undated)}: no due date can be read, so the order counts.", undated, places[0])
+    return due
+
+
+def from_open_orders(sheet: Sheet, by_location: bool) -> Table:
+    uses = Uses(sheet)
+    choose(uses, {Role.ARTICLE, Role.NAME, Role.UNIT} | ({Role.LOCATION} if by_location else set()))
+    name_the_article(uses)
+    if Role.ARTICLE not in uses.places:
+        raise XlstockError('no column names the article; name it with --column article="HEADER"')
+    names = gathering.article_codes(uses)
+    articles = gathering.by_article(sheet, names, uses.places.get(Role.LOCATION))
+    quantities, reasons = _quantity(uses)
+    is_open = ~_closed(uses)
+    due = _due(uses)
+    table = Table(sheet.numbers[articles.first])
+    table.columns = {role: sheet.column(place).take(articles.first) for role, place in uses.places.items()}
+    table.columns[Role.ARTICLE] = names.take(articles.first)
+    for row, reason in (reasons | sheet.faults).items():
+        if is_open[row]:
+            table.faults[int(articles.group[row])] = f"{sheet.origin.name}, row {sheet.numbers[row]}: {reason}"
+    if Role.UNIT in uses.places:
+        conversion = one_unit_each(sheet, uses.places[Role.UNIT], articles, is_open)
+        quantities = quantities * conversion.factors
+        table.faults |= conversion.faults
+        table.columns[Role.UNIT] = sheet.column(uses.places[Role.UNIT]).take(conversion.unit_rows)
+    is_open &= quantities > 0
+    table.open_orders = OrderLines(articles.group[is_open], quantities[is_open], due[is_open])
+    table.accounts = uses.accounts()
+    return table

@@ -1,0 +1,204 @@
+"""A sheet's header and the rows of data below it."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain, compress
+from operator import itemgetter
+
+import numpy as np
+
+from xlstock.arrays import Indices, Mask
+from xlstock.findings import Findings, counted, named
+from xlstock.lists.cells.headers import Meaning
+from xlstock.lists.cells.numbers import MARKS, MONEY_SIGN, decimal_mark, is_number
+from xlstock.lists.cells.text import Cell, Factored, is_blank, shown
+from xlstock.lists.header import Header
+from xlstock.lists.options import Reading
+from xlstock.lists.roles import NUMBER_ROLES, Role
+from xlstock.lists.sources.grid import Grid, Rows, check_size
+from xlstock.lists.table import Cells, Column, fresh_codes
+
+SAMPLE = 400
+# A cell this many columns past the header's last is no part of the list.
+FAR_COLUMNS = 30
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a sheet came from. `name` is the sheet's own, or else its file's; `label` tells it from the others read."""
+
+    name: str
+    label: str = ""
+
+    def prefixed(self, text: str) -> str:
+        return f"{self.label}: {text}" if self.label else text
+
+
+@dataclass
+class Sheet:
+    """Every row is as wide as the header. `numbers` are the rows' numbers in the file, and `faults` go by position."""
+
+    origin: Origin
+    grid: Grid
+    header: Header
+    rows: Rows
+    numbers: Indices
+    faults: dict[int, str]
+    reading: Reading
+    findings: Findings
+    _factored: dict[tuple[int, ...], tuple[Factored, Indices]] = field(default_factory=dict, init=False)
+    _cells: dict[tuple[int, ...], Cells] = field(default_factory=dict, init=False)
+
+    @property
+    def count(self) -> int:
+        return len(self.rows)
+
+    @property
+    def places(self) -> range:
+        return range(len(self.header.cells))
+
+    def title(self, place: int) -> str:
+        return shown(self.header.cells[place]) or f"column {place + 1}"
+
+    def meaning(self, place: int) -> Meaning | None:
+        return self.header.meanings.get(place)
+
+    def role(self, place: int) -> Role | None:
+        return self.header.meanings[place].role if place in self.header.meanings else None
+
+    def claiming(self, *roles: Role) -> list[int]:
+        """The columns whose headers name one of those roles, surest first."""
+        meanings = self.header.meanings
+        return sorted((place for place in meanings if meanings[place].role in roles), key=lambda at: meanings[at].order)
+
+    def note(self, text: str, rows: Mask | None = None, place: int | None = None) -> None:
+        self.findings.note(self.origin.prefixed(text), *self._about(rows, place))
+
+    def check(self, text: str, rows: Mask | None = None, place: int | None = None) -> None:
+        self.findings.check(self.origin.prefixed(text), *self._about(rows, place))
+
+    def _about(self, rows: Mask | None, place: int | None) -> tuple[str, list[int]]:
+        return "" if place is None else self.title(place), [] if rows is None else self.numbers[rows].tolist()
+
+    def rows_named(self, rows: Mask) -> str:
+        return f"row {named(self.numbers[rows].tolist(), most=10)}"
+
+    def without(self, dropped: Mask) -> "Sheet":
+        if not dropped.any():
+            return self
+        kept = ~dropped
+        position = np.cumsum(kept) - 1
+        faults = {int(position[row]): reason for row, reason in self.faults.items() if kept[row]}
+        return replace(self, rows=list(compress(self.rows, kept)), numbers=self.numbers[kept], faults=faults)
+
+    def _factor(self, places: tuple[int, ...]) -> tuple[Factored, Indices]:
+        if places not in self._factored:
+            distinct = fresh_codes()
+            if len(places) == 1:
+                cells: Iterable[Cell] = map(itemgetter(places[0]), self.rows)
+            elif places == tuple(range(places[0], places[-1] + 1)):
+                cells = chain.from_iterable(map(itemgetter(slice(places[0], places[-1] + 1)), self.rows))
+            else:
+                cells = chain.from_iterable(map(itemgetter(*places), self.rows))
+            self._factored[places] = distinct, distinct.codes(cells, self.count * len(places)).reshape(self.count, -1)
+        return self._factored[places]
+
+    @cached_property
+    def mark(self) -> str | None:
+        """The decimal mark: as told, as the figures show, or else a point in a file separated by commas."""
+        if self.reading.decimal:
+            return MARKS[self.reading.decimal]
+        groups: list[tuple[int, ...]] = [(place,) for place in self.claiming(*NUMBER_ROLES)]
+        if self.header.periods:
+            groups.append(tuple(self.header.periods))
+        elif self.header.dated:
+            groups += [(place,) for place in self.places if not self.meaning(place) and self.holds_numbers(place)]
+        figures = dict.fromkeys(chain.from_iterable(self._factor(places)[0] for places in groups))
+        return decimal_mark(figures) or ("." if self.grid.delimiter == "," else None)
+
+    def block(self, places: Iterable[int]) -> tuple[Cells, Indices]:
+        """The cells of those columns, and a code for each of their cells."""
+        wanted = tuple(places)
+        periods = tuple(self.header.periods)
+        key = periods if len(wanted) > 1 and self.header.periods.keys() >= set(wanted) else wanted
+        distinct, codes = self._factor(key)
+        if key not in self._cells:
+            self._cells[key] = Cells(distinct, self.mark)
+        column_of = {place: column for column, place in enumerate(key)}
+        return self._cells[key], codes if key == wanted else codes[:, [column_of[place] for place in wanted]]
+
+    def column(self, place: int) -> Column:
+        cells, codes = self.block([place])
+        return Column(self.header.cells[place], cells, codes[:, 0], self.meaning(place), place, self.grid.all_text)
+
+    def sample(self, place: int) -> list[Cell]:
+        """Some of a column's filled cells, from all down it."""
+        cells = [row[place] for row in self.rows[:: self.count // SAMPLE + 1] if not is_blank(row[place])]
+        if not cells and self.count > SAMPLE:
+            return [cell for cell in self._factor((place,))[0] if not is_blank(cell)][:SAMPLE]
+        return cells
+
+    def holds_numbers(self, place: int) -> bool:
+        cells = Counter(cell for cell in self.sample(place) if shown(cell) not in ("-", "–", "—"))
+        return 2 * sum(count for cell, count in cells.items() if is_number(cell, or_time=True)) > cells.total()
+
+    def holds_money(self, place: int) -> bool:
+        cells = self.sample(place)
+        return 2 * sum(isinstance(cell, str) and bool(MONEY_SIGN.search(cell)) for cell in cells) > len(cells)
+
+
+def _filled(row: list[Cell]) -> int:
+    """The length of a row without its trailing blanks."""
+    return next((place + 1 for place in range(len(row) - 1, -1, -1) if not is_blank(row[place])), 0)
+
+
+def _slipped(grid: Grid, header: Header, rows: Rows) -> dict[int, str]:
+    """In a text file, a row of another length than the header has a stray separator, and its cells have slipped."""
+    lengths = Counter(map(len, rows))
+    if not grid.delimiter or len(lengths) == 1 and len(rows[0]) <= len(header.cells):
+        return {}
+    usual = lengths.most_common(1)[0][0]
+    expected = len(header.cells)
+    regular = lengths[usual] > 0.7 * len(rows) and not header.periods
+    faults = {}
+    for position, row in enumerate(rows):
+        if len(row) > expected and (_filled(row) > expected or len(row) > usual >= expected):
+            faults[position] = "the row has more cells than the header; is there a separator inside a cell?"
+        elif regular and len(row) < min(_filled(header.cells), usual):
+            faults[position] = "the row has fewer cells than the header, so they may have slipped"
+    return faults
+
+
+def sheet_of(origin: Origin, grid: Grid, header: Header, reading: Reading, findings: Findings) -> Sheet:
+    """The rows below the header, without blank ones and repeats of the header."""
+    named_width = _filled(header.cells)
+    reach = named_width + FAR_COLUMNS
+    first = next(place for place, cell in enumerate(header.cells) if not is_blank(cell))
+    repeats = [row[:named_width] for row in grid.rows[header.start : header.end]]
+    starts = {row[first] for row in repeats if len(row) > first}
+    rows = []
+    numbers = []
+    far = []
+    for number, row in enumerate(grid.rows[header.end :], header.end + 1):
+        if len(row) > reach and not grid.delimiter and _filled(row) > reach:
+            far.append(number)
+        # Nearly every row is settled by its first cell.
+        start = row[first] if len(row) > first else ""
+        doubtful = start in starts or start.__class__ is str and not start.strip()
+        if not doubtful or not (all(map(is_blank, row[:reach])) or row[:named_width] in repeats):
+            rows.append(row)
+            numbers.append(number)
+    width = max([named_width, *(_filled(row[:reach]) for row in rows if len(row) > named_width)])
+    check_size(len(rows), width)
+    faults = _slipped(grid, header, rows) if rows else {}
+    rows = [row if len(row) == width else (row + [""] * (width - len(row)))[:width] for row in rows]
+    header = replace(header, cells=(header.cells + [""] * width)[:width])
+    sheet = Sheet(origin, grid, header, rows, np.array(numbers, dtype=int), faults, reading, findings)
+    titles = sum(not all(map(is_blank, row)) for row in grid.rows[: header.start])
+    if titles:
+        sheet.note(f"Left out {counted(titles, 'row')} above the header, which is row {header.start + 1}.")
+    if far:
+        sheet.note(f"Left out stray cells far to the right of the list, in row {named(far)}.")
+    return sheet

@@ -1,0 +1,140 @@
+"""Rows that only add up other rows: totals, and a pivot table's subtotals."""
+
+import re
+
+import numpy as np
+
+from xlstock.arrays import Floats, Indices, Mask
+from xlstock.lists.cells.text import is_blank
+from xlstock.lists.roles import DEMAND_ROLES, LINE_ROLES, Role
+from xlstock.lists.sheet import Sheet
+
+_TOTAL = (
+    r"((grand|sub|sous|gran)[ -]?)?(totals?|totaux|totale|totaal|sum|somme|summe|suma|gesamt(summe|ergebnis)?|"
+    r"zwischensumme|eindtotaal)( (g[ée]n[ée]ral|geral|complessivo))?"
+)
+TOTAL = re.compile(rf"(?i)\W*{_TOTAL}\W*")
+_PART_TOTAL = re.compile(rf"(?i)^\W*{_TOTAL}\b|\b({_TOTAL}|result|ergebnis)\W*$|^\*+$")
+# Labels stand in a list's first columns. A pivot table has no more levels than this.
+LABEL_COLUMNS = 6
+MOST_LEVELS = 4
+
+
+def _figures(sheet: Sheet) -> Floats:
+    places = list(sheet.header.periods) or sheet.claiming(Role.HISTORY, *DEMAND_ROLES, *LINE_ROLES)
+    if not places:
+        places = [place for place in sheet.places if place not in sheet.header.dated and sheet.holds_numbers(place)]
+    if not places:
+        return np.zeros((sheet.count, 1))
+    cells, codes = sheet.block(places)
+    return np.nan_to_num(cells.numbers.values)[codes]
+
+
+def _fingerprints(figures: Floats) -> Floats:
+    """A number for each row, which adds up as the rows do, and which unequal rows all but never share."""
+    return figures @ np.sqrt(np.arange(2, figures.shape[1] + 2) + 1 / np.pi)
+
+
+def _adds_up(prints: Floats, row: int, others: Mask, least: int) -> bool:
+    """Whether the row is the sum of `least` or more of the others that come just before it, or just after it."""
+    for side in (prints[:row][others[:row]][::-1], prints[row + 1 :][others[row + 1 :]]):
+        if np.any(np.isclose(np.cumsum(side)[least - 1 :], prints[row], rtol=1e-9, atol=0)):
+            return True
+    return False
+
+
+def _matching(sheet: Sheet, place: int, pattern: re.Pattern[str], whole: bool) -> Mask:
+    column = sheet.column(place)
+    test = pattern.fullmatch if whole else pattern.search
+    # Most codes end in a digit, and no total that needs no arithmetic does.
+    texts = (isinstance(cell, str) and not (whole and cell[-1:].isdigit()) for cell in column.cells.distinct)
+    return np.array([text and bool(test(cell)) for text, cell in zip(texts, column.cells.distinct)])[column.codes]
+
+
+def _has_total_words(sheet: Sheet, place: int) -> bool:
+    text = "\n".join(cell for cell in sheet.column(place).cells.distinct if isinstance(cell, str)).casefold()
+    return any(word in text for word in ("tota", "sum", "somme", "gesamt", "result", "ergebnis", "*"))
+
+
+def _labelled_totals(sheet: Sheet, key: int) -> Mask:
+    """A row with no article or date is a total if it says so. Any other must also add up."""
+    keyless = ~sheet.column(key).filled
+    if sheet.header.dated:
+        keyless |= ~sheet.column(sheet.header.dated[0]).filled
+    places = {key, *sheet.header.dated, *(at for at in sheet.places[:LABEL_COLUMNS] if at not in sheet.header.periods)}
+    says_so = np.zeros(sheet.count, dtype=bool)
+    totals = says_so.copy()
+    for place in places:
+        if _has_total_words(sheet, place):
+            says_so |= _matching(sheet, place, _PART_TOTAL, whole=False)
+            if place == key or place in sheet.header.dated:
+                totals |= _matching(sheet, place, TOTAL, whole=True)
+    totals |= says_so & keyless
+    suspects = (says_so | keyless) & ~totals
+    if suspects.any() and suspects.sum() <= min(sheet.count / 2, 5000):
+        prints = _fingerprints(_figures(sheet))
+        plain = ~(totals | suspects)
+        for row in np.flatnonzero(suspects & (prints != 0)).tolist():
+            totals[row] = _adds_up(prints, row, plain, least=1 if says_so[row] else 2)
+    return totals
+
+
+def _heads_a_group(prints: Floats) -> bool:
+    """Whether the first row could head a pivot table's first group: the rows below it then count it once a level."""
+    sums = np.cumsum(prints[1:])
+    levels = np.arange(1, MOST_LEVELS)[:, None]
+    return bool(prints[0]) and bool(np.isclose(sums, levels * prints[0], rtol=1e-9, atol=0).any())
+
+
+def _group_heads(prints: Floats) -> tuple[Mask, list[int]]:
+    """The rows that are the sum of those just below them, and the rows that no other row sums up."""
+    heads = np.zeros(prints.size, dtype=bool)
+    unclaimed: list[int] = []
+    for row in range(prints.size - 1, -1, -1):
+        sums = np.cumsum(prints[unclaimed[:-2000:-1]])
+        matches = np.flatnonzero(np.isclose(sums, prints[row], rtol=1e-9, atol=0))
+        if matches.size and prints[row]:
+            heads[row] = True
+            del unclaimed[-int(matches[-1]) - 1 :]
+        unclaimed.append(row)
+    return heads, unclaimed
+
+
+def _unlabelled_subtotals(sheet: Sheet, key: int, grand_total: Floats | None) -> Mask:
+    """A compact pivot table has each group's sums on the row that names it, with nothing to mark it."""
+    none = np.zeros(sheet.count, dtype=bool)
+    figures = _figures(sheet)
+    prints = _fingerprints(figures)
+    if sheet.count < 3 or not _heads_a_group(prints):
+        return none
+    heads, top = _group_heads(prints)
+    confirmed = grand_total is not None and np.allclose(figures[top].sum(axis=0), grand_total)
+    varied = np.count_nonzero(figures[0]) >= 3 and np.unique(prints).size > 2 and (~heads).sum() > heads.sum()
+    if not (confirmed or (grand_total is None and varied and heads[top].all())):
+        return none
+    # If the same names come under several heads, such as stores under articles, the heads are the articles.
+    names: Indices = sheet.column(key).codes
+    if np.unique(names[~heads]).size < (~heads).sum() and heads.sum() == len(top):
+        return ~heads
+    return heads
+
+
+def without_totals(sheet: Sheet) -> Sheet:
+    first = next(place for place, cell in enumerate(sheet.header.cells) if not is_blank(cell))
+    if first in sheet.header.periods and first > 0:
+        first -= 1
+    key = next(iter(sheet.claiming(Role.ARTICLE) or sheet.claiming(Role.NAME)), first)
+    totals = _labelled_totals(sheet, key)
+    grand_total = _figures(sheet)[-1] if totals[-1] and sheet.header.periods else None
+    if totals.any():
+        sheet.note(f"Left out as totals: {sheet.rows_named(totals)}.", totals)
+    sheet = sheet.without(totals)
+    if not (sheet.header.periods and sheet.count):
+        return sheet
+    subtotals = _unlabelled_subtotals(sheet, key, grand_total)
+    if subtotals.any():
+        sheet.check(f"left out as a pivot table's subtotals or details: {sheet.rows_named(subtotals)}.", subtotals)
+    sheet = sheet.without(subtotals)
+    if grand_total is not None and grand_total.sum() > 0 and _figures(sheet).sum() > 1.5 * grand_total.sum():
+        sheet.check("its rows add up to much more than its last total, so some of them may be subtotals.")
+    return sheet

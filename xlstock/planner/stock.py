@@ -1,0 +1,58 @@
+"""The stock that each row has, owes and has coming; and the rounding of its order."""
+
+import numpy as np
+
+from xlstock.arrays import Floats, Mask
+from xlstock.findings import counted
+from xlstock.laws.search import rounded_up
+from xlstock.lists.articles import Articles, OpenOrders
+from xlstock.lists.remarks import Remarks
+from xlstock.planner.terms import Stock, Terms
+
+
+def _counted_orders(lines: OpenOrders, terms: Terms, remarks: Remarks) -> Floats:
+    """What is due after the span that today's order covers does not count for it."""
+
+    def total(among: Mask) -> Floats:
+        return np.bincount(lines.rows[among], lines.quantities[among], terms.cover.size).astype(float)
+
+    too_late = lines.due >= terms.cover[lines.rows]
+    later = total(too_late)
+    remarks.note(later > 0, lambda row: f"{later[row]:,.10g} on order is due too late to count")
+    if too_late.any():
+        text = f"{counted(too_late.sum(), 'open order line')} due after the next delivery but one: not counted."
+        remarks.findings.note(text)
+    overdue = total(lines.due < 0)
+    remarks.note(overdue > 0, lambda row: f"{overdue[row]:,.10g} on order is overdue, and is counted")
+    if overdue.any():
+        lines_overdue = counted(np.sum(lines.due < 0), "open order line")
+        remarks.check(f"{lines_overdue} overdue, and counted as about to arrive. Chase or cancel them.", overdue > 0)
+    return total(~too_late)
+
+
+def stock_of(articles: Articles, terms: Terms, remarks: Remarks) -> Stock:
+    on_hand = remarks.use(articles.on_hand)
+    owed = remarks.use(articles.reserved, default=0.0) + remarks.use(articles.backlog, default=0.0)
+    on_order = remarks.use(articles.on_order, default=0.0)
+    if articles.open_orders is not None:
+        on_order = _counted_orders(articles.open_orders, terms, remarks)
+    if articles.on_hand.given:
+        remarks.note(np.isnan(on_hand), "the stock on hand is blank, so there is no order")
+        remarks.findings.note("The order is the level less the stock on hand and on order. A blank on order is none.")
+        if owed.any():
+            remarks.findings.note("Stock that is reserved or owed to customers is taken off the stock on hand.")
+    else:
+        remarks.findings.note("There is no on_hand column, so no orders are given.")
+    return Stock(on_hand - owed, on_order)
+
+
+def in_packs(articles: Articles, needed: Floats, whole: Mask, remarks: Remarks) -> Floats:
+    """An order is raised to the minimum, and then to whole packs."""
+    least = remarks.use(articles.min_order, default=0.0)
+    pack = remarks.use(articles.pack_size, default=0.0)
+    needed = np.where(whole, rounded_up(needed), needed)
+    order = np.where(needed > 0, np.maximum(needed, least), needed)
+    order = np.where(pack > 0, rounded_up(order / pack) * pack, order)
+    raised = order > needed * (1 + 1e-9)
+    remarks.note(raised, lambda row: f"order raised from {needed[row]:.6g} for the minimum or pack")
+    return order
