@@ -205,6 +205,18 @@ Public Function LOST_SALES_COST(mean As Variant, sd As Variant, holding_cost As 
         PlainValue(law), PlainValue(method)))
 End Function
 
+Public Function DEMAND_FORECAST(history As Variant, Optional periods As Variant, Optional season As Variant, _
+        Optional field As Variant) As Variant
+    DEMAND_FORECAST = AskPython("DEMAND_FORECAST", Array(PlainValue(history), PlainValue(periods), _
+        PlainValue(season), PlainValue(field)))
+End Function
+
+Public Function NEXT_LEVEL(history As Variant, lead_time As Variant, target As Variant, _
+        Optional measure As Variant, Optional review As Variant, Optional season As Variant) As Variant
+    NEXT_LEVEL = AskPython("NEXT_LEVEL", Array(PlainValue(history), PlainValue(lead_time), PlainValue(target), _
+        PlainValue(measure), PlainValue(review), PlainValue(season)))
+End Function
+
 Public Function DEMAND_FIT(history As Variant, Optional offered As Variant, Optional field As Variant) As _
         Variant
     DEMAND_FIT = AskPython("DEMAND_FIT", Array(PlainValue(history), PlainValue(offered), PlainValue(field)))
@@ -284,9 +296,9 @@ Public Sub ListXlstockFunctions(ByRef names As Variant)
     names = Array("GSTOCK", "GSTOCK_FROM_RISK", "GSTOCK_TO_RISK", "GSTOCK_INV", "POISSON_LOSS", "STOCK_LOSS", _
         "NEWSVENDOR_S", "NEWSVENDOR_REPORT", "IMPLIED_SHORTAGE_COST", "BREAK_EVEN", "ECHELON_S1S2", _
         "ECHELON_LEVELS", "ECHELON_REPORT", "ORDER_UP_TO", "ORDER_UP_TO_REPORT", "SERVICE_LEVEL_S", "MIN_MAX", _
-        "SHARED_LIMIT", "LOST_SALES_ORDER", "LOST_SALES_REPORT", "LOST_SALES_COST", "DEMAND_FIT", _
-        "NEWSVENDOR_HISTORY", "HISTORY_LEVEL", "BAYES_SPARES", "BAYES_SPARES_FOR", "BAYES_REPORT", _
-        "SPARES_KIT", "SEASONAL_PLAN", "DELIVERY_POLICY", "ORDER_SCHEDULE", "XLSTOCK_WHY")
+        "SHARED_LIMIT", "LOST_SALES_ORDER", "LOST_SALES_REPORT", "LOST_SALES_COST", "DEMAND_FORECAST", _
+        "NEXT_LEVEL", "DEMAND_FIT", "NEWSVENDOR_HISTORY", "HISTORY_LEVEL", "BAYES_SPARES", "BAYES_SPARES_FOR", _
+        "BAYES_REPORT", "SPARES_KIT", "SEASONAL_PLAN", "DELIVERY_POLICY", "ORDER_SCHEDULE", "XLSTOCK_WHY")
 End Sub
 
 Public Sub RegisterXlstockHelp()
@@ -490,8 +502,24 @@ Public Sub RegisterXlstockHelp()
         "Time from an order to its delivery.", _
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
         "myopic: the cheapest for the cycle that the order starts. optimal: in the long run. Default: myopic.")
+    Application.MacroOptions Macro:=home & "DEMAND_FORECAST", Category:="xlstock", _
+        Description:="A row of coming periods for each article, with its season and trend. Give all articles as one range, so that they learn from each other; filled down, each stands alone.", _
+        ArgumentDescriptions:=Array( _
+        "Demand by period, oldest first: a row for each article, or one column. A blank is a missing period, and a negative is a return.", _
+        "How many to forecast. Default: 12.", _
+        "The periods in a season: 7 for days, 52 for weeks, 12 for months, 4 for quarters; 1 for none. Default: whichever of those the history shows.", _
+        "The figure to give: mean, low, high. Default: mean.")
+    Application.MacroOptions Macro:=home & "NEXT_LEVEL", Category:="xlstock", _
+        Description:="The level to order up to today, for the lead time and review period that start now, as in xlstock order. Give all articles as one range, so that they learn from each other; filled down, each stands alone.", _
+        ArgumentDescriptions:=Array( _
+        "Demand by period, oldest first: a row for each article, or one column. A blank is a missing period, and a negative is a return.", _
+        "Time from an order to its delivery.", _
+        "The service to reach, such as 95%.", _
+        "cycle: the share of cycles with no shortage. fill: the share of demand served at once. Default: cycle.", _
+        "Time between orders. Default: 1.", _
+        "The periods in a season: 7 for days, 52 for weeks, 12 for months, 4 for quarters; 1 for none. Default: whichever of those the history shows.")
     Application.MacroOptions Macro:=home & "DEMAND_FIT", Category:="xlstock", _
-        Description:="The law, mean, spread and class of demand behind a history. Rows given together learn from each other.", _
+        Description:="The law, mean, spread and class of demand behind a history. Give all articles as one range, so that they learn from each other; filled down, each stands alone.", _
         ArgumentDescriptions:=Array( _
         "Demand by period, oldest first: a row for each article, or one column. A blank is a missing period, and a negative is a return.", _
         "The stock on offer, laid out as the history or as one figure. Sales that reach it were capped. Default: sales were never capped.", _
@@ -503,7 +531,7 @@ Public Sub RegisterXlstockHelp()
         "Cost of a unit left over: unit cost less salvage value.", _
         "Cost of each unit short, such as the margin lost.")
     Application.MacroOptions Macro:=home & "HISTORY_LEVEL", Category:="xlstock", _
-        Description:="The level to order up to for a service target, straight from a history. Times are in its periods.", _
+        Description:="The standing level for a service target, from a history; times are in its periods. Give all articles as one range, so that they learn from each other as in xlstock plan. Filled down, each stands alone and many levels differ.", _
         ArgumentDescriptions:=Array( _
         "Demand by period, oldest first: a row for each article, or one column. A blank is a missing period, and a negative is a return.", _
         "Time from an order to its delivery.", _

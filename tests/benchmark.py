@@ -1,11 +1,13 @@
 """Speed, as ratios to a peer measured in the same run. Usage: python -m tests.benchmark [GROUP...]
 
-The groups are cells, models and plan; scale, which takes several minutes, runs only when named.
+The groups are cells, models, plan and order; scale, which takes several minutes, runs only when named.
 The peer for single calls is stockpyl: pip install --no-deps stockpyl
+The peer for forecasts is statsforecast: pip install statsforecast
 """
 
 import compileall
 import csv
+import datetime
 import itertools
 import subprocess
 import sys
@@ -192,9 +194,7 @@ def plan():
         for suffix, copy in COPY.items():
             source, out = Path(folder, f"list{suffix}"), str(Path(folder, f"out{suffix}"))
             write_list(source, 100_000)
-            ours, memory = child(
-                f"from xlstock.cli import main; assert not main(['plan', {str(source)!r}, '-o', {out!r}])"
-            )
+            ours, memory = command("plan", source, "-o", out)
             slower(
                 f"plan, 100,000 x 36, {suffix}, against reading and writing it",
                 ours,
@@ -204,15 +204,61 @@ def plan():
             show("Its memory", f"{memory:.0f} MB", "under 1 GB", memory < 1024)
 
 
+def command(*words):
+    return child(f"from xlstock.cli import main; assert not main({[*map(str, words)]!r})")
+
+
+def write_weeks(path, count):
+    """Two years of seasonal demand, with costs and stock. Returns the histories."""
+    weeks = [datetime.date(2024, 1, 1) + datetime.timedelta(weeks=week) for week in range(104)]
+    season = 1 + RNG.uniform(0, 0.8, (count, 1)) * np.sin(np.arange(104) * np.pi / 26 + RNG.integers(0, 3, (count, 1)))
+    demand = RNG.poisson(RNG.lognormal(1, 1.5, (count, 1)) * season * RNG.gamma(4, 1 / 4, (count, 104)))
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["article", "lead_time", "unit_cost", "on_hand", "on_order", *weeks])
+        writer.writerows([f"A{i}", i % 5, 1.5 + i % 90, *row[-2:], *row] for i, row in enumerate(demand.tolist()))
+    return demand
+
+
+def auto_ets(histories):
+    """Seconds an article, with the intervals that a level needs. The first fit, which compiles, is not timed."""
+    from statsforecast.models import AutoETS
+
+    def fit(history):
+        AutoETS(season_length=52).forecast(history.astype(float), h=5, level=[90])
+
+    fit(histories[0])
+    return seconds(lambda: [fit(history) for history in histories]) / len(histories)
+
+
+def order():
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder, "weeks.csv")
+        outs = (Path(folder, f"out{number}.csv") for number in itertools.count())
+        write_weeks(source, 600)
+        taken = min(command("order", source, "-o", next(outs))[0] for _ in range(3))
+        show("order, 600 x 104", f"{taken:.1f} s", "about 3 s", taken <= 3.3)
+        write_weeks(source, 20_000)
+        costs = "--holding-rate", "25%", "--shortage-cost", "30", "--order-cost", "20"
+        for job in ("plan", "order"):
+            waiting = command(job, source, *costs, "-o", next(outs))[0]
+            for model in ("lost-sales", "min-max"):
+                taken = command(job, source, *costs, "--model", model, "-o", next(outs))[0]
+                slower(f"{job}, 20,000 {model} rows, against backorder rows", taken, waiting, 5)
+        demand = write_weeks(source, 100_000)
+        taken, memory = command("order", source, "-o", next(outs))
+        slower("order, 100,000 x 104, against plan", taken, command("plan", source, "-o", next(outs))[0], 4)
+        show("Its memory", f"{memory:.0f} MB", "under 2 GB", memory < 2048)
+        faster("order, for each article, against AutoETS", taken / len(demand), auto_ets(demand[:40]), 100)
+
+
 def scale():
     with tempfile.TemporaryDirectory() as folder:
         figures = []
         for count in (100_000, 1_000_000):
             source, out = Path(folder, f"{count}.csv"), str(Path(folder, f"{count}-plan.csv"))
             write_list(source, count)
-            figures.append(
-                child(f"from xlstock.cli import main; assert not main(['plan', {str(source)!r}, '-o', {out!r}])")
-            )
+            figures.append(command("plan", source, "-o", out))
         for what, small, large, unit in zip(("time", "memory"), *figures, ("s", "MB")):
             show(
                 f"plan, 1,000,000 against 100,000 articles: {what}",
@@ -224,5 +270,5 @@ def scale():
 
 if __name__ == "__main__":
     compileall.compile_dir(Path(xlstock.__file__).parent, quiet=1)  # as an install does
-    for group in sys.argv[1:] or ["cells", "models", "plan"]:
-        {"cells": cells, "models": models, "plan": plan, "scale": scale}[group]()
+    for group in sys.argv[1:] or ["cells", "models", "plan", "order"]:
+        {"cells": cells, "models": models, "plan": plan, "order": order, "scale": scale}[group]()

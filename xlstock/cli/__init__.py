@@ -60,7 +60,8 @@ def parser() -> argparse.ArgumentParser:
         added.set_defaults(run=run)
         return added
 
-    flags.for_plan(command("plan", "give a level and an order for every article of a list", jobs.run_plan))
+    flags.for_order(command("order", "forecast the coming periods, and say what to order today", jobs.run_order))
+    flags.for_plan(command("plan", "give a standing level and an order for every article of a list", jobs.run_plan))
     flags.for_backtest(
         command("backtest", "plan from a list's earlier periods and replay the later ones", jobs.run_backtest)
     )

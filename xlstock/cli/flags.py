@@ -65,9 +65,26 @@ def for_plan(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--budget", type=values.amount, help="the most that all the levels together may be worth")
 
 
+def _for_seasons(parser: argparse.ArgumentParser) -> None:
+    usual = "a week and a year for days, else a year"
+    parser.add_argument(
+        "--season", type=values.count, metavar="N", help=f"its periods, or 1 for none; default: {usual}"
+    )
+
+
+def for_order(parser: argparse.ArgumentParser) -> None:
+    _for_stock(parser)
+    parser.add_argument("--budget", type=values.amount, help="the most to spend now")
+    _for_seasons(parser)
+
+
 def for_backtest(parser: argparse.ArgumentParser) -> None:
     _for_stock(parser)
     parser.add_argument("--holdout", type=int, metavar="PERIODS", help="how many to replay; default: the last quarter")
+    add = parser.add_argument
+    add("--rolling", action="store_true", help="replay xlstock order, which decides afresh each time")
+    add("--every", type=values.count, metavar="PERIODS", help="the time between its decisions; default: 12 decisions")
+    _for_seasons(parser)
 
 
 def for_spares(parser: argparse.ArgumentParser) -> None:

@@ -121,6 +121,16 @@ def _run(args: argparse.Namespace, job: Job) -> int:
     return 0
 
 
+def run_order(args: argparse.Namespace) -> int:
+    from xlstock.planner.order import Wishes, order
+    from xlstock.reports.order import order_report
+
+    def job(articles: Articles, source: str, progress: Progress) -> Report:
+        return order_report(order(articles, _options(Defaults, args), _options(Wishes, args), progress), source)
+
+    return _run(args, job)
+
+
 def run_plan(args: argparse.Namespace) -> int:
     from xlstock.planner.plan import plan
     from xlstock.reports.plan import plan_report
@@ -133,10 +143,18 @@ def run_plan(args: argparse.Namespace) -> int:
 
 def run_backtest(args: argparse.Namespace) -> int:
     from xlstock.planner.backtest import backtest
+    from xlstock.planner.rolling import rolling
     from xlstock.reports.backtest import backtest_report
+    from xlstock.reports.rolling import rolling_report
+
+    if not args.rolling and args.every:
+        raise XlstockError("--every is for --rolling")
+    defaults = _options(Defaults, args)
 
     def job(articles: Articles, source: str, progress: Progress) -> Report:
-        return backtest_report(backtest(articles, _options(Defaults, args), args.holdout, progress), source)
+        if args.rolling:
+            return rolling_report(rolling(articles, defaults, args.holdout, args.every, args.season, progress), source)
+        return backtest_report(backtest(articles, defaults, args.holdout, progress), source)
 
     return _run(args, job)
 

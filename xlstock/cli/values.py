@@ -30,6 +30,12 @@ def amount(text: str) -> float:
     return number.value
 
 
+def count(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and 0 < int(text) <= 5000):
+        raise ArgumentTypeError(f'"{text}" must be a whole number from 1 to 5000')
+    return int(text)
+
+
 def share(text: str) -> float:
     """95 means 95%."""
     value = amount(text)

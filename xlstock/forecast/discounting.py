@@ -21,6 +21,11 @@ END_CHANCE = 1e-4
 SLOW_FADING = 0.01
 # An article that sells in this share of its periods is a regular seller, and any other is intermittent.
 REGULAR = 0.75
+# The list may move an article's frequency or size by no more than so many standard errors of its own figure. This is
+# Efron and Morris's limited translation, which protects the few articles that are unlike the rest.
+MOST_LEANING = 1.0
+# So few demands cannot show that they have become more frequent, however fast the rest of the list changes.
+FEW_DEMANDS = 3
 SIZE_CLASSES = np.log([1.0, 1.3, 2, 4, 10, 30, 100, 1000, 1e5])
 
 
@@ -112,6 +117,20 @@ def idle_start(seen: Mask, active: Mask, chance: float) -> Mask:
     return idle
 
 
+def has_ended(history: Floats) -> Mask:
+    """Whether an article's latest zeros are too many for chance, and for a shutdown or a holiday."""
+    after_end = idle_start(~np.isnan(history[:, ::-1]), history[:, ::-1] > 0, END_CHANCE).sum(axis=1)
+    return after_end >= max(6, min(history.shape[1] // 6, 60))
+
+
+def _believable_shares(own: Frequency) -> tuple[Floats, Floats]:
+    """Wilson's interval, MOST_LEANING standard errors each way."""
+    doubt = MOST_LEANING**2 / own.periods
+    centre = own.share + doubt / 2
+    reach = np.sqrt(doubt * np.maximum(own.share * (1 - own.share), 0.0) + doubt**2 / 4)
+    return (centre - reach) / (1 + doubt), (centre + reach) / (1 + doubt)
+
+
 class Histories:
     """Discounted sums are kept, so that many settings can be tried quickly."""
 
@@ -121,9 +140,7 @@ class Histories:
         before_launch = idle_start(seen, history > 0, LAUNCH_CHANCE)
         self.new = before_launch[:, 0]
         seen = seen & ~before_launch
-        after_end = idle_start(seen[:, ::-1], history[:, ::-1] > 0, END_CHANCE).sum(axis=1)
-        # A shutdown or a holiday is no end, however unlikely by chance.
-        self.ended = after_end >= max(6, min(history.shape[1] // 6, 60))
+        self.ended = has_ended(np.where(seen, history, np.nan))
         self.demand = np.where(seen, history, 0.0)
         self.hidden = hidden
         self.seen = seen.astype(float)
@@ -221,11 +238,33 @@ class Histories:
         """The share of each article's periods that had no demand."""
         return 1 - self.demands / np.maximum(self.periods, 1)
 
+    @cached_property
+    def alike_periods(self) -> float:
+        """The periods that the list's frequency is worth. They are few if its articles differ more than by chance."""
+        rare = (self.demands < REGULAR * self.periods) & (self.demands > 0)
+        ever = self.frequency(self.slow)
+        usual = _weighted(ever.share, rare)
+        apart = _weighted((ever.share - usual) ** 2 - usual * (1 - usual) / ever.periods, rare)
+        return usual * (1 - usual) / apart if apart > 0 else np.inf
+
+    def _own_frequency(self, fading: float) -> Frequency:
+        lately = self.frequency(fading)
+        ever = self.frequency(self.slow)
+        by_chance = (self.demands <= FEW_DEMANDS) & (lately.share > ever.share) & (fading > self.slow)
+        return Frequency(
+            np.where(by_chance, ever.share, lately.share),
+            np.where(by_chance, ever.periods, lately.periods),
+            lately.in_list,
+        )
+
     def _pooled_frequency(self, settings: Settings) -> Frequency:
-        own = self.frequency(settings.fading)
-        periods = own.periods + settings.shared_periods
-        share = (own.share * own.periods + own.in_list * settings.shared_periods) / periods
-        return Frequency(share, periods, own.in_list)
+        own = self._own_frequency(settings.fading)
+        shared_periods = min(settings.shared_periods, self.alike_periods)
+        periods = own.periods + shared_periods
+        share = (own.share * own.periods + own.in_list * shared_periods) / periods
+        limited = np.clip(share, *_believable_shares(own))
+        # An article that was held back from the list is no surer for it.
+        return Frequency(limited, np.where(limited == share, periods, own.periods), own.in_list)
 
     def _pooled_size(self, settings: Settings) -> Floats:
         own = self.size(settings.size_fading)
@@ -234,7 +273,8 @@ class Histories:
             size = size * np.exp(settings.tempering * self.idle * (self.at_size(own.skew) - own.skew))
         typical_log = _weighted(np.log(size), self.idle * (self.demands > 0))
         pull = settings.shared_sizes * self.idle / (own.count + settings.shared_sizes)
-        return size * np.exp(pull * (typical_log - np.log(size)))
+        reach = MOST_LEANING * np.sqrt(np.maximum(self.spread.own, self.spread.in_list) / own.count)
+        return size * np.exp(np.clip(pull * (typical_log - np.log(size)), -reach, reach))
 
     def _pooled_spread(self, settings: Settings) -> Floats:
         spread = self.spread
@@ -242,6 +282,12 @@ class Histories:
         known = evidence + settings.shared_spread
         pooled = (spread.own * evidence + spread.in_list * settings.shared_spread) / known
         return pooled * (settings.widening * (1 + (1 - self.idle) * (spread.freedom > 0) * movement.student(known)))
+
+    def leaning(self, settings: Settings) -> Floats:
+        """The factor by which the list has moved each article's mean."""
+        own = self._own_frequency(settings.fading).share * self.size(settings.size_fading).mean
+        pooled = self._pooled_frequency(settings).share * self._pooled_size(settings)
+        return np.where(self.demands > 0, pooled / np.maximum(own, 1e-100), 1.0)
 
     def estimate(self, settings: Settings) -> Estimate:
         frequency = self._pooled_frequency(settings)

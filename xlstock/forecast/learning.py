@@ -48,17 +48,26 @@ LADDERS = {
 ROUNDS = 4
 
 _SHAPES = np.linspace(-9, 6, 121)
-_SCORES = (special.gammaincinv(np.exp(_SHAPES), SERVICES[:, None]) - np.exp(_SHAPES)) / np.exp(_SHAPES / 2)
 
 
-def _rough_levels(mean: Floats, variance: Floats) -> Floats:
-    """Levels for SERVICES under the gamma law of those moments: close to the whole-unit laws, and far quicker."""
-    shape = np.log(np.maximum(mean, 1e-100) ** 2 / np.maximum(variance, 1e-200))
-    place = np.clip((shape - _SHAPES[0]) / (_SHAPES[1] - _SHAPES[0]), 0, _SHAPES.size - 1.001)
-    below = place.astype(int)
-    scores = _SCORES.take(below, axis=1)
-    scores += (place - below) * (_SCORES.take(below + 1, axis=1) - scores)
-    return np.maximum(mean + np.sqrt(variance) * scores, 0.0)
+class RoughLevels:
+    """Levels for some services under a gamma law: close to the whole-unit laws, and far quicker."""
+
+    def __init__(self, services: Floats) -> None:
+        shapes = np.exp(_SHAPES)
+        self._scores = (special.gammaincinv(shapes, services[:, None]) - shapes) / np.exp(_SHAPES / 2)
+
+    def __call__(self, mean: Floats, variance: Floats) -> Floats:
+        """A row for each service."""
+        shape = np.log(np.maximum(mean, 1e-100) ** 2 / np.maximum(variance, 1e-200))
+        place = np.clip((shape - _SHAPES[0]) / (_SHAPES[1] - _SHAPES[0]), 0, _SHAPES.size - 1.001)
+        below = place.astype(int)
+        scores = self._scores.take(below, axis=1)
+        scores += (place - below) * (self._scores.take(below + 1, axis=1) - scores)
+        return np.maximum(mean + np.sqrt(variance) * scores, 0.0)
+
+
+_rough_levels = RoughLevels(SERVICES)
 
 
 class _Replay:

@@ -40,12 +40,14 @@ class Fit:
     """`law` is a position in LAWS, and `demand_class` a DemandClass. The mean is NaN where nothing can be estimated.
 
     `trend` is 1 where demand has plainly risen and -1 where it has fallen; `swings` marks a season or passing swings.
+    `leaning` is the factor by which the rest of the list has moved the mean.
     """
 
     law: Indices
     estimate: Estimate
     trend: Floats
     swings: Mask
+    leaning: Floats
     demand_class: Indices
     periods: Floats
     capped: Indices
@@ -192,6 +194,7 @@ def fit(history: Floats, offered: Floats | None = None) -> Fit:
         ),
         trend=trend,
         swings=swings,
+        leaning=np.where(found.ended, 1.0, found.leaning(settings)),
         demand_class=_demand_classes(found),
         periods=found.periods,
         capped=behind.capped,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from xlstock.functions import history, losses, lost_sales, periodic, planning, selling, sheet, spares
+from xlstock.functions import forecasting, history, losses, lost_sales, periodic, planning, selling, sheet, spares
 from xlstock.functions.declaration import Function
 from xlstock.functions.python import python_function
 
@@ -12,7 +12,7 @@ SECTIONS: dict[str, list[Function]] = {
     "One selling period": selling.FUNCTIONS,
     "Periodic review": periodic.FUNCTIONS,
     "Lost sales": lost_sales.FUNCTIONS,
-    "From a history": history.FUNCTIONS,
+    "From a history": forecasting.FUNCTIONS + history.FUNCTIONS,
     "Spares": spares.FUNCTIONS,
     "Plans over time": planning.FUNCTIONS,
 }

@@ -87,6 +87,8 @@ class Function:
     item: str = ""
     solo: bool = False
     bare: bool = False  # gives its fields as a row with no labels, and takes no `field`
+    usual_field: str | None = None  # given in place of a table, where no `field` is asked for
+    gives_rows: bool = False  # each answer is a row, along the last axis of what the kernel gives
     limits: str = ""
 
     @cached_property
@@ -97,6 +99,9 @@ class Function:
     def args(self) -> tuple[Arg, ...]:
         if not self.all_fields or self.bare:
             return self.inputs
+        if self.usual_field:
+            help = f"The figure to give: {', '.join(self.all_fields)}."
+            return (*self.inputs, Arg("field", help, tuple(self.all_fields)).default(self.usual_field))
         help = "The name of the one figure to give. Default: a labelled table of all."
         return (*self.inputs, Arg("field", help, tuple(self.all_fields), None, optional=True))
 

@@ -67,6 +67,11 @@ def figure(result: Any, field: str | None) -> Any:
     return value + 0.0
 
 
+def _as_objects(rows: Floats) -> Objects:
+    """Each row as one element, or NaN if it has no answer."""
+    return np.fromiter((row if np.isfinite(row).all() else np.nan for row in rows), dtype=object, count=len(rows))
+
+
 def _read_list(arg: Arg, raw: Any) -> Floats | Indices:
     cells = Cells(arg, raw)
     if arg.shape is Shape.LIST and sum(size > 1 for size in cells.shape) > 1:
@@ -234,6 +239,8 @@ class Call:
             return
         for key in keys:
             values = np.asarray(getattr(result, key or field) if key or field else result)
+            if self.function.gives_rows:
+                values = _as_objects(np.broadcast_to(values, (np.arange(size)[places].size, values.shape[-1])))
             if isinstance(places, slice) and values.shape == (size,) and values.dtype == float:
                 figures[key] = values
                 continue

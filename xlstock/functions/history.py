@@ -43,7 +43,7 @@ OFFERED = Arg(
 EXAMPLE = [4, 0, 7, 3, 0, 5, 9, 2, 4, 0, 6, 5]
 
 
-def _check_not_blank(table: Floats, index: Indices) -> None:
+def check_not_blank(table: Floats, index: Indices) -> None:
     require(~blank_rows(table)[index], "history is blank: it needs at least one period")
 
 
@@ -54,7 +54,7 @@ def _fit(history: Rows, offered: Floats) -> standing.Fit:
         offered.shape[0] in (1, rows) and offered.shape[1] in (1, periods),
         "offered must be laid out as history is, or be one figure for each article",
     )
-    _check_not_blank(history.table, history.index)
+    check_not_blank(history.table, history.index)
     found = standing.fit(history.table, offered if np.isfinite(offered).any() else None)
     require(
         ~np.isnan(found.estimate.mean[history.index]),
@@ -76,7 +76,8 @@ def _fit(history: Rows, offered: Floats) -> standing.Fit:
     },
 )
 def demand_fit(history: Rows, offered: Floats) -> SimpleNamespace:
-    """The law, mean, spread and class of demand behind a history. Rows given together learn from each other."""
+    """The law, mean, spread and class of demand behind a history. Give all articles as one range,
+    so that they learn from each other; filled down, each stands alone."""
     found = _fit(history, offered)
     index = history.index
     return SimpleNamespace(
@@ -92,7 +93,7 @@ def demand_fit(history: Rows, offered: Floats) -> SimpleNamespace:
 def newsvendor_history(history: Rows, holding_cost: Floats, shortage_cost: Floats) -> Floats:
     """The cheapest level for one selling period, if each past period is as likely as any other to come again."""
     index, holding_cost, shortage_cost = np.broadcast_arrays(history.index, holding_cost, shortage_cost)
-    _check_not_blank(history.table, index)
+    check_not_blank(history.table, index)
     return empirical_level(standing.net_of_returns(history.table), index, holding_cost, shortage_cost)
 
 
@@ -100,6 +101,8 @@ def newsvendor_history(history: Rows, holding_cost: Floats, shortage_cost: Float
 def history_level(
     history: Rows, lead_time: Floats, target: Floats, measure: str, review: Floats, offered: Floats
 ) -> Floats:
-    """The level to order up to for a service target, straight from a history. Times are in its periods."""
+    """The standing level for a service target, from a history; times are in its periods. Give all articles as one
+    range, so that they learn from each other as in xlstock plan. Filled down, each stands alone and many levels differ.
+    """
     process = _fit(history, offered).process(history.index, lead_time + review)
     return rounded_up(target_level(process, target, measure == "fill", review, lead_time))

@@ -36,7 +36,7 @@ def _result(function: Function, raws: Sequence[Any]) -> Any:
         figures, _ = call.many()
         for key, values in figures.items():
             if not (failure := first_failure(call, {key: values})):
-                report[key or ""] = _shaped(values, call.shape)
+                report[key or ""] = _shaped(values, (values.size,) if function.gives_rows else call.shape)
             elif not (report and function.solo):
                 raise InputError(failure)
     else:

@@ -70,6 +70,9 @@ def _many(call: Call) -> list[Any]:
         body = [list(row) for row in zip(*columns.values())]
         return body if function.bare else [list(columns), *body]
     cells = columns[None]
+    if function.gives_rows:
+        _check_in_line(call)
+        return _lists(cells)
     if function.solo and any(isinstance(cell, np.ndarray) for cell in cells):
         _check_in_line(call)
         return _lists(cells) if call.shape[-1] == 1 and len(cells) > 1 else [list(row) for row in zip(*_lists(cells))]
@@ -94,6 +97,8 @@ def answer(function: Function, raws: Sequence[Any]) -> Any:
         return marker(error)
     if not isinstance(value, np.ndarray):
         return value
+    if function.gives_rows:
+        return value.tolist()
     # A field is a column. A bare list lies as the first list that was given does.
     first = next(raw for arg, raw in zip(function.args, raws) if arg.shape is Shape.LIST)
     upright = field is not None or (is_range(first) and len(first) > 1 and is_range(first[0]))
@@ -110,7 +115,7 @@ def why(function: Function, raws: Sequence[Any]) -> str:
                 for key in function.all_fields if call.wants_table else [field]:
                     figure(result, key)
                 return NO_ERROR
-            if call.wants_table:
+            if call.wants_table or function.gives_rows:
                 _check_in_line(call)
             return first_failure(call, call.many()[0]) or NO_ERROR
     except InputError as error:

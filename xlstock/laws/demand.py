@@ -207,6 +207,11 @@ class Process:
         """Some of the articles."""
         return Process(*(_pick(part, index) for part in (self.law, self.mean, self.sd, self.mean_error)))
 
+    def total(self, time: Reals) -> Floats:
+        """The mean demand over that time. A flat list of articles may each have a row of times."""
+        in_rows = np.ndim(time) == 2 and np.ndim(self.mean) == 1
+        return np.multiply(np.reshape(self.mean, (-1, 1)) if in_rows else self.mean, time)
+
     def over(self, time: Reals, time_sd: Reals = 0.0) -> Demand:
         """Demand over a time that may itself vary. A Poisson law that gains variance becomes negative binomial."""
         code = _code(self.law)

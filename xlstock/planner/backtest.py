@@ -13,7 +13,7 @@ from xlstock.lists.articles import Articles, Model
 from xlstock.lists.remarks import Remarks
 from xlstock.planner.deciding import decide_levels
 from xlstock.planner.defaults import terms_of
-from xlstock.planner.demand import standing_demand
+from xlstock.planner.demand import doubt_short_covers, standing_demand
 from xlstock.planner.terms import Cases, Defaults, Terms
 from xlstock.progress import Progress
 
@@ -66,13 +66,23 @@ def _sums_ahead(values: Floats, time: Floats) -> Floats:
 class Replay:
     """The demand that a level would have met, for an order placed at the start of each later period."""
 
-    def __init__(self, later: Floats, terms: Terms) -> None:
+    def __init__(self, later: Floats, terms: Terms, offered: Floats | None) -> None:
         periods = later.shape[1]
+        # Where sales reached the stock on offer, demand was at least that and perhaps far more.
+        capped = np.zeros(later.shape) if offered is None else 1.0 * (later >= offered)
+        self.capped = _sums_ahead(capped, terms.cover) > 0
         fits = np.arange(periods) + terms.cover[:, None] <= periods + 1e-9
         self.valid = fits & (_sums_ahead(np.isnan(later).astype(float), terms.cover) == 0)
         self.opening = _sums_ahead(np.nan_to_num(later), terms.lead_time)
         self.closing = _sums_ahead(np.nan_to_num(later), terms.cover)
         self.unit_cost = terms.costs.unit
+
+    def doubt(self, articles: Articles, terms: Terms, rows: Indices, remarks: Remarks) -> None:
+        """Of a replay that has a row for each of the list's."""
+        doubt_short_covers(articles, terms, rows, remarks)
+        capped = rows[np.any(self.capped & self.valid, axis=1)[rows]]
+        if capped.size:
+            remarks.check("some sales were capped by the stock offered, so the service achieved is too high.", capped)
 
     def _mean(self, values: Floats) -> Floats:
         return np.sum(values * self.valid, axis=1) / self.valid.sum(axis=1)
@@ -97,7 +107,7 @@ def usual_level(history: Floats, cover: Floats, target: Reals) -> Floats:
     return np.maximum(np.ceil(mean * cover + special.ndtri(target) * np.sqrt(variance * cover)), 0.0)
 
 
-def _promised(cases: Cases, level: Floats) -> Floats:
+def promised_service(cases: Cases, level: Floats) -> Floats:
     """The cycle service asked for, or else the one that the level should give."""
     terms = cases.terms
     asked = np.isnan(terms.fill_rate) & ~np.isnan(terms.service)
@@ -126,24 +136,24 @@ def backtest(articles: Articles, defaults: Defaults, held_out: int | None, progr
     current = remarks.use(articles.current_level)
     remarks.fault(blank_rows(earlier), "it has no history before the periods held out")
     remarks.fault(terms.model == Model.MIN_MAX, "min-max rows are not replayed")
-    spanned = any_in_row(Replay(later, terms).valid)
+    spanned = any_in_row(Replay(later, terms, None).valid)
     remarks.fault(~spanned, "the periods held out do not span its lead time and review period")
     past = replace(articles, history=earlier, offered=offered)
     cases = standing_demand(past, terms, blanks(articles.count), remarks).cases
-    level = decide_levels(cases, remarks, progress).level
+    level = decide_levels(cases, remarks).level
     rows = np.flatnonzero(remarks.good)
     if not rows.size:
         raise XlstockError(f"no row can be replayed. {remarks.first_faults()[0]}")
-    replay = Replay(later[rows], terms[rows])
+    replay = Replay(later[rows], terms[rows], None)
 
     def compared(promised: Reals, ours: Floats, usual_target: Reals) -> Comparison:
         usual = usual_level(earlier[rows], terms.cover[rows], usual_target)
         return Comparison(promised, ours=replay.result(ours[rows]), usual=replay.result(usual))
 
-    promised = _promised(cases[rows], level[rows])
+    promised = promised_service(cases[rows], level[rows])
     usual_target = np.clip(np.where(np.isnan(terms.fill_rate[rows]), promised, terms.fill_rate[rows]), 1e-6, 1 - 1e-6)
     others = [
-        compared(target, decide_levels(_aimed_at(cases, target), remarks.copy(), progress).level, target)
+        compared(target, decide_levels(_aimed_at(cases, target), remarks.copy()).level, target)
         for target in progress.each(TARGETS, "Replaying")
     ]
     remarks.findings.note(

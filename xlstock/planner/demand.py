@@ -20,6 +20,8 @@ from xlstock.planner.terms import Cases, Terms
 SHORT_HISTORY = 6
 # In periods. A little under 1, so that 30 days pass for a month.
 SHORT_COVER = 0.9
+# The list is said to have moved a row's demand if it took it this many times higher or lower.
+LEANING = 1.5
 CLASS_NOTES = {
     DemandClass.NEW: "new: the periods before its first demand are left out",
     DemandClass.DISCONTINUED: "demand seems to have ended; check before ordering or writing off",
@@ -32,6 +34,7 @@ class Demands:
     """`demand_class` is blank for a row with no history."""
 
     cases: Cases
+    process: Process
     demand_class: Objects
 
 
@@ -45,7 +48,7 @@ def own_forecast(articles: Articles, remarks: Remarks) -> Floats:
     return filled(np.nansum(coming, axis=1) / np.sum(~np.isnan(coming), axis=1), forecast)
 
 
-def _stated(
+def stated_demand(
     articles: Articles, forecast: Floats, chosen_law: Floats, needed: Mask, remarks: Remarks
 ) -> tuple[Floats, Floats]:
     """The mean and the sd that the list states."""
@@ -61,6 +64,13 @@ def _stated(
     return mean, filled(sd, np.sqrt(mean))
 
 
+def note_leaning(rows: Indices, leaning: Floats, remarks: Remarks) -> None:
+    """`leaning` is each of those rows' demand over what its own history alone would give."""
+    moved = (leaning > LEANING) | (leaning * LEANING < 1)
+    alone = dict(zip(rows[moved].tolist(), (1 / leaning[moved]).tolist()))
+    remarks.note(rows[moved], lambda row: f"leans on the list: its own history gives {alone[row]:.0%} of this demand")
+
+
 def _remark_on(fit: standing.Fit, rows: Indices, own_mean: Mask, remarks: Remarks) -> None:
     unknown = np.isnan(fit.estimate.mean)
     remarks.fault(rows[unknown], "sales were capped in every period, so demand cannot be estimated")
@@ -69,6 +79,7 @@ def _remark_on(fit: standing.Fit, rows: Indices, own_mean: Mask, remarks: Remark
     remarks.note(rows[own_mean & (fit.trend > 0)], "demand has risen, so it is planned above its past average")
     remarks.note(rows[own_mean & (fit.trend < 0)], "demand has fallen, so it is planned below its past average")
     remarks.note(rows[fit.swings], "demand has high and low spells, such as seasons; this one level serves both")
+    note_leaning(rows[own_mean], fit.leaning[own_mean], remarks)
     for demand_class, note in CLASS_NOTES.items():
         remarks.note(rows[fit.demand_class == demand_class], note)
 
@@ -101,7 +112,7 @@ def standing_demand(articles: Articles, terms: Terms, forecast: Floats, remarks:
         raise XlstockError('it has no mean column and no history; name one with --column mean="HEADER"')
     has_history = np.zeros(articles.count, dtype=bool) if history is None else ~blank_rows(history)
     chosen_law = remarks.use(articles.law)
-    mean, sd = _stated(articles, forecast, chosen_law, ~has_history, remarks)
+    mean, sd = stated_demand(articles, forecast, chosen_law, ~has_history, remarks)
     law = standing.suitable_law(mean, sd)
     mean_error = np.zeros(articles.count)
     classes = no_texts(articles.count)
@@ -123,4 +134,4 @@ def standing_demand(articles: Articles, terms: Terms, forecast: Floats, remarks:
         remarks.note(~np.isnan(forecast), "planned on your forecast")
         remarks.findings.note("Where a row has a forecast, that is its mean demand; its spread is not changed by it.")
     process = Process(np.where(np.isnan(chosen_law), law, chosen_law).astype(int), mean, sd, mean_error)
-    return Demands(Cases(process, rounded=np.isnan(chosen_law), terms=terms), classes)
+    return Demands(Cases(process, terms, np.isnan(chosen_law), np.zeros(articles.count, dtype=bool)), process, classes)

@@ -6,15 +6,14 @@ import numpy as np
 
 from xlstock.arrays import Floats, Objects, no_texts
 from xlstock.errors import XlstockError
-from xlstock.laws import LAWS, is_whole
+from xlstock.laws import LAWS
 from xlstock.lists.articles import Articles
 from xlstock.lists.remarks import Remarks
 from xlstock.planner.budget import within_budget
 from xlstock.planner.deciding import decide_levels, decide_orders, expect
 from xlstock.planner.defaults import terms_of
 from xlstock.planner.demand import Demands, own_forecast, standing_demand
-from xlstock.planner.policies.one_by_one import laws_in_use
-from xlstock.planner.stock import in_packs, stock_of
+from xlstock.planner.stock import in_packs, lots_of, stock_of
 from xlstock.planner.terms import Defaults, Expected
 from xlstock.progress import Progress
 
@@ -44,15 +43,15 @@ def plan(articles: Articles, defaults: Defaults, budget: float | None, progress:
     progress.stage("Fitting demand")
     demands = standing_demand(articles, terms, own_forecast(articles, remarks), remarks)
     cases = demands.cases
-    levels = decide_levels(cases, remarks, progress)
+    levels = decide_levels(cases, remarks)
     if budget is not None:
         levels = replace(levels, level=within_budget(cases, levels.level, budget, remarks))
-    needed = decide_orders(cases, levels, stock, remarks, progress)
-    order = in_packs(articles, needed, cases.rounded | is_whole(cases.demand.law), remarks)
+    needed = decide_orders(cases, levels, stock, remarks)
+    order = in_packs(needed, lots_of(articles, cases, remarks), remarks)
     good = remarks.good
     law = no_texts(articles.count)
     if good.any():
-        law[good] = np.array(LAWS, dtype=object)[laws_in_use(cases[good])]
+        law[good] = np.array(LAWS, dtype=object)[cases[good].laws_in_use()]
     return Plan(
         articles=articles,
         remarks=remarks,

@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlstock.arrays import ByRow, Floats, Indices, Mask, Objects, blanks, no_texts
-from xlstock.laws import Process
+from xlstock.arrays import ByRow, Floats, Indices, Mask, blanks
+from xlstock.laws import Process, is_whole
+from xlstock.laws.demand import NEGBIN, POISSON
+from xlstock.laws.path import Path
 from xlstock.lists.articles import Model
+from xlstock.models.review.lost_sales import MOST_OUTSTANDING, outstanding
 from xlstock.models.review.periodic import Cycle
 
 # A lower target is more likely a safety factor, such as 1.65, than a percentage.
@@ -64,51 +67,77 @@ class Terms(ByRow):
 
 @dataclass(frozen=True)
 class Cases(ByRow):
-    """Rows to decide on. `rounded` marks those whose law was not the user's choice, and so whose level is whole."""
+    """Rows to decide on.
 
-    demand: Process
-    rounded: Mask
+    `rounded` marks those whose law was not the user's choice, and so whose level is whole, and `typed_level` those
+    whose level the user has set.
+    """
+
+    demand: Process | Path
     terms: Terms
+    rounded: Mask
+    typed_level: Mask
 
     @property
     def count(self) -> int:
         return self.rounded.size
 
+    @property
+    def whole(self) -> Mask:
+        """The rows that are ordered in whole units."""
+        return self.rounded | is_whole(self.demand.law)
+
     def cycle(self) -> Cycle:
         return Cycle.of(self.demand, self.terms.review, self.terms.lead_time, self.terms.lead_time_sd)
+
+    def laws_in_use(self) -> Indices:
+        """An uncertain mean or lead time widens a Poisson law into a negative binomial one."""
+        widened = (self.demand.law == POISSON) & (self.cycle().closing.kind == NEGBIN)
+        return np.where(widened, NEGBIN, self.demand.law)
+
+
+@dataclass(frozen=True)
+class Arrivals(ByRow):
+    """For each row, when goods arrive and how many, the earliest first. A row with fewer is padded at time 0."""
+
+    times: Floats
+    quantities: Floats
 
 
 @dataclass(frozen=True)
 class Stock(ByRow):
-    """`on_hand` is net of what is owed to customers, and NaN where it is not known."""
+    """`on_hand` is net of what is owed to customers, and NaN where it is not known. `dated` is part of `on_order`."""
 
     on_hand: Floats
     on_order: Floats
+    dated: Arrivals
 
     @property
     def position(self) -> Floats:
         return self.on_hand + self.on_order
 
+    def arrivals(self, terms: Terms) -> Arrivals:
+        """What has no date is shared evenly among the earlier reviews' orders that can still be on their way."""
+        undated = np.maximum(self.on_order - self.dated.quantities.sum(axis=1), 0.0)
+        earlier = outstanding(terms.review, terms.lead_time) * (undated > 0)
+        count = np.clip(earlier, 1, MOST_OUTSTANDING)[:, None]
+        gap = terms.review[:, None] * earlier[:, None] / count
+        steps = np.arange(count.max(initial=1) + 1)
+        shared = undated[:, None] * np.minimum(steps / count, 1.0)
+        shares = np.diff(np.where(undated[:, None] % 1 == 0, np.round(shared), shared), axis=1)
+        due = (terms.lead_time[:, None] - gap * (count - steps[:-1])) * (earlier[:, None] > 0)
+        quantities = np.hstack([self.dated.quantities, shares])
+        times = np.where(quantities > 0, np.hstack([self.dated.times, due]), 0.0)
+        order = np.argsort(times, axis=1, kind="stable")
+        return Arrivals(np.take_along_axis(times, order, axis=1), np.take_along_axis(quantities, order, axis=1))
+
 
 @dataclass(frozen=True)
 class Levels(ByRow):
-    """`reorder_point` is NaN for a row that orders at every review. `faults` says why a row has no level."""
+    """`reorder_point` is NaN for a row that orders at every review."""
 
     level: Floats
     reorder_point: Floats
-    faults: Objects
-
-    @classmethod
-    def blank(cls, count: int) -> "Levels":
-        return cls(blanks(count), blanks(count), no_texts(count))
-
-
-@dataclass(frozen=True)
-class Orders(ByRow):
-    """Before minimums and packs. `faults` says why a row has no order."""
-
-    quantity: Floats
-    faults: Objects
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ def _columns(plan: Plan, value: Floats) -> list[Column]:
         Column("law", plan.law),
     ]
     if plan.articles.history is not None:
-        demand = plan.demands.cases.demand
+        demand = plan.demands.process
         columns += [
             Column("demand_mean", np.where(good, demand.mean, np.nan), AMOUNT),
             Column("demand_sd", np.where(good, demand.sd, np.nan), AMOUNT),

@@ -52,8 +52,11 @@ def shown(cell: Cell) -> str:
 
 
 def folded(cell: Cell) -> str:
-    """A key under which letter case and runs of spaces make no difference."""
-    return " ".join(shown(cell).casefold().split())
+    """A key under which letter case, runs of spaces and the encoding of an accent make no difference."""
+    text = shown(cell)
+    if not text.isascii():
+        text = re.sub("[\u200b-\u200f\ufeff]", "", unicodedata.normalize("NFKC", text))
+    return " ".join(text.casefold().split())
 
 
 def tokens(text: str) -> list[str]:

@@ -83,6 +83,9 @@ def _unnamed_article(sheet: Sheet, documents: list[int], when: Indices) -> int |
         return unnamed[0]
     if unnamed:
         raise XlstockError(f"no header names the article: {_choices(sheet, unnamed)}")
+    for place in sheet.claiming(Role.ARTICLE):
+        if not sheet.sample(place):
+            raise XlstockError(f'"{sheet.title(place)}" is empty, so no line names its article')
     if documents:
         title = sheet.title(documents[0])
         raise XlstockError(

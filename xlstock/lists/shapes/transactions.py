@@ -179,7 +179,7 @@ def from_transactions(sheet: Sheet) -> Table:
     else:
         only = Cells(["", sheet.title(uses.places[Role.QUANTITY])])
         names = Column("article", only, np.ones(sheet.count, dtype=int), place=-1)
-        sheet.note("No column names an article, so the lines are all one article's.")
+        sheet.check('no column names an article, so the lines are all one article\'s (--column article="HEADER").')
     articles = gathering.by_article(sheet, names, gathering.location_asked_for(uses))
     quantities, reasons = _quantities(uses)
     settled = {place for place, own in by_kind.items() if any(wish.keep for wish in own)}

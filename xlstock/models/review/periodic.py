@@ -13,6 +13,7 @@ import numpy as np
 
 from xlstock.arrays import Floats, Indices, Reals
 from xlstock.laws import Demand, Process
+from xlstock.laws.path import Path
 from xlstock.laws.search import TIE, lowest_level, rounded_up, shortfall
 from xlstock.models.one_period.newsvendor import share_served
 
@@ -39,7 +40,7 @@ class Cycle:
     closing: Demand
 
     @classmethod
-    def of(cls, process: Process, review: Reals, lead_time: Reals, lead_time_sd: Reals = 0.0) -> Cycle:
+    def of(cls, process: Process | Path, review: Reals, lead_time: Reals, lead_time_sd: Reals = 0.0) -> Cycle:
         return cls(process.over(lead_time, lead_time_sd), process.over(review + lead_time, lead_time_sd))
 
     def __getitem__(self, index: Indices) -> Cycle:
@@ -125,13 +126,19 @@ def fill_rate_level(cycle: Cycle, target: Floats) -> Floats:
 
 
 def target_level(
-    process: Process, target: Floats, by_fill_rate: bool, review: Reals, lead_time: Reals, lead_time_sd: Reals = 0.0
+    process: Process | Path,
+    target: Floats,
+    by_fill_rate: bool,
+    review: Reals,
+    lead_time: Reals,
+    lead_time_sd: Reals = 0.0,
 ) -> Floats:
     """The lowest level that meets a service target. Certain demand is covered in full, even if it is a fraction."""
     cycle = Cycle.of(process, review, lead_time, lead_time_sd)
     level = (fill_rate_level if by_fill_rate else cycle_service_level)(cycle, target)
     sure = cycle.closing.certain & cycle.closing.whole
-    needed = process.mean * (lead_time + review * (target if by_fill_rate else 1.0))
+    share = target if by_fill_rate else 1.0
+    needed = share * process.total(lead_time + review) + (1 - share) * process.total(lead_time)
     return np.where(sure, rounded_up(needed), level)
 
 

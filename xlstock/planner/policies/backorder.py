@@ -4,13 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlstock.arrays import ByRow, Floats, Mask, no_texts
+from xlstock.arrays import ByRow, Floats, Mask, blanks
 from xlstock.laws.search import rounded_up
 from xlstock.lists.articles import Articles
 from xlstock.lists.remarks import Remarks
 from xlstock.models.review.periodic import cheapest_level, target_level
-from xlstock.planner.terms import Cases, Costs, Defaults, Expected, Levels, Orders, Stock
-from xlstock.progress import Progress
+from xlstock.planner.terms import Cases, Costs, Defaults, Expected, Levels, Stock
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ class Backorder:
         half = holding_cost * review / 2
         return StockCosts(opening=half, closing=half)
 
-    def levels(self, cases: Cases, progress: Progress) -> Levels:
+    def levels(self, cases: Cases) -> Levels:
         """For each row's targets, or else for its costs. With both targets it meets both."""
         terms = cases.terms
         level = np.zeros(cases.count)
@@ -50,17 +49,20 @@ class Backorder:
         costed = ~terms.has_target
         if costed.any():
             level[costed] = self._cheapest_level(cases[costed])
-        levels = Levels.blank(cases.count)
-        levels.level[:] = np.where(cases.rounded, rounded_up(level), level)
-        return levels
+        return Levels(np.where(cases.rounded, rounded_up(level), level), reorder_point=blanks(cases.count))
 
     def _cheapest_level(self, cases: Cases) -> Floats:
         costs = cases.terms.costs
         held = self.stock_costs(costs.holding, cases.terms.review)
         return cheapest_level(cases.cycle(), held.opening, held.closing, costs.shortage)
 
-    def orders(self, cases: Cases, levels: Levels, stock: Stock, progress: Progress) -> Orders:
-        return Orders(np.maximum(levels.level - stock.position, 0.0), no_texts(cases.count))
+    def orders(self, cases: Cases, levels: Levels, stock: Stock) -> Floats:
+        """Before minimums and packs."""
+        return np.maximum(levels.level - stock.position, 0.0)
+
+    def service_after(self, cases: Cases, stock: Stock, order: Floats) -> Floats:
+        """The chance of no shortage in the cycle that starts when that order arrives."""
+        return np.array(cases.cycle().closing.service(stock.position + order))
 
     def expected(self, cases: Cases, levels: Levels) -> Expected:
         cycle = cases.cycle()

@@ -6,16 +6,16 @@ The level is the stock from which nothing is ordered.
 import numpy as np
 
 from xlstock.arrays import Floats
-from xlstock.laws import Process
 from xlstock.lists.articles import Articles
 from xlstock.lists.remarks import Remarks
-from xlstock.models.review.lost_sales import Pipeline, System, even_shares
+from xlstock.models.review.lost_sales_rows import Pipelines, cycle_risks, myopic_orders
 from xlstock.models.review.periodic import cheapest_level
 from xlstock.planner.policies.backorder import Backorder
-from xlstock.planner.policies.one_by_one import one_by_one
 from xlstock.planner.policies.prices import with_margin_lost
-from xlstock.planner.terms import Cases, Costs, Defaults, Levels, Orders, Stock
-from xlstock.progress import Progress
+from xlstock.planner.terms import Cases, Costs, Defaults, Levels, Stock
+
+# So many rows' arrivals are laid out at a time.
+BLOCK = 20_000
 
 
 def _risk_to_run(cases: Cases, level: Floats) -> Floats:
@@ -24,7 +24,26 @@ def _risk_to_run(cases: Cases, level: Floats) -> Floats:
     held = terms.costs.holding * terms.review
     aimed = np.where(np.isnan(terms.service), held / (terms.costs.shortage + held / 2), 1 - terms.service)
     aimed = np.where(np.isnan(terms.fill_rate), aimed, np.nan)
-    return np.clip(np.fmax(aimed, cases.cycle().closing.risk(level)), 1e-9, 1.0)
+    at_level = cases.cycle().closing.risk(level)
+    # A level that was typed in sets the risk, whatever the target says.
+    return np.clip(np.where(cases.typed_level, at_level, np.fmax(aimed, at_level)), 1e-9, 1.0)
+
+
+def _pipelines(cases: Cases, stock: Stock, order: Floats) -> Pipelines:
+    """All the uncertainty over the cover is shared out evenly over its demand."""
+    terms = cases.terms
+    arrivals = stock.arrivals(terms)
+    times = np.column_stack([np.minimum(arrivals.times, terms.lead_time[:, None]), terms.lead_time, terms.cover])
+    closing = cases.cycle().closing
+    on_hand = np.maximum(stock.on_hand, 0.0)
+    return Pipelines(
+        law=cases.laws_in_use(),
+        on_hand=on_hand,
+        arriving=np.pad(arrivals.quantities, ((0, 0), (0, 1))),
+        means=np.diff(cases.demand.total(times), prepend=0.0, axis=1),
+        dispersion=closing.sd**2 / np.maximum(cases.demand.total(terms.cover), 1e-300),
+        most=on_hand + stock.on_order + order + 1,
+    )
 
 
 class LostSales(Backorder):
@@ -37,33 +56,19 @@ class LostSales(Backorder):
         held = self.stock_costs(costs.holding, cases.terms.review)
         return cheapest_level(cases.cycle(), 0.0, held.closing, costs.shortage, level_cost=held.opening)
 
-    def orders(self, cases: Cases, levels: Levels, stock: Stock, progress: Progress) -> Orders:
+    def orders(self, cases: Cases, levels: Levels, stock: Stock) -> Floats:
         """Sales lost before the order arrives need no replacing, so it may be less than the level asks."""
-        orders = super().orders(cases, levels, stock, progress)
-        rows = np.flatnonzero((orders.quantity > 0) & (cases.terms.lead_time > 0))
-        if not rows.size:
-            return orders
-        waiting = cases[rows]
-        risk = _risk_to_run(waiting, levels.level[rows])
+        order = super().orders(cases, levels, stock)
+        waiting = np.flatnonzero((order > 0) & (cases.terms.lead_time > 0))
+        for rows in np.array_split(waiting, waiting.size // BLOCK + 1) if waiting.size else []:
+            own = cases[rows]
+            myopic = myopic_orders(_pipelines(own, stock[rows], order[rows]), _risk_to_run(own, levels.level[rows]))
+            order[rows] = np.minimum(order[rows], myopic)
+        return order
 
-        def solve(place: int, demand: Process) -> None:
-            row = rows[place]
-            review = cases.terms.review[row]
-            system = System(
-                law=int(demand.law),
-                mean=float(demand.mean),
-                sd=float(demand.sd),
-                holding_cost=1 / review,
-                shortage_cost=1 / risk[place] - 0.5,
-                review=review,
-                lead_time=cases.terms.lead_time[row],
-            )
-            pipeline = Pipeline(system)
-            on_hand = max(stock.on_hand[row], 0.0)
-            if not system.outstanding:
-                on_hand += stock.on_order[row]
-            at_arrival = pipeline.stock_at_arrival(on_hand, even_shares(stock.on_order[row], system.outstanding))
-            orders.quantity[row] = min(orders.quantity[row], pipeline.myopic_order(*at_arrival))
-
-        orders.faults[rows] = one_by_one(waiting, solve, progress)
-        return orders
+    def service_after(self, cases: Cases, stock: Stock, order: Floats) -> Floats:
+        service = super().service_after(cases, stock, order)
+        waiting = np.flatnonzero((service < 0.9999) & (cases.terms.lead_time > 0))
+        for rows in np.array_split(waiting, waiting.size // BLOCK + 1) if waiting.size else []:
+            service[rows] = 1 - cycle_risks(_pipelines(cases[rows], stock[rows], order[rows]), order[rows])
+        return service

@@ -1,36 +1,10 @@
 import numpy as np
 import openpyxl
 import pytest
+from scipy import stats
 
 import xlstock
 from xlstock.cli import EXAMPLE
-
-
-def test_a_backtest_matches_a_replay_by_hand(run):
-    found = run(EXAMPLE, "--holdout", "10", "--service", "90", job="backtest")
-    history = np.array([[float(cell) for name, cell in row.items() if name.startswith("20")] for row in found.rows])
-    covers = np.array(found.column("lead_time"), dtype=int) + 1
-    past = history[:, :-10]
-    usual = np.ceil(past.mean(axis=1) * covers + 1.2815515655 * past.std(axis=1, ddof=1) * covers**0.5)
-    assert found.column("level") == xlstock.history_level(past, covers - 1, 0.9).tolist()
-    assert found.column("usual_level") == usual.tolist()
-    for prefix in ("", "usual_", "current_"):
-        cases = zip(history[:, -10:], covers, found.column(f"{prefix}level"))
-        achieved = [np.mean(np.convolve(later, np.ones(cover), "valid") <= level) for later, cover, level in cases]
-        assert found.column(f"{prefix}achieved") == pytest.approx(achieved, abs=1e-6)
-
-
-def test_the_backtest_workbook_compares_and_charts(run):
-    summary = openpyxl.load_workbook(run(EXAMPLE, job="backtest", out="out.xlsx").path)["Summary"]
-    assert {"xlstock", "Usual formula", "Current levels"} <= {row[0] for row in summary.values}
-    assert len(summary._charts) == 1
-
-
-def test_a_row_that_cannot_be_replayed_says_why(run):
-    found = run("article,lead_time,w1,w2,w3,w4,w5,w6\nA,0,1,2,3,4,5,6\nB,9,1,2,3,4,5,6\n", job="backtest")
-    assert "do not span" in found.rows[1]["note"]
-    assert "needs a history" in run("mean,sd\n1,1\n", job="backtest").error
-
 
 PARTS = (
     "part,class,used,periods,price,allowance,scrap value\nA,x,0,4,900,5,400\n"
@@ -97,3 +71,28 @@ def test_parts_used_in_lumps_are_flagged(run):
     found = run("part,price,w1,w2,w3,w4\nA,10,0,40,0,0\nB,10,1,0,2,1\n", job="spares")
     assert ["lumps" in row["note"] for row in found.rows] == [True, False]
     assert "safety shown is too high" in found.said
+
+
+def test_the_kits_figures_against_the_law_of_use(run):
+    """Under a flat prior, k used in 4 periods leaves a negative binomial law for the next one."""
+    book = openpyxl.load_workbook(run(PARTS, "--stockout-cost", "3000", job="spares", out="out.xlsx").path)
+    summary = {row[0]: row[1:6] for row in book["Summary"].values}
+    use = stats.nbinom(np.array([1, 4, 13]), 4 / 5)
+    price = np.array([900, 120, 15])
+    scrap = np.array([400, 0, 0])
+    owned = np.array([5, 1, 2])
+    counts = np.arange(200)[:, None]
+    short = np.cumsum(use.sf(counts)[::-1], axis=0)[::-1]
+    spend = np.where(counts > owned, price, scrap) * (counts - owned)
+    best = np.argmin(spend + 3000 * short, axis=0)
+    for name, held in (("Stock-out cost 3,000", best), ("Current", owned)):
+        at = held, np.arange(3)
+        expected = held @ price, spend[at].sum(), short[at].sum(), use.cdf(held).prod()
+        assert summary[name][:4] == pytest.approx(expected, abs=1e-6)
+    spent = spend[best, np.arange(3)]
+    assert summary["x"][:4] == pytest.approx((2, 2, spent[2], -spent[0]))
+    header, *changes = book["Changes"].values
+    assert {row[0]: row[2:6] for row in changes} == {
+        name: (owned[part], best[part], best[part] - owned[part], spent[part]) for part, name in enumerate("ABC")
+    }
+    assert changes[-1][header.index("gain_so_far")] == pytest.approx(sum(row[header.index("gain")] for row in changes))

@@ -1,0 +1,93 @@
+"""Every column of a plan, against a simulated shelf or figures worked by hand."""
+
+import numpy as np
+import openpyxl
+import pytest
+from scipy import stats
+
+CYCLES = 200_000
+
+
+def negbin(rng, mean, sd, periods):
+    """Demand over each of those numbers of periods."""
+    size = np.broadcast_to(mean**2 / (sd**2 - mean) * periods, CYCLES)
+    return rng.poisson(rng.gamma(size, (sd**2 - mean) / mean))
+
+
+@pytest.mark.parametrize(("lead_time", "review"), [(0, 1), (2, 1), (3, 2)])
+@pytest.mark.parametrize("aim", [("--service", "85"), ("--fill-rate", "93")])
+def test_service_and_fill_rate_are_those_of_a_simulated_shelf(run, lead_time, review, aim):
+    found = run(f"article,mean,sd,lead_time,review,unit_cost\nA,10,6,{lead_time},{review},2.5\n", *aim)
+    rng = np.random.default_rng(0)
+    waiting = negbin(rng, 10, 6, lead_time)
+    wanted = negbin(rng, 10, 6, review)
+
+    def shelf(level):
+        served = np.minimum(wanted, np.maximum(level - waiting, 0))
+        return {"--service": np.mean(waiting + wanted <= level), "--fill-rate": served.sum() / wanted.sum()}
+
+    level = found.levels[0]
+    assert found.column("expected_service")[0] == pytest.approx(shelf(level)["--service"], abs=0.003)
+    assert found.column("expected_fill_rate")[0] == pytest.approx(shelf(level)["--fill-rate"], abs=0.003)
+    assert shelf(level - 1)[aim[0]] - 0.002 < int(aim[1]) / 100 < shelf(level)[aim[0]] + 0.002
+    assert found.column("safety_stock") == [level - 10 * (lead_time + review)]
+    assert found.column("stock_value") == [2.5 * level]
+
+
+def test_a_lead_times_spread_is_planned_for(run):
+    found = run("article,mean,sd,lead_time,lead_time_sd\nA,10,6,4,1.5\nB,10,6,4,0\n")
+    rng = np.random.default_rng(0)
+    demand = negbin(rng, 10, 6, rng.gamma((4 / 1.5) ** 2, 1.5**2 / 4, CYCLES) + 1)
+    assert found.levels[0] == pytest.approx(np.quantile(demand, 0.95), abs=1)
+    assert found.column("expected_service")[0] == pytest.approx(np.mean(demand <= found.levels[0]), abs=0.004)
+    assert np.mean(demand <= found.levels[1]) < 0.9
+
+
+def test_a_level_on_costs_is_the_cheapest_on_a_simulated_shelf(run):
+    found = run("article,mean,sd,lead_time,review,holding_cost,shortage_cost\nA,10,6,2,2,0.5,12\n")
+    rng = np.random.default_rng(0)
+    waiting = negbin(rng, 10, 6, 2)
+    closing = waiting + negbin(rng, 10, 6, 2)
+
+    def cost(level):
+        held = (np.maximum(level - waiting, 0) + np.maximum(level - closing, 0)) / 2
+        return np.mean(0.5 * 2 * held + 12 * np.maximum(closing - level, 0))
+
+    assert found.levels == [min(range(40, 80), key=cost)]
+
+
+def test_a_row_with_both_targets_meets_the_stricter(run):
+    found = run("article,mean,sd,service,fill_rate\nA,10,6,99,50\nB,10,6,50,99\n")
+    demand = stats.nbinom(100 / 26, 10 / 36)
+    short = np.cumsum(demand.sf(np.arange(300))[::-1])[::-1]
+    assert found.levels == [demand.ppf(0.99), np.argmax(short <= 0.1)]
+
+
+def test_a_min_max_row_shows_its_worst_cycle(run):
+    """Veinott and Wagner's table has (15, 65) for a Poisson mean of 21. They charge all holding on closing stock."""
+    text = "article,mean,law,holding_cost,shortage_cost,order_cost,on_hand\n"
+    found = run(text + "A,21,poisson,1,9,64,15\nB,21,poisson,1,9,64,16\n", "--model", "min-max")
+    assert (found.column("reorder_point"), found.levels, found.column("order")) == ([15, 15], [65, 65], [50, 0])
+    assert found.column("expected_service")[0] == pytest.approx(stats.poisson.cdf(16, 21), abs=1e-6)
+
+
+def test_the_order_is_the_level_less_what_is_held_coming_and_not_owed(run):
+    found = run("article,mean,sd,lead_time,on_hand,on_order,reserved,backlog\nA,10,0,4,20,12,3,4\nB,10,0,4,60,0,0,0\n")
+    assert (found.levels, found.column("order")) == ([50, 50], [25, 0])
+
+
+def test_a_long_steady_history_gives_its_own_mean_and_sd(run):
+    history = np.random.default_rng(1).negative_binomial(8, 0.2, 200)
+    found = run(f"article,{','.join(f'w{week}' for week in range(1, 201))}\nA,{','.join(map(str, history))}\n")
+    assert found.column("demand_mean")[0] == pytest.approx(history.mean(), rel=0.03)
+    assert found.column("demand_sd")[0] == pytest.approx(history.std(), rel=0.1)
+    assert (found.rows[0]["demand_class"], found.rows[0]["law"]) == ("smooth", "negbin")
+
+
+def test_the_summary_adds_up_the_rows(run):
+    text = "article,mean,sd,lead_time,unit_cost,on_hand\nA,10,0,1,2,5\nB,4,0,0,10,9\nC,x,0,0,1,1\n"
+    found = run(text, out="out.xlsx")
+    summary = {row[0]: row[1:6] for row in openpyxl.load_workbook(found.path)["Summary"].values}
+    assert summary["normal-units"] == (2, 24, 80, 30, 1)
+    assert "2 of 3 articles are planned. The levels hold 24 units worth 80" in found.said
+    assert "1 need an order now" in found.said

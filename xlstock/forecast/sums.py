@@ -1,0 +1,64 @@
+"""Sums over time. Here time runs down the first axis, and articles along the last."""
+
+import numpy as np
+
+from xlstock.arrays import Floats, Indices, Mask, Reals
+
+# Single precision is plenty for a forecast, and halves its time.
+SINGLE = np.float32
+
+
+def running(values: Floats | Mask) -> Floats:
+    """Row t is the sum of the rows before t, so there is one row more."""
+    sums = np.zeros((len(values) + 1, *values.shape[1:]))
+    np.cumsum(values, axis=0, dtype=float, out=sums[1:])
+    return sums
+
+
+def faded(values: Floats, rate: Reals) -> Floats:
+    """As `running`, but each row loses the share `rate` of its weight with every later one."""
+    kept = 1 - np.asarray(rate, dtype=SINGLE)
+    sums = np.zeros((len(values) + 1, *np.broadcast_shapes(values.shape[1:], kept.shape)), dtype=SINGLE)
+    for time, row in enumerate(values):
+        np.add(sums[time] * kept, row, out=sums[time + 1])
+    return sums
+
+
+def around(values: Floats, width: int) -> Floats:
+    """The sum of the `width` rows centred on each, or of the nearest that many at either end."""
+    width = min(width, len(values))
+    sums = running(values)
+    starts = np.clip(np.arange(len(values)) - width // 2, 0, len(values) - width)
+    return (sums[starts + width] - sums[starts]).astype(SINGLE)
+
+
+def smoothed(values: Floats, reach: int) -> Floats:
+    """Each row, plus its neighbours with weights that fall in a straight line to 0 beyond `reach`."""
+    sums = values.copy()
+    for distance in range(1, reach + 1):
+        weight = 1 - distance / (reach + 1)
+        sums[distance:] += weight * values[:-distance]
+        sums[:-distance] += weight * values[distance:]
+    return sums
+
+
+def earlier_cycles(values: Floats, cycle: int, length: int, kept: float) -> Floats:
+    """For `length` times, the sum of the values one, two or more cycles before; each keeps `kept` of the next's weight.
+
+    The first cycle has no earlier one, and gets its own values. Past a cycle beyond the last value, the sums repeat.
+    """
+    known = len(values)
+    sums = np.zeros((max(length, known) + 2 * cycle, *values.shape[1:]), dtype=SINGLE)
+    sums[cycle : known + cycle] = values
+    for start in range(2 * cycle, known + cycle, cycle):
+        sums[start : start + cycle] += kept * sums[start - cycle : start]
+    sums[: min(cycle, known)] = values[:cycle]
+    times = np.arange(length)
+    return sums[np.where(times < known, times, known + (times - known) % cycle)]
+
+
+def pooled(values: Floats, groups: Indices | None) -> Floats:
+    """For each article, the sum over its group; or over the whole list."""
+    if groups is None:
+        return values.sum(axis=-1, keepdims=True)
+    return (values @ (groups[:, None] == np.arange(groups.max() + 1)).astype(SINGLE))[..., groups]

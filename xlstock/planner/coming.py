@@ -1,0 +1,179 @@
+"""The demand that each row's order must serve: in the periods that start now."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlstock.arrays import Floats, Indices, Mask, blank_rows, filled
+from xlstock.errors import XlstockError
+from xlstock.forecast import seasons as seasonal
+from xlstock.forecast import standing
+from xlstock.forecast.coming import Forecast, forecast
+from xlstock.forecast.discounting import FEW_DEMANDS
+from xlstock.forecast.panel import Seasons
+from xlstock.forecast.paths import horizon_for, path_of
+from xlstock.laws.path import Path
+from xlstock.lists.articles import Articles
+from xlstock.lists.cells.units import YEAR
+from xlstock.lists.remarks import Remarks
+from xlstock.lists.roles import Role
+from xlstock.planner.demand import SHORT_HISTORY, doubt_short_covers, note_leaning, stated_demand
+from xlstock.planner.terms import Cases, Terms
+from xlstock.progress import Progress
+
+# The list has not moved a forecast if it changed it by fewer units than this.
+LEANING_UNITS = 0.1
+
+
+@dataclass(frozen=True)
+class Coming:
+    """`idle_periods` is the time since each row's last demand; NaN with no history."""
+
+    cases: Cases
+    path: Path
+    idle_periods: Floats
+    ended: Mask
+
+
+def seasons_of(articles: Articles, history: Floats, length: int | None) -> Seasons:
+    period = articles.period
+    week = round(7 / period.days) if period and period.days < 2 else 0
+    if length is not None:
+        return Seasons(week, length) if week and length > 7 else seasonal.of_length(length)
+    if period is None:
+        return seasonal.likeliest(history)
+    return seasonal.of_length(week or round(YEAR.days / period.days))
+
+
+def _groups(articles: Articles, rows: Indices, remarks: Remarks) -> Indices | None:
+    """Rows with no group form one of their own."""
+    if Role.GROUP not in articles.labels:
+        return None
+    remarks.used.add(Role.GROUP)
+    return np.unique(articles.labels[Role.GROUP][rows].astype(str), return_inverse=True)[1]
+
+
+def _promotions(articles: Articles, rows: Indices, ahead: int, remarks: Remarks) -> Floats | None:
+    if articles.promotions is None or articles.history is None:
+        return None
+    remarks.used.add(Role.PROMOTION)
+    known = articles.history.shape[1]
+    promotions = articles.promotions[rows]
+    soon = np.any(promotions[:, known : known + ahead] > 0, axis=1)
+    remarks.note(rows[soon], "a promotion is coming")
+    if soon.any() and not promotions[:, :known].any():
+        lift = f"{seasonal.USUAL_LIFT - 1:.0%}"
+        remarks.check(f"no past promotion is marked, so a coming one is guessed to lift demand by {lift}.", rows[soon])
+    return promotions
+
+
+def _remark_on(found: Forecast, history: Floats, rows: Indices, cover: Floats, remarks: Remarks) -> None:
+    within = np.arange(found.means.shape[1]) < cover[:, None]
+    ours = np.sum(found.means * within, axis=1)
+    own = np.sum(found.own_means * within, axis=1)
+    sold = np.any(history > 0, axis=1)
+    moved = sold & (np.abs(ours - own) > LEANING_UNITS)
+    note_leaning(rows[moved], ours[moved] / np.maximum(own[moved], 1e-9), remarks)
+    periods = np.sum(~np.isnan(history), axis=1)
+    remarks.note(rows[periods < SHORT_HISTORY], "short history: the level is widened for it")
+    rare = sold & (np.sum(history > 0, axis=1) <= FEW_DEMANDS) & (periods >= SHORT_HISTORY)
+    used = dict(zip(rows[rare].tolist(), np.nansum(history[rare], axis=1).tolist()))
+    remarks.note(rows[rare], lambda row: f"seldom wanted, so unsure: {used[row]:,.10g} in the whole history")
+    remarks.note(rows[found.ended], "demand seems to have ended; check before ordering or writing off")
+    remarks.note(rows[~sold], "no demand in the history")
+    remarks.note(rows[~sold & (ours > 0)], "leans on the list, in which such articles have begun to sell")
+
+
+def _own_means(articles: Articles, horizon: int, remarks: Remarks) -> Floats | None:
+    """The planner's forecast for each coming period; NaN where there is none."""
+    flat = remarks.use(articles.forecast)
+    if articles.forecasts is None and np.isnan(flat).all():
+        return None
+    means = np.repeat(flat[:, None], horizon, axis=1)
+    if articles.forecasts is not None:
+        remarks.used.add(Role.FORECAST)
+        given = articles.forecasts[:, :horizon]
+        means[:, : given.shape[1]] = filled(given, flat[:, None])
+    return means
+
+
+def _with_own_means(found: Forecast, own: Floats) -> Forecast:
+    """The spread stays the history's, but demand beyond the history's varies at least as a Poisson law."""
+    means = filled(own, found.means)
+    more = np.pad(np.cumsum(np.maximum(means - found.means, 0.0), axis=1), ((0, 0), (1, 0)))
+    return Forecast(means, found.period_variances, np.maximum(found.variances, more), found.own_means, found.ended)
+
+
+def _from_history(
+    articles: Articles,
+    rows: Indices,
+    cover: Floats,
+    horizon: int,
+    season: int | None,
+    remarks: Remarks,
+    progress: Progress,
+) -> Forecast:
+    assert articles.history is not None
+    sales = standing.net_of_returns(articles.history if rows.size == articles.count else articles.history[rows])
+    behind = standing.uncapped(sales, None if articles.offered is None else articles.offered[rows])
+    remarks.fault(rows[blank_rows(behind.demand)], "sales were capped in every period, so demand cannot be estimated")
+    remarks.note(rows[behind.capped > 0], "sales were capped by the stock offered; demand is estimated above them")
+    seasons = seasons_of(articles, sales, season)
+    if seasons.year > sales.shape[1]:
+        remarks.findings.note(
+            f"The history is shorter than a season of {seasons.year} periods, so none is allowed for."
+        )
+    elif seasons.year:
+        remarks.findings.note(f"A season of {seasons.year} periods is followed where the data show it (--season).")
+    needed = int(min(np.ceil(cover.max()), horizon))
+    found = forecast(
+        behind,
+        horizon,
+        seasons,
+        groups=_groups(articles, rows, remarks),
+        promotions=_promotions(articles, rows, needed, remarks),
+        needed=needed,
+        each=lambda parts: progress.each(parts, "Forecasting"),
+    )
+    _remark_on(found, sales, rows, cover, remarks)
+    return found
+
+
+def coming_demand(articles: Articles, terms: Terms, season: int | None, remarks: Remarks, progress: Progress) -> Coming:
+    history = articles.history
+    lag = articles.calendar.lag if articles.calendar and history is not None else 0.0
+    cover = terms.cover + lag
+    in_a_year = YEAR.days / articles.period.days if articles.period else 52
+    horizon = horizon_for(articles.count, cover[remarks.good].max(initial=1), in_a_year)
+    own = _own_means(articles, horizon, remarks)
+    if history is None and own is None and not articles.mean.given:
+        raise XlstockError('it has no mean column and no history; name one with --column mean="HEADER"')
+    has_history = np.zeros(articles.count, dtype=bool) if history is None else ~blank_rows(history)
+    chosen_law = remarks.use(articles.law)
+    own_mean = np.nan if own is None else np.nansum(own, axis=1) / np.sum(~np.isnan(own), axis=1)
+    mean, sd = stated_demand(articles, own_mean + np.zeros(articles.count), chosen_law, ~has_history, remarks)
+
+    found = Forecast.of_nothing(articles.count, horizon)
+    found.means[:] = np.nan_to_num(filled(articles.mean.values, mean))[:, None]
+    found.variances[:] = np.nan_to_num(sd * sd)[:, None] * np.arange(horizon + 1)
+    fractional = np.zeros(articles.count, dtype=bool)
+    idle_periods = np.full(articles.count, np.nan)
+    rows = np.flatnonzero(has_history & remarks.good)
+    if history is not None and rows.size:
+        found.put(rows, _from_history(articles, rows, cover[rows], horizon, season, remarks, progress))
+        doubt_short_covers(articles, terms, rows, remarks)
+        fractional = np.any(history > np.floor(history), axis=1) & has_history
+        sold = history[rows, ::-1] > 0
+        idle_periods[rows] = np.where(sold.any(axis=1), sold.argmax(axis=1), np.inf)
+    if own is not None:
+        stated = found.variances[~has_history]
+        found = _with_own_means(found, own)
+        found.variances[~has_history] = stated
+        remarks.note(~blank_rows(own), "planned on your forecast")
+        idle_periods[np.nansum(own, axis=1) > 0] = 0.0
+    if lag > 1:
+        remarks.findings.check(f"today is {lag:.1f} {articles.period_name}s after the history ends, so it says less.")
+    path = path_of(found, terms.cover, fractional, lag)
+    path.law[:] = filled(chosen_law, path.law.astype(float))
+    cases = Cases(path, terms, rounded=np.isnan(chosen_law), typed_level=np.zeros(articles.count, dtype=bool))
+    return Coming(cases, path, idle_periods, found.ended & (idle_periods > 0))
