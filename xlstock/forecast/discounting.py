@@ -117,10 +117,10 @@ def idle_start(seen: Mask, active: Mask, chance: float) -> Mask:
     return idle
 
 
-def has_ended(history: Floats) -> Mask:
+def has_ended(seen: Mask, active: Mask) -> Mask:
     """Whether an article's latest zeros are too many for chance, and for a shutdown or a holiday."""
-    after_end = idle_start(~np.isnan(history[:, ::-1]), history[:, ::-1] > 0, END_CHANCE).sum(axis=1)
-    return after_end >= max(6, min(history.shape[1] // 6, 60))
+    after_end = idle_start(seen[:, ::-1], active[:, ::-1], END_CHANCE).sum(axis=1)
+    return after_end >= max(6, min(seen.shape[1] // 6, 60))
 
 
 def _believable_shares(own: Frequency) -> tuple[Floats, Floats]:
@@ -140,7 +140,7 @@ class Histories:
         before_launch = idle_start(seen, history > 0, LAUNCH_CHANCE)
         self.new = before_launch[:, 0]
         seen = seen & ~before_launch
-        self.ended = has_ended(np.where(seen, history, np.nan))
+        self.ended = has_ended(seen, history > 0)
         self.demand = np.where(seen, history, 0.0)
         self.hidden = hidden
         self.seen = seen.astype(float)

@@ -15,7 +15,7 @@ NEVER_SEEN = 2.3
 
 def ended(history: Floats, year: int) -> Mask:
     """A long run of zeros is no end if it was as quiet a year before, as out of season."""
-    stopped = has_ended(history)
+    stopped = has_ended(~np.isnan(history), history > 0)
     periods = history.shape[1]
     for row in np.flatnonzero(stopped).tolist() if 0 < year <= periods else ():
         quiet = int(np.argmax(history[row, ::-1] > 0))

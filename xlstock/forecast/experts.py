@@ -30,6 +30,8 @@ DAILY_ERROR_FADING = 0.006
 ERROR_FADING = 0.05
 OWN_POWER = 0.35
 LIST_POWER = 1.0
+# The log of the least weight. Smaller numbers are slow to work with.
+LEAST_SCORE = -30.0
 # A view of the year is also judged on all its years, by this power, since a peak tests it only once in each.
 VIEW_POWER = 0.5
 # Only what the log of its gain has beyond these margins counts.
@@ -57,9 +59,7 @@ class Experts:
         # In the first year no view but the first was known, though the others needed it to find their levels.
         for by_view in (self.factors, self.levels, self.slopes):
             by_view[: seasons.year, 1:] = by_view[: seasons.year, :1]
-        forecasts = self.levels[:-1] * self.factors[: panel.periods, :, None]
-        self.weights = self._weights(forecasts)
-        self.next_period = np.einsum("tvra,tvra->ta", self.weights[:-1], forecasts)
+        self.weights, self.next_period = self._blended()
         self.errors = (panel.demand - self.next_period) * np.sqrt(panel.foreseeable)
 
     @property
@@ -82,7 +82,9 @@ class Experts:
         periods = faded(counting[:, None], rates)
         # Out of season a fast level has forgotten what it knew and learnt little, so the slowest makes up for it.
         lacking = np.maximum(OFF_SEASON * periods[:, None] - expected, 0.0)
-        levels += lacking / (expected + lacking) * (levels[:, :, -1:] - levels)
+        lacking /= expected + lacking
+        lacking *= levels[:, :, -1:] - levels
+        levels += lacking
 
         ages = (faded(periods[:-1] * (1 - rates), rates) + periods) / (periods + 1e-6)
         apart = np.maximum(ages[:, SLOWER] - ages[:, FASTER], 0.0)[:, None]
@@ -94,28 +96,41 @@ class Experts:
         trending = np.maximum(faster + slopes * ages[:, None, FASTER], faster / 2)
         return np.concatenate([levels, trending], axis=2), np.maximum(slopes, -trending * (1 - SLOPE_KEPT))
 
-    def _weights(self, forecasts: Floats) -> Floats:
+    def _blended(self) -> tuple[Floats, Floats]:
+        """The weights at each time, and the blend's forecast for the period after it.
+
+        Time goes a step at a time, so that each step's arrays stay in the processor's cache.
+        """
         panel = self.panel
         fading = DAILY_ERROR_FADING if self.seasons.week else ERROR_FADING
-        # Tweedie's deviance for a variance in step with the mean to the power 1.5, in the article's own scale.
-        roots = np.sqrt(forecasts)
-        losses = np.sqrt(panel.demand)[:, None, None] - roots
-        losses *= losses / (roots + 1e-3)
-        losses *= (np.sqrt(panel.average[:-1]) * panel.foreseeable)[:, None, None]
-        past = faded(losses, fading)
-        past /= past.mean(axis=(1, 2), keepdims=True) + 1e-9
         evidence = faded(panel.foreseeable * (panel.demand > 0), fading)
-        misfit = np.log(past + 1e-3) * evidence[:, None, None]
-        scores = -OWN_POWER * misfit - LIST_POWER * misfit.sum(axis=3, keepdims=True) / (panel.count + 3)
-        if self.has_year:
-            scores += self._view_scores(roots[:, :, SLOWER[0]])[:, :, None]
-        trust = np.array(list(VIEWS.values())[: forecasts.shape[1]], dtype=SINGLE)[:, None] * TRUST
-        weights = np.exp(scores - scores.max(axis=(1, 2), keepdims=True)) * trust[:, :, None]
-        return weights / weights.sum(axis=(1, 2), keepdims=True)
+        stakes = np.sqrt(panel.average[:-1]) * panel.foreseeable
+        trust = np.log(np.array(list(VIEWS.values())[: self.levels.shape[1]])[:, None] * TRUST).astype(SINGLE)
+        view_scores = self._view_scores()
+        weights = np.empty_like(self.levels)
+        blend = np.empty_like(panel.demand)
+        losses = np.zeros_like(self.levels[0])
+        for time in range(panel.periods + 1):
+            misfit = np.log(losses / (losses.mean(axis=(0, 1)) + 1e-9) + 1e-3) * evidence[time]
+            scores = trust[:, :, None] - LIST_POWER * misfit.sum(axis=2, keepdims=True) / (panel.count + 3)
+            scores = scores - OWN_POWER * misfit + view_scores[time, :, None]
+            odds = np.exp(np.maximum(scores - scores.max(axis=(0, 1)), LEAST_SCORE))
+            np.divide(odds, odds.sum(axis=(0, 1)), out=weights[time])
+            if time < panel.periods:
+                forecasts = self.levels[time] * self.factors[time, :, None]
+                blend[time] = np.einsum("vra,vra->a", weights[time], forecasts)
+                # Tweedie's deviance for a variance in step with the mean to the power 1.5, in the article's own scale.
+                roots = np.sqrt(forecasts)
+                losses *= 1 - fading
+                losses += (np.sqrt(panel.demand[time]) - roots) ** 2 / (roots + 1e-3) * stakes[time]
+        return weights, blend
 
-    def _view_scores(self, roots: Floats) -> Floats:
+    def _view_scores(self) -> Floats:
         """By time, view and article: how far a view has plainly beaten that of no season, on the roots of demand."""
         panel = self.panel
+        if not self.has_year:
+            return np.zeros((panel.periods + 1, 1, 1), dtype=SINGLE)
+        roots = np.sqrt(self.levels[:-1, :, SLOWER[0]] * self.factors[: panel.periods])
         year = self.seasons.year
         tested = (np.arange(panel.periods) >= year).astype(SINGLE)[:, None]
         fading = 0.3 / year

@@ -11,7 +11,12 @@ SINGLE = np.float32
 def running(values: Floats | Mask) -> Floats:
     """Row t is the sum of the rows before t, so there is one row more."""
     sums = np.zeros((len(values) + 1, *values.shape[1:]))
-    np.cumsum(values, axis=0, dtype=float, out=sums[1:])
+    if values[:1].size < 100:
+        np.cumsum(values, axis=0, dtype=float, out=sums[1:])
+        return sums
+    # Over long rows this is several times quicker than cumsum.
+    for time, row in enumerate(values):
+        np.add(sums[time], row, out=sums[time + 1])
     return sums
 
 

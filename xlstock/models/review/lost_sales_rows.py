@@ -23,6 +23,8 @@ FINEST_POINTS = 4096
 ALWAYS_EXACT = 128
 # The most grid points, over all the rows and their waits, before the widest rows get a coarser grid.
 BUDGET = 4e6
+# The most for one row.
+ROW_BUDGET = 25_000
 
 
 @dataclass(frozen=True)
@@ -124,7 +126,9 @@ def _needs(pipelines: Pipelines) -> Iterator[tuple[Indices, _Need]]:
     matters = (pipelines.means[:, :-1] > 0) | (pipelines.arriving > 0)
     waits = matters.sum(axis=1)
     wanted = np.where(pipelines.law >= POISSON, pipelines.width + 3, np.inf)
-    sizes = grid_sizes(wanted, COARSE_POINTS, FINEST_POINTS, BUDGET / (waits.mean() + 1))
+    sizes = grid_sizes(
+        np.minimum(wanted, ROW_BUDGET / (waits + 1)), COARSE_POINTS, FINEST_POINTS, BUDGET / (waits.mean() + 1)
+    )
     # Over many waits the whole spread is wide, and a step must still be small beside one wait's.
     least = np.maximum(24 * np.sqrt(waits), ALWAYS_EXACT * (wanted <= ALWAYS_EXACT))
     sizes = np.maximum(sizes, grid_sizes(np.minimum(wanted, least), 256, 256, np.inf))
