@@ -62,30 +62,91 @@ Public Function XLSTOCK_WHY(function_name As Variant, ParamArray arguments() As 
     XLSTOCK_WHY = AskPython("XLSTOCK_WHY", given)
 End Function
 
-Public Function GSTOCK(t As Variant) As Variant
-    GSTOCK = AskPython("GSTOCK", Array(PlainValue(t)))
+Public Function SAFETY_STOCK(mean As Variant, sd As Variant, lead_time As Variant, target As Variant, _
+        Optional measure As Variant, Optional review As Variant, Optional law As Variant, _
+        Optional lead_time_sd As Variant) As Variant
+    SAFETY_STOCK = AskPython("SAFETY_STOCK", Array(PlainValue(mean), PlainValue(sd), PlainValue(lead_time), _
+        PlainValue(target), PlainValue(measure), PlainValue(review), PlainValue(law), _
+        PlainValue(lead_time_sd)))
 End Function
 
-Public Function GSTOCK_FROM_RISK(risk As Variant) As Variant
-    GSTOCK_FROM_RISK = AskPython("GSTOCK_FROM_RISK", Array(PlainValue(risk)))
+Public Function REORDER_POINT(mean As Variant, sd As Variant, lead_time As Variant, target As Variant, _
+        Optional measure As Variant, Optional quantity As Variant, Optional law As Variant, _
+        Optional lead_time_sd As Variant) As Variant
+    REORDER_POINT = AskPython("REORDER_POINT", Array(PlainValue(mean), PlainValue(sd), PlainValue(lead_time), _
+        PlainValue(target), PlainValue(measure), PlainValue(quantity), PlainValue(law), _
+        PlainValue(lead_time_sd)))
 End Function
 
-Public Function GSTOCK_TO_RISK(g As Variant) As Variant
-    GSTOCK_TO_RISK = AskPython("GSTOCK_TO_RISK", Array(PlainValue(g)))
+Public Function EOQ(demand As Variant, order_cost As Variant, holding_cost As Variant) As Variant
+    EOQ = AskPython("EOQ", Array(PlainValue(demand), PlainValue(order_cost), PlainValue(holding_cost)))
 End Function
 
-Public Function GSTOCK_INV(g As Variant) As Variant
-    GSTOCK_INV = AskPython("GSTOCK_INV", Array(PlainValue(g)))
+Public Function EOQ_DISCOUNT(demand As Variant, order_cost As Variant, holding_rate As Variant, _
+        breaks As Variant, prices As Variant, Optional kind As Variant, Optional field As Variant) As Variant
+    EOQ_DISCOUNT = AskPython("EOQ_DISCOUNT", Array(PlainValue(demand), PlainValue(order_cost), _
+        PlainValue(holding_rate), PlainValue(breaks), PlainValue(prices), PlainValue(kind), _
+        PlainValue(field)))
 End Function
 
-Public Function POISSON_LOSS(level As Variant, mean As Variant) As Variant
-    POISSON_LOSS = AskPython("POISSON_LOSS", Array(PlainValue(level), PlainValue(mean)))
+Public Function REORDER_POLICY(mean As Variant, sd As Variant, lead_time As Variant, holding_cost As Variant, _
+        backorder_cost As Variant, order_cost As Variant, Optional law As Variant, Optional field As Variant) _
+        As Variant
+    REORDER_POLICY = AskPython("REORDER_POLICY", Array(PlainValue(mean), PlainValue(sd), _
+        PlainValue(lead_time), PlainValue(holding_cost), PlainValue(backorder_cost), PlainValue(order_cost), _
+        PlainValue(law), PlainValue(field)))
 End Function
 
-Public Function STOCK_LOSS(level As Variant, mean As Variant, sd As Variant, Optional law As Variant) As _
+Public Function REORDER_REPORT(reorder_point As Variant, quantity As Variant, mean As Variant, sd As Variant, _
+        lead_time As Variant, holding_cost As Variant, backorder_cost As Variant, order_cost As Variant, _
+        Optional law As Variant, Optional field As Variant) As Variant
+    REORDER_REPORT = AskPython("REORDER_REPORT", Array(PlainValue(reorder_point), PlainValue(quantity), _
+        PlainValue(mean), PlainValue(sd), PlainValue(lead_time), PlainValue(holding_cost), _
+        PlainValue(backorder_cost), PlainValue(order_cost), PlainValue(law), PlainValue(field)))
+End Function
+
+Public Function LOT_SIZES(demands As Variant, order_cost As Variant, holding_cost As Variant, _
+        Optional prices As Variant, Optional field As Variant) As Variant
+    LOT_SIZES = AskPython("LOT_SIZES", Array(PlainValue(demands), PlainValue(order_cost), _
+        PlainValue(holding_cost), PlainValue(prices), PlainValue(field)))
+End Function
+
+Public Function STOCK_COVER(stock As Variant, forecasts As Variant) As Variant
+    STOCK_COVER = AskPython("STOCK_COVER", Array(PlainValue(stock), PlainValue(forecasts)))
+End Function
+
+Public Function ABC_CLASS(values As Variant, Optional a_share As Variant, Optional b_share As Variant) As _
         Variant
-    STOCK_LOSS = AskPython("STOCK_LOSS", Array(PlainValue(level), PlainValue(mean), PlainValue(sd), _
-        PlainValue(law)))
+    ABC_CLASS = AskPython("ABC_CLASS", Array(PlainValue(values), PlainValue(a_share), PlainValue(b_share)))
+End Function
+
+Public Function DEMAND_FORECAST(history As Variant, Optional periods As Variant, Optional season As Variant, _
+        Optional field As Variant) As Variant
+    DEMAND_FORECAST = AskPython("DEMAND_FORECAST", Array(PlainValue(history), PlainValue(periods), _
+        PlainValue(season), PlainValue(field)))
+End Function
+
+Public Function NEXT_LEVEL(history As Variant, lead_time As Variant, target As Variant, _
+        Optional measure As Variant, Optional review As Variant, Optional season As Variant) As Variant
+    NEXT_LEVEL = AskPython("NEXT_LEVEL", Array(PlainValue(history), PlainValue(lead_time), PlainValue(target), _
+        PlainValue(measure), PlainValue(review), PlainValue(season)))
+End Function
+
+Public Function DEMAND_FIT(history As Variant, Optional offered As Variant, Optional field As Variant) As _
+        Variant
+    DEMAND_FIT = AskPython("DEMAND_FIT", Array(PlainValue(history), PlainValue(offered), PlainValue(field)))
+End Function
+
+Public Function NEWSVENDOR_HISTORY(history As Variant, holding_cost As Variant, shortage_cost As Variant) As _
+        Variant
+    NEWSVENDOR_HISTORY = AskPython("NEWSVENDOR_HISTORY", Array(PlainValue(history), PlainValue(holding_cost), _
+        PlainValue(shortage_cost)))
+End Function
+
+Public Function HISTORY_LEVEL(history As Variant, lead_time As Variant, target As Variant, _
+        Optional measure As Variant, Optional review As Variant, Optional offered As Variant) As Variant
+    HISTORY_LEVEL = AskPython("HISTORY_LEVEL", Array(PlainValue(history), PlainValue(lead_time), _
+        PlainValue(target), PlainValue(measure), PlainValue(review), PlainValue(offered)))
 End Function
 
 Public Function NEWSVENDOR_S(mean As Variant, sd As Variant, holding_cost As Variant, _
@@ -205,35 +266,6 @@ Public Function LOST_SALES_COST(mean As Variant, sd As Variant, holding_cost As 
         PlainValue(law), PlainValue(method)))
 End Function
 
-Public Function DEMAND_FORECAST(history As Variant, Optional periods As Variant, Optional season As Variant, _
-        Optional field As Variant) As Variant
-    DEMAND_FORECAST = AskPython("DEMAND_FORECAST", Array(PlainValue(history), PlainValue(periods), _
-        PlainValue(season), PlainValue(field)))
-End Function
-
-Public Function NEXT_LEVEL(history As Variant, lead_time As Variant, target As Variant, _
-        Optional measure As Variant, Optional review As Variant, Optional season As Variant) As Variant
-    NEXT_LEVEL = AskPython("NEXT_LEVEL", Array(PlainValue(history), PlainValue(lead_time), PlainValue(target), _
-        PlainValue(measure), PlainValue(review), PlainValue(season)))
-End Function
-
-Public Function DEMAND_FIT(history As Variant, Optional offered As Variant, Optional field As Variant) As _
-        Variant
-    DEMAND_FIT = AskPython("DEMAND_FIT", Array(PlainValue(history), PlainValue(offered), PlainValue(field)))
-End Function
-
-Public Function NEWSVENDOR_HISTORY(history As Variant, holding_cost As Variant, shortage_cost As Variant) As _
-        Variant
-    NEWSVENDOR_HISTORY = AskPython("NEWSVENDOR_HISTORY", Array(PlainValue(history), PlainValue(holding_cost), _
-        PlainValue(shortage_cost)))
-End Function
-
-Public Function HISTORY_LEVEL(history As Variant, lead_time As Variant, target As Variant, _
-        Optional measure As Variant, Optional review As Variant, Optional offered As Variant) As Variant
-    HISTORY_LEVEL = AskPython("HISTORY_LEVEL", Array(PlainValue(history), PlainValue(lead_time), _
-        PlainValue(target), PlainValue(measure), PlainValue(review), PlainValue(offered)))
-End Function
-
 Public Function BAYES_SPARES(consumed As Variant, observed As Variant, part_cost As Variant, _
         stockout_cost As Variant, Optional rate_min As Variant, Optional rate_max As Variant) As Variant
     BAYES_SPARES = AskPython("BAYES_SPARES", Array(PlainValue(consumed), PlainValue(observed), _
@@ -292,46 +324,164 @@ Public Function ORDER_SCHEDULE(means As Variant, sds As Variant, opening_stock A
         PlainValue(field)))
 End Function
 
+Public Function GSTOCK(t As Variant) As Variant
+    GSTOCK = AskPython("GSTOCK", Array(PlainValue(t)))
+End Function
+
+Public Function GSTOCK_FROM_RISK(risk As Variant) As Variant
+    GSTOCK_FROM_RISK = AskPython("GSTOCK_FROM_RISK", Array(PlainValue(risk)))
+End Function
+
+Public Function GSTOCK_TO_RISK(g As Variant) As Variant
+    GSTOCK_TO_RISK = AskPython("GSTOCK_TO_RISK", Array(PlainValue(g)))
+End Function
+
+Public Function GSTOCK_INV(g As Variant) As Variant
+    GSTOCK_INV = AskPython("GSTOCK_INV", Array(PlainValue(g)))
+End Function
+
+Public Function POISSON_LOSS(level As Variant, mean As Variant) As Variant
+    POISSON_LOSS = AskPython("POISSON_LOSS", Array(PlainValue(level), PlainValue(mean)))
+End Function
+
+Public Function STOCK_LOSS(level As Variant, mean As Variant, sd As Variant, Optional law As Variant) As _
+        Variant
+    STOCK_LOSS = AskPython("STOCK_LOSS", Array(PlainValue(level), PlainValue(mean), PlainValue(sd), _
+        PlainValue(law)))
+End Function
+
 Public Sub ListXlstockFunctions(ByRef names As Variant)
-    names = Array("GSTOCK", "GSTOCK_FROM_RISK", "GSTOCK_TO_RISK", "GSTOCK_INV", "POISSON_LOSS", "STOCK_LOSS", _
-        "NEWSVENDOR_S", "NEWSVENDOR_REPORT", "IMPLIED_SHORTAGE_COST", "BREAK_EVEN", "ECHELON_S1S2", _
-        "ECHELON_LEVELS", "ECHELON_REPORT", "ORDER_UP_TO", "ORDER_UP_TO_REPORT", "SERVICE_LEVEL_S", "MIN_MAX", _
-        "SHARED_LIMIT", "LOST_SALES_ORDER", "LOST_SALES_REPORT", "LOST_SALES_COST", "DEMAND_FORECAST", _
-        "NEXT_LEVEL", "DEMAND_FIT", "NEWSVENDOR_HISTORY", "HISTORY_LEVEL", "BAYES_SPARES", "BAYES_SPARES_FOR", _
-        "BAYES_REPORT", "SPARES_KIT", "SEASONAL_PLAN", "DELIVERY_POLICY", "ORDER_SCHEDULE", "XLSTOCK_WHY")
+    names = Array("SAFETY_STOCK", "REORDER_POINT", "EOQ", "EOQ_DISCOUNT", "REORDER_POLICY", "REORDER_REPORT", _
+        "LOT_SIZES", "STOCK_COVER", "ABC_CLASS", "DEMAND_FORECAST", "NEXT_LEVEL", "DEMAND_FIT", _
+        "NEWSVENDOR_HISTORY", "HISTORY_LEVEL", "NEWSVENDOR_S", "NEWSVENDOR_REPORT", "IMPLIED_SHORTAGE_COST", _
+        "BREAK_EVEN", "ECHELON_S1S2", "ECHELON_LEVELS", "ECHELON_REPORT", "ORDER_UP_TO", "ORDER_UP_TO_REPORT", _
+        "SERVICE_LEVEL_S", "MIN_MAX", "SHARED_LIMIT", "LOST_SALES_ORDER", "LOST_SALES_REPORT", _
+        "LOST_SALES_COST", "BAYES_SPARES", "BAYES_SPARES_FOR", "BAYES_REPORT", "SPARES_KIT", "SEASONAL_PLAN", _
+        "DELIVERY_POLICY", "ORDER_SCHEDULE", "GSTOCK", "GSTOCK_FROM_RISK", "GSTOCK_TO_RISK", "GSTOCK_INV", _
+        "POISSON_LOSS", "STOCK_LOSS", "XLSTOCK_WHY")
 End Sub
 
 Public Sub RegisterXlstockHelp()
     Dim home As String
     home = "'" & ThisWorkbook.Name & "'!"
-    Application.MacroOptions Macro:=home & "GSTOCK", Category:="xlstock", _
-        Description:="The normal loss g(t): the expected shortage, in standard deviations. Table A.", _
+    Application.MacroOptions Macro:=home & "SAFETY_STOCK", Category:="xlstock", _
+        Description:="The safety stock for a service target: what to hold beyond mean demand over the lead time and review period.", _
         ArgumentDescriptions:=Array( _
-        "The level less mean demand, in standard deviations.")
-    Application.MacroOptions Macro:=home & "GSTOCK_FROM_RISK", Category:="xlstock", _
-        Description:="The normal loss g at the level that has this risk of running short. Table B.", _
-        ArgumentDescriptions:=Array( _
-        "The chance of running short.")
-    Application.MacroOptions Macro:=home & "GSTOCK_TO_RISK", Category:="xlstock", _
-        Description:="The risk of running short at the level whose normal loss is g. Table C.", _
-        ArgumentDescriptions:=Array( _
-        "The expected shortage, in standard deviations.")
-    Application.MacroOptions Macro:=home & "GSTOCK_INV", Category:="xlstock", _
-        Description:="The t whose normal loss is g. Table D.", _
-        ArgumentDescriptions:=Array( _
-        "The expected shortage, in standard deviations.")
-    Application.MacroOptions Macro:=home & "POISSON_LOSS", Category:="xlstock", _
-        Description:="The expected shortage at a level, under Poisson demand.", _
-        ArgumentDescriptions:=Array( _
-        "The stock level.", _
-        "Mean demand in one unit of time.")
-    Application.MacroOptions Macro:=home & "STOCK_LOSS", Category:="xlstock", _
-        Description:="The expected shortage at a level, under any law.", _
-        ArgumentDescriptions:=Array( _
-        "The stock level.", _
         "Mean demand in one unit of time.", _
         "Standard deviation of that demand; 0 is certain demand. Poisson ignores it.", _
-        "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.")
+        "Time from an order to its delivery.", _
+        "The service to reach, such as 95%.", _
+        "cycle: the share of cycles with no shortage. fill: the share of demand served at once. Default: cycle.", _
+        "Time between orders; 0 if stock is watched all the time. Default: 0.", _
+        "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
+        "Standard deviation of the lead time. Default: 0.")
+    Application.MacroOptions Macro:=home & "REORDER_POINT", Category:="xlstock", _
+        Description:="The reorder point for a service target: order when stock on hand and on order falls to it. It includes the safety stock.", _
+        ArgumentDescriptions:=Array( _
+        "Mean demand in one unit of time.", _
+        "Standard deviation of that demand; 0 is certain demand. Poisson ignores it.", _
+        "Time from an order to its delivery.", _
+        "The service to reach, such as 95%.", _
+        "cycle: the share of cycles with no shortage. fill: the share of demand served at once. Default: cycle.", _
+        "The quantity of each order. Default: none; only a fill rate needs it.", _
+        "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
+        "Standard deviation of the lead time. Default: 0.")
+    Application.MacroOptions Macro:=home & "EOQ", Category:="xlstock", _
+        Description:="The economic order quantity (EOQ), at which ordering and holding together cost least.", _
+        ArgumentDescriptions:=Array( _
+        "Demand in one unit of time, such as a year.", _
+        "Cost of placing an order.", _
+        "Cost of holding one unit for one unit of time.")
+    Application.MacroOptions Macro:=home & "EOQ_DISCOUNT", Category:="xlstock", _
+        Description:="The economic order quantity (EOQ) when the price falls with the quantity.", _
+        ArgumentDescriptions:=Array( _
+        "Demand in one unit of time, such as a year.", _
+        "Cost of placing an order.", _
+        "Cost of holding for one unit of time, as a share of the price.", _
+        "The quantity from which each price holds, rising. The first is the least order.", _
+        "The price from each break on.", _
+        "all-units: the whole order gets the price. incremental: only the units beyond its break do. Default: all-units.", _
+        "The name of the one figure to give. Default: a labelled table of all.")
+    Application.MacroOptions Macro:=home & "REORDER_POLICY", Category:="xlstock", _
+        Description:="The cheapest reorder point and order quantity together, when stock is watched all the time.", _
+        ArgumentDescriptions:=Array( _
+        "Mean demand in one unit of time.", _
+        "Standard deviation of that demand; 0 is certain demand. Poisson ignores it.", _
+        "Time from an order to its delivery.", _
+        "Cost of holding one unit for one unit of time.", _
+        "Cost of owing one unit for one unit of time.", _
+        "Cost of placing an order.", _
+        "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
+        "The name of the one figure to give. Default: a labelled table of all.")
+    Application.MacroOptions Macro:=home & "REORDER_REPORT", Category:="xlstock", _
+        Description:="What to expect from a reorder point and an order quantity.", _
+        ArgumentDescriptions:=Array( _
+        "The position at which an order is placed.", _
+        "The quantity of each order.", _
+        "Mean demand in one unit of time.", _
+        "Standard deviation of that demand; 0 is certain demand. Poisson ignores it.", _
+        "Time from an order to its delivery.", _
+        "Cost of holding one unit for one unit of time.", _
+        "Cost of owing one unit for one unit of time.", _
+        "Cost of placing an order.", _
+        "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
+        "The name of the one figure to give. Default: a labelled table of all.")
+    Application.MacroOptions Macro:=home & "LOT_SIZES", Category:="xlstock", _
+        Description:="The cheapest orders for known demands that differ from period to period, by Wagner and Whitin's method.", _
+        ArgumentDescriptions:=Array( _
+        "The demand of each period.", _
+        "Cost of placing an order.", _
+        "Cost of each unit in stock at the end of a period.", _
+        "The price in each period, or one for all. Default: 0.", _
+        "The name of the one figure to give. Default: a labelled table of all.")
+    Application.MacroOptions Macro:=home & "STOCK_COVER", Category:="xlstock", _
+        Description:="How many periods the stock lasts: the days, weeks or months of cover.", _
+        ArgumentDescriptions:=Array( _
+        "The stock on hand.", _
+        "The demand of the coming periods, a row for each article. Past the last, their mean goes on.")
+    Application.MacroOptions Macro:=home & "ABC_CLASS", Category:="xlstock", _
+        Description:="A for the few articles that carry most of the value, C for the many that carry little, and B between.", _
+        ArgumentDescriptions:=Array( _
+        "Each article's value, such as its yearly demand times its cost: the whole list, as one range.", _
+        "An article is A while all larger ones hold less than this share. Default: 0.8.", _
+        "The same, for B. Default: 0.95.")
+    Application.MacroOptions Macro:=home & "DEMAND_FORECAST", Category:="xlstock", _
+        Description:="A row of coming periods for each article, with its season and trend. Give all articles as one range, so that they learn from each other; filled down, each stands alone.", _
+        ArgumentDescriptions:=Array( _
+        "Demand by period, oldest first: a row for each article, or one column. A blank is a missing period, and a negative is a return.", _
+        "How many to forecast. Default: 12.", _
+        "The periods in a season: 7 for days, 52 for weeks, 12 for months, 4 for quarters; 1 for none. Default: whichever of those the history shows.", _
+        "The figure to give: mean, low, high. Default: mean.")
+    Application.MacroOptions Macro:=home & "NEXT_LEVEL", Category:="xlstock", _
+        Description:="The level to order up to today, for the lead time and review period that start now, as in xlstock order. Give all articles as one range, so that they learn from each other; filled down, each stands alone.", _
+        ArgumentDescriptions:=Array( _
+        "Demand by period, oldest first: a row for each article, or one column. A blank is a missing period, and a negative is a return.", _
+        "Time from an order to its delivery.", _
+        "The service to reach, such as 95%.", _
+        "cycle: the share of cycles with no shortage. fill: the share of demand served at once. Default: cycle.", _
+        "Time between orders. Default: 1.", _
+        "The periods in a season: 7 for days, 52 for weeks, 12 for months, 4 for quarters; 1 for none. Default: whichever of those the history shows.")
+    Application.MacroOptions Macro:=home & "DEMAND_FIT", Category:="xlstock", _
+        Description:="The law, mean, spread and class of demand behind a history. Give all articles as one range, so that they learn from each other; filled down, each stands alone.", _
+        ArgumentDescriptions:=Array( _
+        "Demand by period, oldest first: a row for each article, or one column. A blank is a missing period, and a negative is a return.", _
+        "The stock on offer, laid out as the history or as one figure. Sales that reach it were capped. Default: sales were never capped.", _
+        "The name of the one figure to give. Default: a labelled table of all.")
+    Application.MacroOptions Macro:=home & "NEWSVENDOR_HISTORY", Category:="xlstock", _
+        Description:="The cheapest level for one selling period, if each past period is as likely as any other to come again.", _
+        ArgumentDescriptions:=Array( _
+        "Demand by period, oldest first: a row for each article, or one column. A blank is a missing period, and a negative is a return.", _
+        "Cost of a unit left over: unit cost less salvage value.", _
+        "Cost of each unit short, such as the margin lost.")
+    Application.MacroOptions Macro:=home & "HISTORY_LEVEL", Category:="xlstock", _
+        Description:="The standing level for a service target, from a history; times are in its periods. Give all articles as one range, so that they learn from each other as in xlstock plan. Filled down, each stands alone and many levels differ.", _
+        ArgumentDescriptions:=Array( _
+        "Demand by period, oldest first: a row for each article, or one column. A blank is a missing period, and a negative is a return.", _
+        "Time from an order to its delivery.", _
+        "The service to reach, such as 95%.", _
+        "cycle: the share of cycles with no shortage. fill: the share of demand served at once. Default: cycle.", _
+        "Time between orders. Default: 1.", _
+        "The stock on offer, laid out as the history or as one figure. Sales that reach it were capped. Default: sales were never capped.")
     Application.MacroOptions Macro:=home & "NEWSVENDOR_S", Category:="xlstock", _
         Description:="The cheapest level for one selling period, after which what is left is sold off.", _
         ArgumentDescriptions:=Array( _
@@ -502,43 +652,6 @@ Public Sub RegisterXlstockHelp()
         "Time from an order to its delivery.", _
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
         "myopic: the cheapest for the cycle that the order starts. optimal: in the long run. Default: myopic.")
-    Application.MacroOptions Macro:=home & "DEMAND_FORECAST", Category:="xlstock", _
-        Description:="A row of coming periods for each article, with its season and trend. Give all articles as one range, so that they learn from each other; filled down, each stands alone.", _
-        ArgumentDescriptions:=Array( _
-        "Demand by period, oldest first: a row for each article, or one column. A blank is a missing period, and a negative is a return.", _
-        "How many to forecast. Default: 12.", _
-        "The periods in a season: 7 for days, 52 for weeks, 12 for months, 4 for quarters; 1 for none. Default: whichever of those the history shows.", _
-        "The figure to give: mean, low, high. Default: mean.")
-    Application.MacroOptions Macro:=home & "NEXT_LEVEL", Category:="xlstock", _
-        Description:="The level to order up to today, for the lead time and review period that start now, as in xlstock order. Give all articles as one range, so that they learn from each other; filled down, each stands alone.", _
-        ArgumentDescriptions:=Array( _
-        "Demand by period, oldest first: a row for each article, or one column. A blank is a missing period, and a negative is a return.", _
-        "Time from an order to its delivery.", _
-        "The service to reach, such as 95%.", _
-        "cycle: the share of cycles with no shortage. fill: the share of demand served at once. Default: cycle.", _
-        "Time between orders. Default: 1.", _
-        "The periods in a season: 7 for days, 52 for weeks, 12 for months, 4 for quarters; 1 for none. Default: whichever of those the history shows.")
-    Application.MacroOptions Macro:=home & "DEMAND_FIT", Category:="xlstock", _
-        Description:="The law, mean, spread and class of demand behind a history. Give all articles as one range, so that they learn from each other; filled down, each stands alone.", _
-        ArgumentDescriptions:=Array( _
-        "Demand by period, oldest first: a row for each article, or one column. A blank is a missing period, and a negative is a return.", _
-        "The stock on offer, laid out as the history or as one figure. Sales that reach it were capped. Default: sales were never capped.", _
-        "The name of the one figure to give. Default: a labelled table of all.")
-    Application.MacroOptions Macro:=home & "NEWSVENDOR_HISTORY", Category:="xlstock", _
-        Description:="The cheapest level for one selling period, if each past period is as likely as any other to come again.", _
-        ArgumentDescriptions:=Array( _
-        "Demand by period, oldest first: a row for each article, or one column. A blank is a missing period, and a negative is a return.", _
-        "Cost of a unit left over: unit cost less salvage value.", _
-        "Cost of each unit short, such as the margin lost.")
-    Application.MacroOptions Macro:=home & "HISTORY_LEVEL", Category:="xlstock", _
-        Description:="The standing level for a service target, from a history; times are in its periods. Give all articles as one range, so that they learn from each other as in xlstock plan. Filled down, each stands alone and many levels differ.", _
-        ArgumentDescriptions:=Array( _
-        "Demand by period, oldest first: a row for each article, or one column. A blank is a missing period, and a negative is a return.", _
-        "Time from an order to its delivery.", _
-        "The service to reach, such as 95%.", _
-        "cycle: the share of cycles with no shortage. fill: the share of demand served at once. Default: cycle.", _
-        "Time between orders. Default: 1.", _
-        "The stock on offer, laid out as the history or as one figure. Sales that reach it were capped. Default: sales were never capped.")
     Application.MacroOptions Macro:=home & "BAYES_SPARES", Category:="xlstock", _
         Description:="How many spares to hold, from the few used so far: the lowest allowance whose risk is below the cost ratio.", _
         ArgumentDescriptions:=Array( _
@@ -625,6 +738,34 @@ Public Sub RegisterXlstockHelp()
         "The largest order: one for each period, or one for all. Default: no bound.", _
         "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
         "The name of the one figure to give. Default: a labelled table of all.")
+    Application.MacroOptions Macro:=home & "GSTOCK", Category:="xlstock", _
+        Description:="The normal loss g(t): the expected shortage, in standard deviations. Table A.", _
+        ArgumentDescriptions:=Array( _
+        "The level less mean demand, in standard deviations.")
+    Application.MacroOptions Macro:=home & "GSTOCK_FROM_RISK", Category:="xlstock", _
+        Description:="The normal loss g at the level that has this risk of running short. Table B.", _
+        ArgumentDescriptions:=Array( _
+        "The chance of running short.")
+    Application.MacroOptions Macro:=home & "GSTOCK_TO_RISK", Category:="xlstock", _
+        Description:="The risk of running short at the level whose normal loss is g. Table C.", _
+        ArgumentDescriptions:=Array( _
+        "The expected shortage, in standard deviations.")
+    Application.MacroOptions Macro:=home & "GSTOCK_INV", Category:="xlstock", _
+        Description:="The t whose normal loss is g. Table D.", _
+        ArgumentDescriptions:=Array( _
+        "The expected shortage, in standard deviations.")
+    Application.MacroOptions Macro:=home & "POISSON_LOSS", Category:="xlstock", _
+        Description:="The expected shortage at a level, under Poisson demand.", _
+        ArgumentDescriptions:=Array( _
+        "The stock level.", _
+        "Mean demand in one unit of time.")
+    Application.MacroOptions Macro:=home & "STOCK_LOSS", Category:="xlstock", _
+        Description:="The expected shortage at a level, under any law.", _
+        ArgumentDescriptions:=Array( _
+        "The stock level.", _
+        "Mean demand in one unit of time.", _
+        "Standard deviation of that demand; 0 is certain demand. Poisson ignores it.", _
+        "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.")
     Application.MacroOptions Macro:=home & "XLSTOCK_WHY", Category:="xlstock", _
         Description:="The reason, in words, why an xlstock function gives an error for these arguments.", _
         ArgumentDescriptions:=Array( _

@@ -32,6 +32,8 @@ def test_a_formula_gives_what_the_manual_says(formula, answer, monkeypatch):
     calculate(formula, None)
     if not calls_in(formula):
         assert f'"{results[0]}"' == answer
+    elif answer[0].isalpha():
+        assert list(np.ravel(results[0])) == answer.split(", ")
     else:
         assert np.ravel(results[0]) == pytest.approx(list(map(float, answer.split(", "))), rel=1e-5, abs=1e-9)
 

@@ -27,7 +27,7 @@ Figures are expected values unless they say otherwise.
 
 
 def _shown(answer: Any) -> str:
-    return ", ".join(f"{value:.6g}" for value in np.ravel(answer))
+    return ", ".join(value if isinstance(value, str) else f"{value:.6g}" for value in np.ravel(answer))
 
 
 def _entry(function: Function) -> str:

@@ -20,7 +20,7 @@ from xlstock.hosts.calc.worker import excel_syntax
 from xlstock.hosts.commands import COMMANDS, TEMPLATE_NAMES
 from xlstock.templates import TEMPLATES
 from xlstock.templates.build import STALE, UP_TO_DATE
-from xlstock.templates.self_test import formula_text
+from xlstock.templates.self_test import formula_text, summed
 
 
 def can_drive_calc():
@@ -103,8 +103,9 @@ def test_every_function_calculates_from_cells(calc):
             references.append(f"A{line}" + f":{'ABCDEFGHIJKL'[len(cells) - 1]}{line}" * (len(cells) > 1))
             if value is not None:
                 calc.put(references[-1], [cells])
-        calc.type({"Z1": f"=SUM({name}({';'.join(references)}))"})
-        assert calc.read("Z1") == pytest.approx(np.sum(functions.call(name, function.example))), name
+        formula, expected = summed(f"{name}({';'.join(references)})", functions.call(name, function.example))
+        calc.type({"Z1": f"={formula}"})
+        assert calc.read("Z1") == pytest.approx(expected), name
 
 
 def test_errors_are_real_and_keep_to_their_own_cell(calc):

@@ -114,7 +114,7 @@ def test_every_wrapper_runs(modules):
     application, _ = excel(modules)
     for name, function in functions.FUNCTIONS.items():
         result = from_vba(application.interpreter.run(name, list(map(to_vba, function.example))))
-        assert np.ravel(result) == pytest.approx(np.ravel(functions.call(name, function.example))), name
+        assert np.ravel(result).tolist() == np.ravel(functions.call(name, function.example)).tolist(), name
 
 
 def test_markers_become_real_errors(modules):

@@ -202,3 +202,19 @@ def test_days_and_periods_convert_both_ways(unit):
 def test_a_month_is_a_calendar_month_and_a_weekend_no_working_day():
     assert Calendar(units.MONTH, dt.date(2026, 1, 1).toordinal()).periods_until(dt.date(2026, 3, 1).toordinal()) == 2
     assert Calendar(units.WORKING_DAY, MONDAY.toordinal()).periods_until(MONDAY.toordinal() + 14) == 10
+
+
+def test_month_names_with_a_gap_run_on_into_the_new_year(read):
+    found = read("Item,Oct,Nov,Feb,Mar\nA,1,2,3,4\n")
+    assert str(found.histories["A"]) == "[1.0, 2.0, nan, nan, 3.0, 4.0]"
+
+
+@pytest.mark.parametrize("days", ["2025-01-01,2025-04-01,2025-07-01", "2025-03-31,2025-06-30,2025-09-30"])
+def test_quarters_end_where_the_calendars_do(read, days):
+    today = read(f"Item,{days}\nA,1,2,3\n").articles.calendar.today
+    assert today == dt.date(2025, 10, 1).toordinal()
+
+
+def test_a_weekly_history_is_not_read_as_days(read):
+    with pytest.raises(XlstockError, match="by week"):
+        read("Item,2025-01-06,2025-01-13,2025-01-20\nA,1,2,3\n", "--period", "day")

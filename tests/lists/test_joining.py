@@ -195,3 +195,9 @@ def test_no_article_and_no_unit_of_stock_is_lost_or_doubled(read, seed):
     assert found.keys() == sold | {item for item, _ in held}
     for name, units in found.items():
         assert np.nan_to_num(units) == sum(count for (item, _), count in held.items() if item == name)
+
+
+def test_the_first_of_two_prices_is_used_with_a_check(read):
+    found = read("Item,w1,w2,w3\nA,1,2,3\n", stock="Item,Bin,On hand,Unit cost\nA,x,5,2\nA,y,6,3\n")
+    assert (found.figures("unit_cost"), found.faults) == ({"A": 2}, {"A": ""})
+    assert "the first is used" in found.checks

@@ -376,3 +376,28 @@ def test_any_ledger_adds_up_to_its_issues_less_its_returns(read, seed):
     order = rng.permutation(5)
     text = "\n".join(",".join(row[order]) for row in [np.array(["Date", "SKU", "Type", "Qty", "Status"]), *rows])
     assert read(text).histories == expected
+
+
+def test_incomplete_periods_at_either_end_are_left_out_and_counted(read):
+    days = np.arange("2025-01-20", "2025-06-10", dtype="datetime64[D]")
+    found = read("Date,Item,Qty\n" + "".join(f"{day},A,1\n" for day in days), "--period", "month")
+    assert found.histories == {"A": [28, 31, 30, 31]}
+    assert "incomplete first or last month, with 21 of the lines" in found.said
+
+
+def test_a_short_list_keeps_its_incomplete_periods(read):
+    days = np.arange("2025-01-20", "2025-03-10", dtype="datetime64[D]")
+    found = read("Date,Item,Qty\n" + "".join(f"{day},A,1\n" for day in days), "--period", "month")
+    assert found.histories == {"A": [12, 28, 9]}
+
+
+def test_a_column_that_only_follows_the_article_is_no_doubt(read):
+    days = np.arange("2025-01-01", "2025-03-01", dtype="datetime64[D]")
+    found = read("Date,Item,Aisle,Qty\n" + "".join(f"{day},A,left,2\n{day},B,right,900\n" for day in days))
+    assert "sorts the lines" not in found.said
+
+
+def test_both_readings_of_mixed_signs_are_shown_with_their_totals(read):
+    days = np.arange("2025-01-01", "2025-01-21", dtype="datetime64[D]")
+    with pytest.raises(XlstockError, match=r"demand is 120 units .* it is 80 "):
+        read("Date,Item,Qty\n" + "".join(f"{day},A,10\n{day},A,-6\n" for day in days))

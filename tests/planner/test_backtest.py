@@ -3,6 +3,7 @@ import openpyxl
 import pytest
 
 import xlstock
+from tests.planner.lists import listed
 from xlstock.cli import EXAMPLE
 
 
@@ -65,10 +66,39 @@ def test_each_articles_columns_worked_by_hand(run):
     assert found.column("current_stock_value") == [18, 10]
 
 
-def test_a_part_of_a_period_has_its_share_of_the_demand(run):
-    """A cover of 1.5 periods faces 3 + 3, 6 + 2 and 4 + 0.5, against a level of 6."""
-    found = run(TWO_ARTICLES.replace("A,1,", "A,0.5,"), "--holdout", "4", job="backtest")
-    assert (found.levels[0], found.column("achieved")[0]) == (6, pytest.approx(2 / 3, abs=1e-6))
+@pytest.mark.parametrize(("lead_time", "review"), [(9, 1), (30, 15)])
+def test_part_of_a_month_is_judged_as_the_days_behind_it_would_show(run, lead_time, review):
+    rng = np.random.default_rng(0)
+    days = (rng.random((200, 36 * 30)) < 0.15) * rng.geometric(0.2, (200, 36 * 30))
+    text = listed(
+        days.reshape(200, 36, 30).sum(axis=2),
+        lead_time=lead_time / 30,
+        review=review / 30,
+        current_level=1.5 * (lead_time + review) * 0.75 // 1,
+    )
+    found = run(text, "--holdout", "12", job="backtest")
+    covers = np.lib.stride_tricks.sliding_window_view(days[:, -360:], lead_time + review, axis=1).sum(axis=2)
+    for prefix in ("", "current_"):
+        truth = np.mean(covers <= np.array(found.column(f"{prefix}level"))[:, None])
+        assert np.mean(found.column(f"{prefix}achieved")) == pytest.approx(truth, abs=0.025)
+    assert ("estimated" in found.said) == (lead_time < 30)
+
+
+def test_capped_sales_are_judged_as_the_demand_behind_them_would_be(run):
+    demand = np.random.default_rng(0).normal(100, 20, (100, 48)).round()
+    found = run(listed(np.minimum(demand, 102), offered=102, current_level=102), job="backtest")
+    for prefix in ("", "current_"):
+        truth = np.mean(demand[:, -12:] <= np.array(found.column(f"{prefix}level"))[:, None])
+        assert np.mean(found.column(f"{prefix}achieved")) == pytest.approx(truth, abs=0.025)
+    assert "capped" in found.checks
+
+
+def test_current_levels_are_compared_with_ours_on_the_same_rows(run):
+    rows = summary_rows(
+        run(TWO_ARTICLES.replace("A,1,2,9", "A,1,2,"), "--holdout", "4", job="backtest", out="out.xlsx")
+    )
+    assert rows["Current levels, on their 1 row"][1:] == pytest.approx((2 / 4, 3 / 8, 1, 10))
+    assert rows["xlstock, on those rows"][1:] == pytest.approx((3 / 4, 5 / 8, 2, 20))
 
 
 def test_an_order_that_spans_a_missing_period_is_not_judged(run):

@@ -89,3 +89,14 @@ def test_every_order_keeps_to_packs_minimums_and_the_budget(run, seed):
     assert np.all(bought % packs == 0)
     assert np.all((values == 0) | (values >= minimums))
     assert values.sum() <= budget
+
+
+def test_an_order_with_no_price_does_not_count_towards_a_minimum(run):
+    rows = "A,50,poisson,0,0,1,0.01,5,1,Acme,10\nB,50,poisson,0,0,,0.01,5,1,Acme,\nC,1,poisson,0,90,,0.01,5,1,Acme,\n"
+    assert ["no unit cost" in row["note"] for row in run(HEADER + rows, job="order").rows] == [False, True, False]
+
+
+@pytest.mark.parametrize("job", ["plan", "order"])
+def test_a_holding_cost_on_one_of_two_equal_rows_does_not_change_their_shares(run, job):
+    text = "article,mean,sd,on_hand,unit_cost,holding_cost\nA,120,30,0,1,0.001\nB,120,30,0,1,\n"
+    assert run(text, "--service", "95", "--budget", "240", job=job).column("order") == [120, 120]

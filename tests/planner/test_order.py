@@ -153,3 +153,14 @@ def test_the_workbook_keeps_text_as_text_and_dates_as_dates(order):
     assert (row["article"].value, row["article"].data_type) == ("=1+1", "s")
     assert (row["runs_out"].value.year, row["runs_out"].value.month) == (2025, 2)
     assert next(line[1:5] for line in book["Summary"].values if line[0] == "order") == (1, 10, 30, 0)
+
+
+def test_stock_that_has_not_sold_for_a_year_is_dead(order):
+    found = order(listed([[1, 0] * 2 + [0] * 20, [0] * 14 + [1] + [0] * 9], on_hand=9, unit_cost=2))
+    assert texts(found, "status") == ["dead", "excess"]
+
+
+def test_a_faulty_row_has_no_part_in_the_others_forecasts(order):
+    history = np.random.default_rng(0).poisson(np.tile(SEASON, 3), (4, 36))
+    alone = order(listed(history[:3], lead_time=1))
+    assert order(listed(history, lead_time=[1, 1, 1, "x"])).column("forecast")[:3] == alone.column("forecast")

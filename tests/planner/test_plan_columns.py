@@ -63,12 +63,56 @@ def test_a_row_with_both_targets_meets_the_stricter(run):
     assert found.levels == [demand.ppf(0.99), np.argmax(short <= 0.1)]
 
 
-def test_a_min_max_row_shows_its_worst_cycle(run):
+def test_a_min_max_row_orders_at_its_min(run):
     """Veinott and Wagner's table has (15, 65) for a Poisson mean of 21. They charge all holding on closing stock."""
     text = "article,mean,law,holding_cost,shortage_cost,order_cost,on_hand\n"
     found = run(text + "A,21,poisson,1,9,64,15\nB,21,poisson,1,9,64,16\n", "--model", "min-max")
     assert (found.column("reorder_point"), found.levels, found.column("order")) == ([15, 15], [65, 65], [50, 0])
-    assert found.column("expected_service")[0] == pytest.approx(stats.poisson.cdf(16, 21), abs=1e-6)
+
+
+def min_max_shelf(demand, low, high, lead_time):
+    """The share of periods with no shortage, and of units served at once."""
+    positions = [high]
+    for wanted in demand[:-1].tolist():
+        positions.append(high if positions[-1] - wanted <= low else positions[-1] - wanted)
+    totals = np.append(0, np.cumsum(demand))
+    count = demand.size - lead_time
+    shelf = np.array(positions)[:count] - (totals[lead_time:-1] - totals[:count])
+    wanted = demand[lead_time:]
+    return np.mean(wanted <= shelf), np.minimum(wanted, np.maximum(shelf, 0)).sum() / wanted.sum()
+
+
+@pytest.mark.parametrize(
+    ("row", "flags"),
+    [
+        ("10,6,2,negbin,1,", ("--shortage-cost", "9", "--order-cost", "64")),
+        ("10,6,2,negbin,1,", ("--service", "90", "--order-cost", "64")),
+        ("10,6,0,negbin,,35", ("--fill-rate", "97")),
+        ("10,6,1,gamma,,35", ("--service", "90")),
+        ("900,400,1,negbin,,5000", ()),
+    ],
+)
+def test_min_max_service_is_that_of_the_long_run(run, row, flags):
+    found = run(f"mean,sd,lead_time,law,holding_cost,Order quantity\n{row}\n", "--model", "min-max", *flags)
+    mean, sd, lead_time = map(int, row.split(",")[:3])
+    rng = np.random.default_rng(0)
+    demand = rng.gamma((mean / sd) ** 2, sd**2 / mean, CYCLES) if "gamma" in row else negbin(rng, mean, sd, 1)
+    low = found.column("reorder_point")[0]
+    service, fill_rate = min_max_shelf(demand, low, found.levels[0], lead_time)
+    assert found.column("expected_service")[0] == pytest.approx(service, abs=0.004)
+    assert found.column("expected_fill_rate")[0] == pytest.approx(fill_rate, abs=0.004)
+    if "--shortage-cost" not in flags:
+        target = int(flags[1]) / 100 if flags else 0.95
+        assert target - 0.004 < (fill_rate if "--fill-rate" in flags else service) < target + 0.012
+        assert found.levels[0] - low == pytest.approx(int(row.split(",")[-1] or round((2 * 64 * 10) ** 0.5)))
+
+
+def test_a_class_has_its_own_target_unless_the_row_has_one(run):
+    text = (
+        "article,mean,law,unit_cost,service\nA,10,poisson,85,\nB,10,poisson,11,\nC,10,poisson,2,\nD,10,poisson,2,50\n"
+    )
+    found = run(text, "--service-a", "99", "--service-c", "70", "--service", "90")
+    assert found.levels == stats.poisson.ppf([0.99, 0.9, 0.7, 0.5], 10).tolist()
 
 
 def test_the_order_is_the_level_less_what_is_held_coming_and_not_owed(run):
@@ -91,3 +135,10 @@ def test_the_summary_adds_up_the_rows(run):
     assert summary["normal-units"] == (2, 24, 80, 30, 1)
     assert "2 of 3 articles are planned. The levels hold 24 units worth 80" in found.said
     assert "1 need an order now" in found.said
+
+
+def test_a_row_with_a_target_needs_no_holding_cost(run):
+    found = run("article,mean,sd,holding_cost,shortage_cost\nA,10,0,0,5\n", "--service", "90")
+    assert found.levels == [10]
+    assert "planned for 90% cycle service" in found.said
+    assert "least holding" not in found.said

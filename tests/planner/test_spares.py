@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 import xlstock
+from tests.planner.lists import listed
 from xlstock.cli import EXAMPLE
 
 PARTS = (
@@ -67,10 +68,23 @@ def test_a_history_gives_the_use_and_a_learnt_prior_stocks_unused_parts_less(run
     assert learnt[0] < flat[0]
 
 
-def test_parts_used_in_lumps_are_flagged(run):
-    found = run("part,price,w1,w2,w3,w4\nA,10,0,40,0,0\nB,10,1,0,2,1\n", job="spares")
+def test_only_parts_used_in_lumps_get_the_lumpy_law(run):
+    found = run("part,price,w1,w2,w3,w4\nA,10,0,40,0,0\nB,10,1,0,2,1\n", "--stockout-cost", "900", job="spares")
     assert ["lumps" in row["note"] for row in found.rows] == [True, False]
-    assert "safety shown is too high" in found.said
+    lumpy, single = found.column("allowance_900")
+    assert single == xlstock.bayes_spares(4, 4, 10, 900)
+    assert lumpy > 40 > xlstock.bayes_spares(40, 4, 10, 900)
+
+
+@pytest.mark.parametrize("spread", [0.3, 1.0])
+def test_a_kits_safety_holds_in_the_years_that_follow(run, spread):
+    rng = np.random.default_rng(0)
+    shape = 300, 60 + 12 * 200
+    sizes = np.ceil(rng.lognormal(1, 1, (300, 1)) * rng.lognormal(0, spread, shape))
+    use = (rng.random(shape) < 0.12) * np.where(np.arange(300)[:, None] < 100, 1, sizes)
+    text = listed(use[:, :60], price=rng.lognormal(3, 1, 300).round(2).tolist())
+    allowance = np.array(run(text, "--safety", "90", "--cover", "12", job="spares").column("allowance_safety"))
+    assert np.mean(np.all(use[:, 60:].reshape(300, -1, 12).sum(axis=2) <= allowance[:, None], axis=0)) > 0.85
 
 
 def test_the_kits_figures_against_the_law_of_use(run):

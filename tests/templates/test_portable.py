@@ -67,9 +67,24 @@ def test_stages(law):
     agree("ECHELON_S1S2", [(*case, law) for case in cases])
 
 
+@pytest.mark.parametrize("law", LAWS[:6])
+def test_safety_stock_and_reorder_point(law):
+    cases = [*draws([0.5, 0.5, 0, 0.55], [40, 12, 5, 0.99], 8), (5, 0, 2, 0.9), (5, 2, 0, 0.9)]
+    for measure in ("cycle", "fill") if law in ("normal", "gamma", "poisson", "negbin") else ("cycle",):
+        agree("SAFETY_STOCK", [(*case, measure, 2, law, 0.3 * (place % 2)) for place, case in enumerate(cases)])
+        agree("REORDER_POINT", [(*case, measure, 15, law, 0.3 * (place % 2)) for place, case in enumerate(cases)])
+
+
 @pytest.mark.parametrize(
     "call",
     [
+        "EOQ(1,1,0)",
+        "SAFETY_STOCK(9,2,1,95)",
+        'SAFETY_STOCK(9,2,1,0.9,"fill")',
+        "SAFETY_STOCK(9,Z1,1,0.9)",
+        'REORDER_POINT(9,2,1,0.9,"fill")',
+        'REORDER_POINT(9,2,1,0.9,"often")',
+        'REORDER_POINT(9,2,1,0.9,"fill",5,"half-normal")',
         "NEWSVENDOR_S(300,Z1,1,9)",
         "NEWSVENDOR_S(300,-2,1,9)",
         "NEWSVENDOR_S(300,20,0,9)",

@@ -51,12 +51,20 @@ def _for_stock(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--open-orders", metavar="FILE", help="a file or a sheet with article, quantity and due")
     add = parser.add_argument_group("for rows with no value of their own").add_argument
     add("--service", type=values.service, help="cycle service, as 0.95 or 95; default, with no costs: 95")
+    for name in "abc":
+        add(
+            f"--service-{name}",
+            type=values.service,
+            metavar="SERVICE",
+            help=f"the same, for class {name.upper()} alone",
+        )
     add("--fill-rate", type=values.service, help="the share of demand to serve at once")
     add("--lead-time", type=values.duration, help="in periods, or with a unit: 14d, 10wd, 2w, 3m; default: 0")
     add("--review", type=values.duration, help="the time between orders, likewise; default: 1")
     add("--holding-rate", type=values.share, help="the yearly cost of holding, as a share of the unit cost")
     add("--shortage-cost", type=values.amount, help="the cost of a unit short")
     add("--order-cost", type=values.amount, help="the cost of an order, for min-max")
+    add("--order-quantity", type=values.amount, help="the gap from the min to the max, for min-max")
     add("--model", type=values.model, default=Model.BACKORDER, help=f"one of {', '.join(MODELS)}")
 
 

@@ -3,18 +3,30 @@
 from collections.abc import Sequence
 from typing import Any
 
-from xlstock.functions import forecasting, history, losses, lost_sales, periodic, planning, selling, sheet, spares
+from xlstock.functions import (
+    everyday,
+    forecasting,
+    history,
+    losses,
+    lost_sales,
+    periodic,
+    planning,
+    selling,
+    sheet,
+    spares,
+)
 from xlstock.functions.declaration import Function
 from xlstock.functions.python import python_function
 
 SECTIONS: dict[str, list[Function]] = {
-    "Loss functions": losses.FUNCTIONS,
+    "Safety stock, reorder points and order quantities": everyday.FUNCTIONS,
+    "From a history": forecasting.FUNCTIONS + history.FUNCTIONS,
     "One selling period": selling.FUNCTIONS,
     "Periodic review": periodic.FUNCTIONS,
     "Lost sales": lost_sales.FUNCTIONS,
-    "From a history": forecasting.FUNCTIONS + history.FUNCTIONS,
     "Spares": spares.FUNCTIONS,
     "Plans over time": planning.FUNCTIONS,
+    "Loss functions": losses.FUNCTIONS,
 }
 FUNCTIONS = {function.name: function for section in SECTIONS.values() for function in section}
 

@@ -36,6 +36,7 @@ SHORTAGE_COST = Arg("shortage_cost", "Cost of each unit short, such as the margi
 LAW = Arg("law", f"The demand law: {', '.join(LAWS)}.", LAWS).default("normal")
 REVIEW = Arg("review", "Time between orders.", SPAN)
 LEAD_TIME = Arg("lead_time", "Time from an order to its delivery.", TIME)
+LEAD_TIME_SD = Arg("lead_time_sd", "Standard deviation of the lead time.", TIME).default(0.0)
 TARGET = Arg("target", "The service to reach, such as 95%.", CHANCE)
 MEASURE = Arg(
     "measure",

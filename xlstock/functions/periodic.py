@@ -6,6 +6,7 @@ from xlstock.functions.arguments import (
     HOLDING_COST,
     LAW,
     LEAD_TIME,
+    LEAD_TIME_SD,
     LEVEL,
     MEAN,
     MEASURE,
@@ -15,7 +16,6 @@ from xlstock.functions.arguments import (
     SDS,
     SHORTAGE_COST,
     TARGET,
-    TIME,
     aligned,
     check_count,
     may_be_0,
@@ -38,7 +38,6 @@ declare = declarer(FUNCTIONS)
 
 MOST_ARTICLES = 200_000
 TIMING = REVIEW.default(1.0), LEAD_TIME.default(0.0)
-LEAD_TIME_SD = Arg("lead_time_sd", "Standard deviation of the lead time.", TIME).default(0.0)
 METHOD = Arg(
     "method",
     "average: stock is halfway between opening and closing. exact: it falls in a straight line. "

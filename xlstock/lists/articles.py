@@ -98,6 +98,7 @@ class Articles:
     reserved: Figures
     backlog: Figures
     min_order: Figures
+    order_quantity: Figures
     pack_size: Figures
     current_level: Figures
     supplier_minimum: Figures

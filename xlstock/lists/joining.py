@@ -18,7 +18,7 @@ from xlstock.lists.table import Column, OrderLines, Table
 JOINED = 100_000
 KEYS = (Role.ARTICLE, Role.LOCATION)
 # Figures that are counted in the table's unit of measure, and figures that are for one such unit.
-COUNTS = STOCK_ROLES | {Role.MIN_ORDER, Role.PACK_SIZE, Role.CURRENT_LEVEL}
+COUNTS = STOCK_ROLES | {Role.MIN_ORDER, Role.ORDER_QUANTITY, Role.PACK_SIZE, Role.CURRENT_LEVEL}
 PRICES = frozenset({Role.UNIT_COST, Role.PRICE, Role.HOLDING_COST, Role.SHORTAGE_COST, Role.SALVAGE})
 
 

@@ -54,6 +54,7 @@ class Remarks:
         self.faults = no_texts(len(row_numbers))
         self.notes = no_texts(len(row_numbers))
         self.good = np.ones(len(row_numbers), dtype=bool)
+        self.doubtful = np.zeros(len(row_numbers), dtype=bool)
         self.used = {Role.ARTICLE}
 
     def copy(self) -> Self:
@@ -63,6 +64,7 @@ class Remarks:
         fresh.faults = self.faults.copy()
         fresh.notes = self.notes.copy()
         fresh.good = self.good.copy()
+        fresh.doubtful = self.doubtful.copy()
         fresh.used = set(self.used)
         return fresh
 
@@ -80,6 +82,11 @@ class Remarks:
         chosen = _positions(rows)
         separators = np.where(self.notes[chosen] == "", "", "; ").astype(object)
         self.notes[chosen] += separators + _worded(text, chosen)
+
+    def doubt(self, rows: Indices | Mask, text: Wording) -> None:
+        """A note that the planner should see before signing."""
+        self.note(rows, text)
+        self.doubtful[rows] = True
 
     def check(self, text: str, rows: Indices | Mask, column: str | None = None) -> None:
         """A doubt about those rows."""

@@ -90,7 +90,7 @@ def _names(table: Table, reading: Reading, remarks: Remarks) -> list[str]:
     same = grouped(*keys)
     repeated = (same.sizes[same.group] > 1) & column.filled
     remarks.note(~column.filled, "no article is named")
-    remarks.note(repeated, "duplicate: this article is on several rows, each planned on its own")
+    remarks.doubt(repeated, "duplicate: this article is on several rows, each planned on its own")
     if repeated.any():
         spelt = ", if letter case and leading zeros are set aside" * (np.unique(column.codes).size > same.count)
         text = f"{repeated.sum():,} rows share their article with another{spelt}; each is planned on its own."
@@ -105,7 +105,7 @@ def _doubt_bare_lead_times(table: Table, lead_time: Figures, remarks: Remarks) -
     bare = ~time_units(table.columns[Role.LEAD_TIME]).astype(bool) & (lead_time.values > 0)
     advice = 'If they are days, head the column "lead time (days)", or give --column "lead_time:days=HEADER".'
     long = bare & (lead_time.values * period.days / MONTH.days > LONG_MONTHS) & (period.days >= 28)
-    remarks.note(long, lambda row: f"check: the lead time is read as {lead_time.values[row]:g} {period}s")
+    remarks.doubt(long, lambda row: f"check: the lead time is read as {lead_time.values[row]:g} {period}s")
     usually_long = period.days >= 7 and bare.any() and np.median(lead_time.values[bare]) >= LONG_USUAL
     if long.any() or usually_long or (bare.any() and table.as_of and period.days > 1):
         remarks.check(f"lead times are read in {period}s. {advice}", long, lead_time.title)
@@ -246,7 +246,7 @@ def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
     _stand_ins(table, reading)
     remarks = Remarks(table.numbers, findings)
     remarks.fault_each(table.faults)
-    remarks.note(np.array(list(table.notes), dtype=int), table.notes.__getitem__)
+    remarks.doubt(np.array(list(table.notes), dtype=int), table.notes.__getitem__)
     remarks.used |= {Role.NAME, Role.UNIT} | ({Role.LOCATION} if reading.by_location else set())
     names = _names(table, reading, remarks)
     read = Converter(table, _period(table, reading), remarks)
@@ -298,6 +298,7 @@ def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
         reserved=read.owed(Role.RESERVED),
         backlog=read.owed(Role.BACKLOG),
         min_order=read.plain(Role.MIN_ORDER),
+        order_quantity=read.plain(Role.ORDER_QUANTITY),
         pack_size=read.plain(Role.PACK_SIZE),
         current_level=read.plain(Role.CURRENT_LEVEL),
         supplier_minimum=read.plain(Role.SUPPLIER_MINIMUM),

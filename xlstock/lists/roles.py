@@ -41,6 +41,7 @@ class Role(StrEnum):
     RESERVED = auto()
     BACKLOG = auto()
     MIN_ORDER = auto()
+    ORDER_QUANTITY = auto()
     PACK_SIZE = auto()
     SUPPLIER_MINIMUM = auto()
     CURRENT_LEVEL = auto()

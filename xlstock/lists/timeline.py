@@ -126,14 +126,14 @@ def _days_with_no_year(labels: Sequence[Label]) -> Indices | None:
 def _unwrapped(numbers: Indices, scale: Scale) -> Indices:
     """w51, w52, w1 runs on into a new year, whether the oldest or the newest comes first."""
     steps = np.diff(numbers)
+    if scale is Scale.MONTH and numbers.max() < 12 and np.any(steps > 0) and np.any(steps < 0):
+        way = 1 if np.sum(steps % 12) <= np.sum(-steps % 12) else -1
+        return way * np.append(0, np.cumsum(steps * way % 12))
     for way in (1, -1):
         later = numbers[1:] if way == 1 else numbers[:-1]
         turns = (steps * way < -1) & (later <= 1)
         if turns.any() and np.all((steps == way) | turns):
             return way * np.arange(numbers.size)
-    if scale is Scale.MONTH and numbers.max() < 12 and np.any(steps > 0) and np.any(steps < 0):
-        way = 1 if np.sum(steps > 0) >= np.sum(steps < 0) else -1
-        return way * np.append(0, np.cumsum(steps * way % 12))
     return numbers
 
 

@@ -8,13 +8,14 @@ from scipy import special
 from xlstock.arrays import Floats, Indices, Reals, any_in_row, blank_rows, blanks
 from xlstock.errors import XlstockError
 from xlstock.forecast.learning import periods_ahead
-from xlstock.forecast.standing import net_of_returns
 from xlstock.lists.articles import Articles, Model
 from xlstock.lists.remarks import Remarks
 from xlstock.planner.deciding import decide_levels
 from xlstock.planner.defaults import terms_of
-from xlstock.planner.demand import doubt_short_covers, standing_demand
-from xlstock.planner.terms import Cases, Defaults, Terms
+from xlstock.planner.demand import standing_demand
+from xlstock.planner.replay import Replay
+from xlstock.planner.targets import aimed
+from xlstock.planner.terms import Cases, Defaults
 from xlstock.progress import Progress
 
 TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99)
@@ -45,58 +46,27 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Backtest:
+    """Where only some rows have a current level, `ours_beside_current` is for those rows alone."""
+
     articles: Articles
     remarks: Remarks
     rows: Indices
     at_own_targets: Comparison
     current: Result | None
+    ours_beside_current: Result | None
     at_other_targets: list[Comparison]
 
 
-def _sums_ahead(values: Floats, time: Floats) -> Floats:
-    """From the start of each period, the sum over each row's time. A part of a period has its share of it."""
-    periods = values.shape[1]
-    totals = np.pad(np.cumsum(values, axis=1), ((0, 0), (1, 0)))
-    end = np.minimum(np.arange(periods) + time.round(9)[:, None], periods)
-    below = np.take_along_axis(totals, np.floor(end).astype(int), axis=1)
-    above = np.take_along_axis(totals, np.ceil(end).astype(int), axis=1)
-    return below + end % 1 * (above - below) - totals[:, :-1]
-
-
-class Replay:
-    """The demand that a level would have met, for an order placed at the start of each later period."""
-
-    def __init__(self, later: Floats, terms: Terms, offered: Floats | None) -> None:
-        periods = later.shape[1]
-        # Where sales reached the stock on offer, demand was at least that and perhaps far more.
-        capped = np.zeros(later.shape) if offered is None else 1.0 * (later >= offered)
-        self.capped = _sums_ahead(capped, terms.cover) > 0
-        fits = np.arange(periods) + terms.cover[:, None] <= periods + 1e-9
-        self.valid = fits & (_sums_ahead(np.isnan(later).astype(float), terms.cover) == 0)
-        self.opening = _sums_ahead(np.nan_to_num(later), terms.lead_time)
-        self.closing = _sums_ahead(np.nan_to_num(later), terms.cover)
-        self.unit_cost = terms.costs.unit
-
-    def doubt(self, articles: Articles, terms: Terms, rows: Indices, remarks: Remarks) -> None:
-        """Of a replay that has a row for each of the list's."""
-        doubt_short_covers(articles, terms, rows, remarks)
-        capped = rows[np.any(self.capped & self.valid, axis=1)[rows]]
-        if capped.size:
-            remarks.check("some sales were capped by the stock offered, so the service achieved is too high.", capped)
-
-    def _mean(self, values: Floats) -> Floats:
-        return np.sum(values * self.valid, axis=1) / self.valid.sum(axis=1)
-
-    def result(self, level: Floats) -> Result:
-        covered = (self.closing <= level[:, None] + 1e-9).astype(float)
-        wanted = (self.closing - self.opening) * ~np.isnan(level)[:, None]
-        served = np.minimum(wanted, np.maximum(level[:, None] - self.opening, 0.0))
-        return Result(
-            level=level,
-            service=np.where(np.isnan(level), np.nan, self._mean(covered)),
-            stock_value=level * self.unit_cost,
-            fill_rate=float(np.nansum(self._mean(served)) / np.nansum(self._mean(wanted))),
-        )
+def _result(replay: Replay, level: Floats, unit_cost: Floats) -> Result:
+    known = ~np.isnan(level)
+    wanted = replay.mean_over_orders(replay.closing.mean - replay.opening.mean)[known]
+    missed = replay.mean_over_orders(replay.closing.short(level) - replay.opening.short(level))[known]
+    return Result(
+        level=level,
+        service=np.where(known, replay.mean_over_orders(replay.closing.service(level)), np.nan),
+        stock_value=level * unit_cost,
+        fill_rate=float(1 - np.clip(missed, 0, wanted).sum() / wanted.sum()),
+    )
 
 
 def usual_level(history: Floats, cover: Floats, target: Reals) -> Floats:
@@ -114,7 +84,7 @@ def promised_service(cases: Cases, level: Floats) -> Floats:
     return np.where(asked, terms.service, cases.cycle().closing.service(level))
 
 
-def _aimed_at(cases: Cases, service: float) -> Cases:
+def aimed_at(cases: Cases, service: float) -> Cases:
     terms = replace(cases.terms, service=np.full(cases.count, service), fill_rate=blanks(cases.count))
     return replace(cases, terms=terms)
 
@@ -128,7 +98,6 @@ def backtest(articles: Articles, defaults: Defaults, held_out: int | None, progr
     if not 0 < held_out < history.shape[1]:
         raise XlstockError(f"its history has {history.shape[1]} periods, so {held_out} cannot be held out")
     earlier = history[:, :-held_out]
-    later = net_of_returns(history[:, -held_out:])
     offered = None if articles.offered is None else np.broadcast_to(articles.offered, history.shape)[:, :-held_out]
 
     remarks = articles.remarks.copy()
@@ -136,24 +105,29 @@ def backtest(articles: Articles, defaults: Defaults, held_out: int | None, progr
     current = remarks.use(articles.current_level)
     remarks.fault(blank_rows(earlier), "it has no history before the periods held out")
     remarks.fault(terms.model == Model.MIN_MAX, "min-max rows are not replayed")
-    spanned = any_in_row(Replay(later, terms, None).valid)
-    remarks.fault(~spanned, "the periods held out do not span its lead time and review period")
+    replay = Replay.of(history, articles.offered, terms, held_out)
+    remarks.fault(~any_in_row(replay.valid), "the periods held out do not span its lead time and review period")
     past = replace(articles, history=earlier, offered=offered)
-    cases = standing_demand(past, terms, blanks(articles.count), remarks).cases
+    cases = aimed(standing_demand(past, terms, blanks(articles.count), remarks).cases, articles, defaults, remarks)
+    terms = cases.terms
     level = decide_levels(cases, remarks).level
     rows = np.flatnonzero(remarks.good)
     if not rows.size:
         raise XlstockError(f"no row can be replayed. {remarks.first_faults()[0]}")
-    replay = Replay(later[rows], terms[rows], None)
+    replay.doubt(articles, terms, remarks)
+    replay = replay[rows]
+
+    def result(levels: Floats) -> Result:
+        return _result(replay, levels, terms.costs.unit[rows])
 
     def compared(promised: Reals, ours: Floats, usual_target: Reals) -> Comparison:
         usual = usual_level(earlier[rows], terms.cover[rows], usual_target)
-        return Comparison(promised, ours=replay.result(ours[rows]), usual=replay.result(usual))
+        return Comparison(promised, ours=result(ours[rows]), usual=result(usual))
 
     promised = promised_service(cases[rows], level[rows])
     usual_target = np.clip(np.where(np.isnan(terms.fill_rate[rows]), promised, terms.fill_rate[rows]), 1e-6, 1 - 1e-6)
     others = [
-        compared(target, decide_levels(_aimed_at(cases, target), remarks.copy()).level, target)
+        compared(target, decide_levels(aimed_at(cases, target), remarks.copy()).level, target)
         for target in progress.each(TARGETS, "Replaying")
     ]
     remarks.findings.note(
@@ -165,11 +139,13 @@ def backtest(articles: Articles, defaults: Defaults, held_out: int | None, progr
         "averaged over articles."
     )
     remarks.findings.note("The usual formula is mean + z * sd over the lead time and review period, rounded up.")
+    held = ~np.isnan(current[rows])
     return Backtest(
         articles=articles,
         remarks=remarks,
         rows=rows,
         at_own_targets=compared(promised, level, usual_target),
-        current=None if np.isnan(current[rows]).all() else replay.result(current[rows]),
+        current=result(current[rows]) if held.any() else None,
+        ours_beside_current=result(np.where(held, level[rows], np.nan)) if held.any() and not held.all() else None,
         at_other_targets=others,
     )

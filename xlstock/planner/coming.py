@@ -31,6 +31,7 @@ class Coming:
 
     cases: Cases
     path: Path
+    period_variances: Floats
     idle_periods: Floats
     ended: Mask
 
@@ -75,13 +76,13 @@ def _remark_on(found: Forecast, history: Floats, rows: Indices, cover: Floats, r
     moved = sold & (np.abs(ours - own) > LEANING_UNITS)
     note_leaning(rows[moved], ours[moved] / np.maximum(own[moved], 1e-9), remarks)
     periods = np.sum(~np.isnan(history), axis=1)
-    remarks.note(rows[periods < SHORT_HISTORY], "short history: the level is widened for it")
+    remarks.doubt(rows[periods < SHORT_HISTORY], "short history: the level is widened for it")
     rare = sold & (np.sum(history > 0, axis=1) <= FEW_DEMANDS) & (periods >= SHORT_HISTORY)
     used = dict(zip(rows[rare].tolist(), np.nansum(history[rare], axis=1).tolist()))
-    remarks.note(rows[rare], lambda row: f"seldom wanted, so unsure: {used[row]:,.10g} in the whole history")
-    remarks.note(rows[found.ended], "demand seems to have ended; check before ordering or writing off")
+    remarks.doubt(rows[rare], lambda row: f"seldom wanted, so unsure: {used[row]:,.10g} in the whole history")
+    remarks.doubt(rows[found.ended], "demand seems to have ended; check before ordering or writing off")
     remarks.note(rows[~sold], "no demand in the history")
-    remarks.note(rows[~sold & (ours > 0)], "leans on the list, in which such articles have begun to sell")
+    remarks.doubt(rows[~sold & (ours > 0)], "leans on the list, in which such articles have begun to sell")
 
 
 def _own_means(articles: Articles, horizon: int, remarks: Remarks) -> Floats | None:
@@ -156,6 +157,7 @@ def coming_demand(articles: Articles, terms: Terms, season: int | None, remarks:
     found = Forecast.of_nothing(articles.count, horizon)
     found.means[:] = np.nan_to_num(filled(articles.mean.values, mean))[:, None]
     found.variances[:] = np.nan_to_num(sd * sd)[:, None] * np.arange(horizon + 1)
+    found.period_variances[:] = found.variances[:, 1:2]
     fractional = np.zeros(articles.count, dtype=bool)
     idle_periods = np.full(articles.count, np.nan)
     rows = np.flatnonzero(has_history & remarks.good)
@@ -176,4 +178,4 @@ def coming_demand(articles: Articles, terms: Terms, season: int | None, remarks:
     path = path_of(found, terms.cover, fractional, lag)
     path.law[:] = filled(chosen_law, path.law.astype(float))
     cases = Cases(path, terms, rounded=np.isnan(chosen_law), typed_level=np.zeros(articles.count, dtype=bool))
-    return Coming(cases, path, idle_periods, found.ended & (idle_periods > 0))
+    return Coming(cases, path, found.period_variances, idle_periods, found.ended & (idle_periods > 0))

@@ -1,16 +1,14 @@
-"""Each row's terms: its own where it has them, and else the defaults."""
-
-from dataclasses import replace
+"""Each row's terms: its own where it has them, and else the defaults. `targets.py` adds the targets."""
 
 import numpy as np
 
-from xlstock.arrays import Floats, Indices, Mask, blanks, filled
+from xlstock.arrays import Floats, Indices, blanks, filled
 from xlstock.findings import Findings
 from xlstock.lists.articles import Articles, Model
 from xlstock.lists.cells.units import MONTH, YEAR
 from xlstock.lists.remarks import Remarks
 from xlstock.planner.policies import by_policy
-from xlstock.planner.terms import LEAST_SERVICE, USUAL_SERVICE, Costs, Defaults, Terms
+from xlstock.planner.terms import LEAST_SERVICE, Costs, Defaults, Terms
 
 SHORTEST_REVIEW = 1e-6
 LONGEST_COVER = 1e6
@@ -52,6 +50,7 @@ def _costs(articles: Articles, defaults: Defaults, model: Indices, remarks: Rema
         holding=filled(holding_cost, unit_cost * rate / periods_in_rate),
         shortage=shortage_cost,
         order=blanks(articles.count),
+        order_quantity=blanks(articles.count),
     )
     costs = usual[np.arange(articles.count)]
     for policy, rows in by_policy(model):
@@ -59,42 +58,6 @@ def _costs(articles: Articles, defaults: Defaults, model: Indices, remarks: Rema
     if np.any(np.isnan(holding_cost) & ~np.isnan(rate + costs.shortage) & (model != Model.ONE_PERIOD)):
         _say_holding_rate(articles, remarks.findings)
     return costs
-
-
-def _check_min_max(terms: Terms, batches: Mask, remarks: Remarks) -> None:
-    costed = terms.costs.known & ~np.isnan(terms.costs.order)
-    remarks.fault(batches & ~costed, "min-max needs a holding, a shortage and an order cost")
-    remarks.fault(batches & (terms.costs.shortage == 0), "min-max needs a shortage cost above 0")
-    remarks.note(batches & terms.has_target, "min-max is planned on costs, not on the target")
-
-
-def _with_targets(terms: Terms, articles: Articles, defaults: Defaults, remarks: Remarks) -> Terms:
-    """A row's own target comes first, then a target given as a flag, then its costs, then the usual service."""
-    batches = terms.model == Model.MIN_MAX
-    _check_min_max(terms, batches, remarks)
-    service = np.where(batches, np.nan, terms.service)
-    fill_rate = np.where(batches, np.nan, terms.fill_rate)
-    aimless = ~terms.has_target & ~batches
-    flags = (defaults.service, service, "cycle service"), (defaults.fill_rate, fill_rate, "fill rate")
-    for flag, target, measure in flags:
-        if flag is not None and aimless.any():
-            target[aimless] = flag
-            remarks.findings.note(f"Rows with no target of their own are planned for {100 * flag:g}% {measure}.")
-
-    aimless = np.isnan(service) & np.isnan(fill_rate)
-    on_costs = aimless & terms.costs.known
-    remarks.fault(on_costs & (terms.costs.holding <= 0), "the holding cost is 0 or less, so no level is too high")
-    if count := np.sum(on_costs & remarks.good):
-        remarks.findings.note(f"{count:,} rows are planned for the least holding and shortage cost.")
-
-    usual = aimless & ~terms.costs.known
-    service[usual] = USUAL_SERVICE
-    promise = f"{USUAL_SERVICE:.0%} cycle service"
-    if count := np.sum(usual & remarks.good):
-        remarks.findings.note(f"{count:,} rows have no costs and no target, and are planned for {promise}.")
-    if articles.service.given or articles.fill_rate.given or not np.isnan(terms.costs.shortage).all():
-        remarks.note(usual, f"no target, and not both costs: planned for {promise}")
-    return replace(terms, service=service, fill_rate=fill_rate)
 
 
 def terms_of(articles: Articles, defaults: Defaults, remarks: Remarks) -> Terms:
@@ -114,4 +77,4 @@ def terms_of(articles: Articles, defaults: Defaults, remarks: Remarks) -> Terms:
             (target < LEAST_SERVICE) | (target >= 1),
             f"{name} must be from {LEAST_SERVICE:.0%} to below 100%; no finite level gives 100%",
         )
-    return _with_targets(terms, articles, defaults, remarks)
+    return terms

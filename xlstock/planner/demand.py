@@ -68,7 +68,7 @@ def note_leaning(rows: Indices, leaning: Floats, remarks: Remarks) -> None:
     """`leaning` is each of those rows' demand over what its own history alone would give."""
     moved = (leaning > LEANING) | (leaning * LEANING < 1)
     alone = dict(zip(rows[moved].tolist(), (1 / leaning[moved]).tolist()))
-    remarks.note(rows[moved], lambda row: f"leans on the list: its own history gives {alone[row]:.0%} of this demand")
+    remarks.doubt(rows[moved], lambda row: f"leans on the list: its own history gives {alone[row]:.0%} of this demand")
 
 
 def _remark_on(fit: standing.Fit, rows: Indices, own_mean: Mask, remarks: Remarks) -> None:
@@ -88,7 +88,7 @@ def doubt_short_covers(articles: Articles, terms: Terms, rows: Indices, remarks:
     """A period's total does not show whether it came all at once, so nothing can be promised for part of one."""
     short = rows[terms.cover[rows] < SHORT_COVER]
     period = articles.period_name
-    remarks.note(short, f"the level lasts under a {period}: the service shown holds only if demand is even within one")
+    remarks.doubt(short, f"the level lasts under a {period}: the service shown holds only if demand is even within one")
     if short.size:
         remarks.check(
             f"for {counted(short.size, 'row')} the lead time and review period are shorter than a {period}. If demand "

@@ -9,9 +9,9 @@ from xlstock.arrays import Floats, Objects
 from xlstock.laws.path import Path
 from xlstock.lists.articles import Articles
 from xlstock.lists.cells.units import MONTH, QUARTER, YEAR
-from xlstock.models.classes import abc_classes
 from xlstock.planner.coming import Coming
 from xlstock.planner.stock import Lots
+from xlstock.planner.targets import classes_of
 from xlstock.planner.terms import Arrivals, Stock
 
 
@@ -25,7 +25,8 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Health:
-    """Times are in periods, and infinite for stock that never runs out. `excess` is in units.
+    """Times are in periods, and infinite for stock that never runs out. `excess` is in units, and so is
+    `shortfall`, the demand that will find no stock before an order can arrive.
 
     `cover` is how long the stock on hand lasts, and `runs_out` the same with the open orders that come in time.
     """
@@ -34,6 +35,7 @@ class Health:
     runs_out: Floats
     status: Objects
     excess: Floats
+    shortfall: Floats
     abc: Objects
 
 
@@ -46,12 +48,20 @@ def _runs_out(demand: Path, on_hand: Floats, arrivals: Arrivals) -> Floats:
     return np.where(supply < 0, 0.0, time)
 
 
+def _shortfall(demand: Path, on_hand: Floats, arrivals: Arrivals, lead_time: Floats) -> Floats:
+    """The most by which mean demand runs ahead of supply."""
+    times = np.minimum(np.column_stack([arrivals.times, lead_time]), lead_time[:, None])
+    supply = on_hand[:, None] + np.pad(np.cumsum(arrivals.quantities, axis=1), ((0, 0), (1, 0)))
+    return np.max(demand.total(np.nan_to_num(times)) - supply, axis=1, initial=0.0)
+
+
 def health_of(articles: Articles, coming: Coming, stock: Stock, lots: Lots, level: Floats, order: Floats) -> Health:
     """`level` is NaN for a row that is not planned."""
     terms = coming.cases.terms
     demand = coming.path
     period = articles.period or MONTH
-    runs_out = _runs_out(demand, stock.on_hand, stock.arrivals(terms))
+    arrivals = stock.arrivals(terms)
+    runs_out = _runs_out(demand, stock.on_hand, arrivals)
     needed = (level > 0) | (stock.on_hand < 0)
     short = needed & ((stock.on_hand <= 0) | (runs_out < terms.lead_time))
     idle = (coming.idle_periods >= YEAR.days / period.days - 0.5) | coming.ended | (demand.later == 0)
@@ -63,13 +73,11 @@ def health_of(articles: Articles, coming: Coming, stock: Stock, lots: Lots, leve
     status = np.select(list(first_that_holds.values()), list(map(str, first_that_holds)), str(Status.OK)).astype(object)
     known = ~np.isnan(level + stock.on_hand)
     surplus = np.where(status == Status.DEAD, stock.on_hand, (stock.on_hand - level) * (status == Status.EXCESS))
-    turnover = np.where(np.isnan(level), np.nan, demand.later)
-    if not np.isnan(terms.costs.unit).all():
-        turnover = turnover * terms.costs.unit
     return Health(
         cover=np.where(known, demand.time_to_sell(stock.on_hand), np.nan),
         runs_out=np.where(known, runs_out, np.nan),
         status=np.where(known, status, ""),
         excess=np.where(known, surplus, np.nan),
-        abc=abc_classes(turnover),
+        shortfall=np.where(known, _shortfall(demand, stock.on_hand, arrivals, terms.lead_time), np.nan),
+        abc=classes_of(coming.cases, ~np.isnan(level)),
     )

@@ -11,12 +11,13 @@ from xlstock.lists.articles import Articles
 from xlstock.lists.remarks import Remarks
 from xlstock.lists.roles import Role
 from xlstock.planner.buying import Baskets, buy
-from xlstock.planner.coming import coming_demand
+from xlstock.planner.coming import Coming, coming_demand
 from xlstock.planner.deciding import decide_levels, decide_orders, expect, service_after
 from xlstock.planner.defaults import terms_of
 from xlstock.planner.health import Health, health_of
 from xlstock.planner.stakes import stakes_of
 from xlstock.planner.stock import Lots, in_packs, lots_of, stock_of
+from xlstock.planner.targets import aimed
 from xlstock.planner.terms import Cases, Defaults, Levels, Stock
 from xlstock.progress import Progress
 
@@ -33,13 +34,19 @@ class Wishes:
 class Order:
     """NaN is an empty cell. `our_level` and `our_order` are what the planner's overrides replace.
 
+    `needed` is the order before minimums and packs, and `wanted` before the budget and the suppliers' minimums.
     `service` is the chance of no shortage in the cycle that starts when the order arrives.
     """
 
     articles: Articles
     remarks: Remarks
     cases: Cases
+    coming: Coming
     stock: Stock
+    lots: Lots
+    needed: Floats
+    wanted: Floats
+    supplier_minimum: Floats
     level: Floats
     reorder_point: Floats
     order: Floats
@@ -166,6 +173,7 @@ def order(articles: Articles, defaults: Defaults, wishes: Wishes, progress: Prog
     typed_level = remarks.use(articles.level_override)
     typed_order = remarks.use(articles.order_override)
     coming = coming_demand(articles, terms, wishes.season, remarks, progress)
+    coming = replace(coming, cases=aimed(coming.cases, articles, defaults, remarks))
     progress.stage("Ordering")
     lots = lots_of(articles, coming.cases, remarks)
     ours = decide_levels(coming.cases, remarks)
@@ -189,7 +197,12 @@ def order(articles: Articles, defaults: Defaults, wishes: Wishes, progress: Prog
         articles=articles,
         remarks=remarks,
         cases=cases,
+        coming=coming,
         stock=stock,
+        lots=lots,
+        needed=needed,
+        wanted=wanted,
+        supplier_minimum=np.nan_to_num(articles.supplier_minimum.values),
         level=shown(levels.level),
         reorder_point=shown(levels.reorder_point),
         order=shown(quantity),

@@ -14,17 +14,20 @@ from xlstock.planner.deciding import decide_levels, decide_orders, expect
 from xlstock.planner.defaults import terms_of
 from xlstock.planner.demand import Demands, own_forecast, standing_demand
 from xlstock.planner.stock import in_packs, lots_of, stock_of
-from xlstock.planner.terms import Defaults, Expected
+from xlstock.planner.targets import aimed
+from xlstock.planner.terms import Defaults, Expected, Stock
 from xlstock.progress import Progress
 
 
 @dataclass(frozen=True)
 class Plan:
-    """NaN is an empty cell. `reorder_point` is for min-max rows."""
+    """NaN is an empty cell. `reorder_point` is for min-max rows. `needed` is the order before minimums and packs."""
 
     articles: Articles
     remarks: Remarks
     demands: Demands
+    stock: Stock
+    needed: Floats
     level: Floats
     order: Floats
     reorder_point: Floats
@@ -42,7 +45,8 @@ def plan(articles: Articles, defaults: Defaults, budget: float | None, progress:
     stock = stock_of(articles, terms, remarks)
     progress.stage("Fitting demand")
     demands = standing_demand(articles, terms, own_forecast(articles, remarks), remarks)
-    cases = demands.cases
+    cases = aimed(demands.cases, articles, defaults, remarks)
+    demands = replace(demands, cases=cases)
     levels = decide_levels(cases, remarks)
     if budget is not None:
         levels = replace(levels, level=within_budget(cases, levels.level, budget, remarks))
@@ -56,6 +60,8 @@ def plan(articles: Articles, defaults: Defaults, budget: float | None, progress:
         articles=articles,
         remarks=remarks,
         demands=demands,
+        stock=stock,
+        needed=needed,
         level=np.where(good, levels.level, np.nan),
         order=np.where(good, order, np.nan),
         reorder_point=np.where(good, levels.reorder_point, np.nan),

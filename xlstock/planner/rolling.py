@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlstock.arrays import Floats, Indices, blank_rows, blanks
+from xlstock.arrays import ByRow, Floats, Indices, blank_rows, blanks
 from xlstock.errors import XlstockError
 from xlstock.findings import Findings
 from xlstock.forecast.learning import periods_ahead
@@ -12,10 +12,12 @@ from xlstock.forecast.standing import net_of_returns
 from xlstock.lists.articles import Articles, Model
 from xlstock.lists.cells.units import YEAR
 from xlstock.lists.remarks import Remarks
-from xlstock.planner.backtest import Replay, promised_service, usual_level
+from xlstock.planner.backtest import promised_service, usual_level
 from xlstock.planner.coming import coming_demand
 from xlstock.planner.deciding import decide_levels
 from xlstock.planner.defaults import terms_of
+from xlstock.planner.replay import Replay
+from xlstock.planner.targets import aimed
 from xlstock.planner.terms import Defaults, Terms
 from xlstock.progress import Progress
 
@@ -25,13 +27,15 @@ DAILY_WINDOW = 56
 
 
 @dataclass(frozen=True)
-class Levels:
+class Levels(ByRow):
     """A row for each decision and a column for each article; NaN where it could not be made or checked."""
 
     promised: Floats
     ours: Floats
     usual: Floats
     demand: Floats
+    ours_served: Floats
+    usual_served: Floats
 
 
 @dataclass(frozen=True)
@@ -45,19 +49,16 @@ class Rolling:
     scale: Floats
     unit_cost: Floats
 
-    def served(self, level: Floats) -> Floats:
-        return np.where(np.isnan(level), np.nan, self.levels.demand <= level + 1e-9)
-
     def loss(self, level: Floats) -> float:
         """The quantile loss at the promise, with each article's scaled by the root of its size."""
         short = self.levels.demand - level
         promised = self.levels.promised
         return float(np.nanmean(np.maximum(promised * short, (promised - 1) * short) / np.sqrt(self.scale)))
 
-    def at_the_peak(self, level: Floats) -> float:
+    def at_the_peak(self, served: Floats) -> float:
         """The service on the busiest quarter of the decisions."""
         busyness = np.nanmean(self.levels.demand / self.scale, axis=1)
-        return float(np.nanmean(self.served(level)[np.argsort(busyness)[-max(self.known.size // 4, 1) :]]))
+        return float(np.nanmean(served[np.argsort(busyness)[-max(self.known.size // 4, 1) :]]))
 
 
 def _as_it_was(articles: Articles, history: Floats, known: int) -> Articles:
@@ -103,28 +104,32 @@ def rolling(
     remarks.fault(terms.model == Model.MIN_MAX, "min-max rows are not replayed")
     known = _decision_times(periods, terms, np.flatnonzero(remarks.good), held_out, every)
     demand = net_of_returns(history)
-    replay = Replay(demand, terms, articles.offered)
+    replay = Replay.of(history, articles.offered, terms, held_out)
     period = articles.period
     window = periods if period is None else DAILY_WINDOW if period.days < 2 else max(round(YEAR.days / period.days), 4)
-    levels = Levels(*np.full((4, known.size, articles.count), np.nan))
+    levels = Levels(*np.full((6, known.size, articles.count), np.nan))
     for step in progress.each(range(known.size), "Replaying"):
         now = int(known[step])
+        start = now - (periods - held_out)
         then = remarks.copy()
         then.findings = Findings()
         cases = coming_demand(_as_it_was(articles, history, now), terms, season, then, Progress()).cases
+        cases = aimed(cases, articles, defaults, then)
         ours = decide_levels(cases, then).level
         remarks.used |= then.used
         promised = np.clip(promised_service(cases, ours), 1e-6, 1 - 1e-6)
         usual = usual_level(demand[:, :now][:, -window:], terms.cover, promised)
-        rows = then.good & replay.valid[:, now] & ~np.isnan(usual)
+        rows = then.good & replay.valid[:, start] & ~np.isnan(usual)
         levels.promised[step, rows] = promised[rows]
         levels.ours[step, rows] = ours[rows]
         levels.usual[step, rows] = usual[rows]
-        levels.demand[step, rows] = replay.closing[rows, now]
+        levels.demand[step, rows] = replay.closing.mean[rows, start]
+        levels.ours_served[step, rows] = replay.closing.service(ours)[rows, start]
+        levels.usual_served[step, rows] = replay.closing.service(usual)[rows, start]
     remarks.fault(blank_rows(levels.ours.T), "no decision could be made and then checked in the periods held out")
     if not remarks.good.any():
         raise XlstockError(f"no row can be replayed. {remarks.first_faults()[0]}")
-    replay.doubt(articles, terms, np.flatnonzero(remarks.good), remarks)
+    replay.doubt(articles, terms, remarks)
     remarks.findings.note(
         f"Levels are set afresh {known.size} times, from the first {known[0]} to the first {known[-1]} "
         f"{articles.period_name}s (--holdout, --every), as xlstock order would have set them."
@@ -134,6 +139,5 @@ def rolling(
     )
     remarks.findings.note("The loss weighs a unit short against a unit too many as the promise does; lower is better.")
     scale = (np.nan_to_num(np.nanmean(demand[:, : known[0]], axis=1)) + 1 / known[0]) * terms.cover
-    checked = ~np.isnan(levels.ours).all(axis=1)
-    levels = Levels(levels.promised[checked], levels.ours[checked], levels.usual[checked], levels.demand[checked])
-    return Rolling(articles, remarks, known[checked], levels, scale, terms.costs.unit)
+    checked = ~blank_rows(levels.ours)
+    return Rolling(articles, remarks, known[checked], levels[checked], scale, terms.costs.unit)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
-from scipy import special
 
 from xlstock.arrays import Floats, Indices
 from xlstock.errors import XlstockError
@@ -15,6 +14,8 @@ from xlstock.lists.articles import Articles
 from xlstock.lists.remarks import Remarks
 from xlstock.lists.roles import Role
 from xlstock.models.spares.kit import CURVE_SAFETIES, Choice, Kit
+from xlstock.models.spares.lumps import coming_use
+from xlstock.models.spares.part import FLAT, learn_prior
 from xlstock.progress import Progress
 
 MOST_USE = 1e9
@@ -74,18 +75,26 @@ class _Use:
     observed: Floats
 
 
-def _note_lumps(history: Floats, use: _Use, remarks: Remarks) -> None:
-    """The model has parts fail one at a time. Fisher's index of dispersion shows where they plainly do not."""
-    rate = use.consumed / use.observed
-    index = np.nansum((history - rate[:, None]) ** 2, axis=1) / rate
-    lumpy = (index > 2 * (use.observed - 1)) & (special.chdtrc(use.observed - 1, index) < 1e-3)
-    remarks.note(lumpy, "used in lumps, so its risk is higher than shown")
-    if lumpy.any():
+def _with_lumps(kit: Kit, articles: Articles, use: _Use, prior: str, remarks: Remarks) -> Kit:
+    """Totals cannot show lumps, but a history can."""
+    rows = np.flatnonzero(remarks.good)
+    if articles.consumed.given or articles.history is None:
+        remarks.findings.note("Parts are taken to be used one at a time. Give a history if some are drawn in lumps.")
+        return kit
+    belief = learn_prior(use.consumed[rows], use.observed[rows] / articles.cover) if prior == "learnt" else FLAT
+    coming = coming_use(net_of_returns(articles.history[rows]), articles.cover, belief)
+    if not coming.lumpy.any():
+        return kit
+    remarks.note(rows[coming.lumpy], "used in lumps, and stocked for them")
+    remarks.note(rows[coming.surging], "stocked for more than its history shows, since parts like it have surprised")
+    remarks.findings.note(f"Parts used in lumps, not one at a time, and stocked for them: {coming.lumpy.sum():,}.")
+    if coming.surging.any():
         remarks.check(
-            f"{lumpy.sum():,} parts are used in lumps, not one at a time, so the safety shown is too high. "
-            'Use "xlstock plan" for them.',
-            lumpy,
+            f"in this list's own past, parts drew far more than they had before, so {coming.surging.sum():,} are "
+            'stocked for that too. To aim at a service for each part instead, use "xlstock plan".',
+            rows[coming.surging],
         )
+    return Kit(coming.law, kit.prices, kit.owned, kit.scrap_values)
 
 
 def _use(articles: Articles, remarks: Remarks) -> _Use:
@@ -98,9 +107,7 @@ def _use(articles: Articles, remarks: Remarks) -> _Use:
     if articles.history is None:
         raise XlstockError('it has no history and no count of parts used; name one with --column consumed="HEADER"')
     history = net_of_returns(articles.history)
-    use = _Use(consumed=np.nansum(history, axis=1), observed=np.sum(~np.isnan(history), axis=1, dtype=float))
-    _note_lumps(history, use, remarks)
-    return use
+    return _Use(consumed=np.nansum(history, axis=1), observed=np.sum(~np.isnan(history), axis=1, dtype=float))
 
 
 def _kit(articles: Articles, prior: str, remarks: Remarks) -> Kit:
@@ -131,7 +138,8 @@ def _kit(articles: Articles, prior: str, remarks: Remarks) -> Kit:
         )
     belief = "learnt from this list" if prior == "learnt" else "flat, which overstocks parts never used"
     remarks.findings.note(f"The prior is {belief} (--prior).")
-    return kit_of(use.consumed[good], use.observed[good] / cover, price[good], owned[good], scrap[good], prior)
+    kit = kit_of(use.consumed[good], use.observed[good] / cover, price[good], owned[good], scrap[good], prior)
+    return _with_lumps(kit, articles, use, prior, remarks)
 
 
 @np.errstate(all="ignore")

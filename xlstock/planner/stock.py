@@ -59,13 +59,13 @@ def stock_of(articles: Articles, terms: Terms, remarks: Remarks) -> Stock:
         dated = _dated_arrivals(articles.open_orders, terms)
         on_order = _counted_orders(articles.open_orders, terms, remarks)
     if articles.on_hand.given:
-        remarks.note(np.isnan(on_hand), "the stock on hand is blank, so there is no order")
+        remarks.doubt(np.isnan(on_hand), "the stock on hand is blank, so there is no order")
         remarks.findings.note("The order is the level less the stock on hand and on order. A blank on order is none.")
         if owed.any():
             remarks.findings.note("Stock that is reserved or owed to customers is taken off the stock on hand.")
     else:
         remarks.findings.note("There is no on_hand column, so no orders are given.")
-    return Stock(on_hand - owed, on_order, dated)
+    return Stock(on_hand - owed, owed, on_order, dated)
 
 
 @dataclass(frozen=True)

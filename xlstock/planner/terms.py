@@ -22,21 +22,29 @@ class Defaults:
     """Values for the rows that have none of their own."""
 
     service: float | None = None
+    service_a: float | None = None
+    service_b: float | None = None
+    service_c: float | None = None
     fill_rate: float | None = None
     holding_rate: float | None = None
     shortage_cost: float | None = None
     order_cost: float | None = None
+    order_quantity: float | None = None
     model: Model = Model.BACKORDER
 
 
 @dataclass(frozen=True)
 class Costs(ByRow):
-    """Of buying a unit, of holding one for a period, of being one short, and of placing an order. NaN is unknown."""
+    """Of buying a unit, of holding one for a period, of being one short, and of placing an order. NaN is unknown.
+
+    An `order_quantity` stands in for that last cost.
+    """
 
     unit: Floats
     holding: Floats
     shortage: Floats
     order: Floats
+    order_quantity: Floats
 
     @property
     def known(self) -> Mask:
@@ -87,6 +95,11 @@ class Cases(ByRow):
         """The rows that are ordered in whole units."""
         return self.rounded | is_whole(self.demand.law)
 
+    @property
+    def rate(self) -> Floats:
+        """The mean demand a period, over the time ahead."""
+        return self.demand.later if isinstance(self.demand, Path) else np.asarray(self.demand.mean)
+
     def cycle(self) -> Cycle:
         return Cycle.of(self.demand, self.terms.review, self.terms.lead_time, self.terms.lead_time_sd)
 
@@ -109,6 +122,7 @@ class Stock(ByRow):
     """`on_hand` is net of what is owed to customers, and NaN where it is not known. `dated` is part of `on_order`."""
 
     on_hand: Floats
+    owed: Floats
     on_order: Floats
     dated: Arrivals
 

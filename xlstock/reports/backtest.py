@@ -5,17 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlstock.arrays import Floats, scattered
+from xlstock.findings import counted
+from xlstock.lists.remarks import Remarks
 from xlstock.planner.backtest import Backtest, Comparison, Result
+from xlstock.planner.replay import ESTIMATED
 from xlstock.reports.report import Chart, ChartKind, Column, Listing, Report
 from xlstock.xlsx.look import AMOUNT, SHARE, WHOLE
 
 
 @dataclass(frozen=True)
 class _Rival:
-    """`prefix` starts the titles of its columns."""
+    """`prefix` starts the titles of its columns, if it has any."""
 
     name: str
-    prefix: str
+    prefix: str | None
     promised: float
     result: Result
 
@@ -28,7 +31,11 @@ def _rivals(backtest: Backtest) -> list[_Rival]:
     own = backtest.at_own_targets
     promised = float(np.mean(own.promised))
     rivals = [_Rival("xlstock", "", promised, own.ours), _Rival("Usual formula", "usual_", promised, own.usual)]
-    if backtest.current:
+    if backtest.current and backtest.ours_beside_current:
+        some = counted(np.sum(~np.isnan(backtest.current.level)), "row")
+        rivals.append(_Rival(f"Current levels, on their {some}", "current_", np.nan, backtest.current))
+        rivals.append(_Rival("xlstock, on those rows", None, np.nan, backtest.ours_beside_current))
+    elif backtest.current:
         rivals.append(_Rival("Current levels", "current_", np.nan, backtest.current))
     return rivals
 
@@ -38,7 +45,7 @@ def _by_article(backtest: Backtest, rivals: list[_Rival]) -> Listing:
         return Column(title, scattered(values, backtest.rows, backtest.articles.count), format)
 
     columns = [column("promised", np.asarray(backtest.at_own_targets.promised), SHARE)]
-    for rival in rivals:
+    for rival in (rival for rival in rivals if rival.prefix is not None):
         columns += [
             column(f"{rival.prefix}level", rival.result.level, WHOLE),
             column(f"{rival.prefix}achieved", rival.result.service, SHARE),
@@ -71,16 +78,21 @@ def _at_other_targets(points: list[Comparison]) -> Listing:
     return Listing("Service achieved at other targets", columns)
 
 
+def estimate(remarks: Remarks) -> str:
+    """The words that go before a service that could not all be seen."""
+    return "an estimated " * any(ESTIMATED in finding.text for finding in remarks.findings.doubts)
+
+
 def backtest_report(backtest: Backtest, source: str) -> Report:
     rivals = _rivals(backtest)
     ours = rivals[0]
-    others = ", ".join(f"{rival.name.lower()} {rival.achieved:.1%}" for rival in rivals[1:])
+    others = "; ".join(f"{rival.name.lower()} {rival.achieved:.1%}" for rival in rivals[1:])
     curve = _at_other_targets(backtest.at_other_targets)
     return Report(
         title=f"Backtest of {source}",
         sentence=(
             f"Over {backtest.rows.size:,} articles, xlstock promised {ours.promised:.1%} cycle service "
-            f"and achieved {ours.achieved:.1%}; {others}."
+            f"and achieved {estimate(backtest.remarks)}{ours.achieved:.1%}; {others}."
         ),
         listings=[_by_article(backtest, rivals)],
         tables=[_at_own_targets(rivals), curve],

@@ -6,6 +6,7 @@ import numpy as np
 
 from xlstock.arrays import Floats
 from xlstock.planner.rolling import Rolling
+from xlstock.reports.backtest import estimate
 from xlstock.reports.report import Chart, ChartKind, Column, Listing, Report
 from xlstock.xlsx.look import AMOUNT, FINE, SHARE, UNITS, WHOLE
 
@@ -19,10 +20,10 @@ def _mean(values: Floats, axis: int | None = None) -> Floats:
 def _by_article(replay: Rolling) -> Listing:
     levels = replay.levels
     columns = [Column("promised", _mean(levels.promised, 0), SHARE)]
-    for prefix, level in (("", levels.ours), ("usual_", levels.usual)):
+    for prefix, level, served in (("", levels.ours, levels.ours_served), ("usual_", levels.usual, levels.usual_served)):
         columns += [
             Column(f"{prefix}level", _mean(level, 0), UNITS),
-            Column(f"{prefix}achieved", _mean(replay.served(level), 0), SHARE),
+            Column(f"{prefix}achieved", _mean(served, 0), SHARE),
             Column(f"{prefix}stock_value", _mean(level, 0) * replay.unit_cost, AMOUNT),
         ]
     return Listing("Articles", [*columns, Column("note", replay.remarks.texts())], replay.articles.user_columns)
@@ -31,8 +32,9 @@ def _by_article(replay: Rolling) -> Listing:
 def rolling_report(replay: Rolling, source: str) -> Report:
     levels = replay.levels
     both = levels.ours, levels.usual
-    achieved = np.array([_mean(replay.served(level)) for level in both])
-    peak = np.array([replay.at_the_peak(level) for level in both])
+    served = levels.ours_served, levels.usual_served
+    achieved = np.array(list(map(_mean, served)))
+    peak = np.array(list(map(replay.at_the_peak, served)))
     losses = np.array([replay.loss(level) for level in both])
     ratios = losses / losses[1] if losses[1] else np.full(2, np.nan)
     overall = [
@@ -47,8 +49,8 @@ def rolling_report(replay: Rolling, source: str) -> Report:
         "Service achieved each time",
         [
             Column("Periods known", replay.known.astype(float), WHOLE),
-            Column("xlstock order", _mean(replay.served(levels.ours), 1), SHARE),
-            Column("Usual formula", _mean(replay.served(levels.usual), 1), SHARE),
+            Column("xlstock order", _mean(levels.ours_served, 1), SHARE),
+            Column("Usual formula", _mean(levels.usual_served, 1), SHARE),
             Column("Promised", _mean(levels.promised, 1), SHARE),
         ],
     )
@@ -57,7 +59,7 @@ def rolling_report(replay: Rolling, source: str) -> Report:
         title=f"Rolling backtest of {source}",
         sentence=(
             f"Over {replay.remarks.good.sum():,} articles, xlstock order promised {_mean(levels.promised):.1%} cycle "
-            f"service and achieved {achieved[0]:.1%}, and {peak[0]:.1%} at the peak; "
+            f"service and achieved {estimate(replay.remarks)}{achieved[0]:.1%}, and {peak[0]:.1%} at the peak; "
             f"the usual formula {achieved[1]:.1%} and {peak[1]:.1%}.{loss}"
         ),
         listings=[_by_article(replay)],

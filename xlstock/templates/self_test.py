@@ -20,10 +20,18 @@ def formula_text(name: str, arguments: tuple[Any, ...]) -> str:
     return f"{name}({','.join(map(typed, arguments))})"
 
 
+def summed(call: str, answer: Any) -> tuple[str, float]:
+    """A formula that makes one number of a call's answer, and that number."""
+    cells = np.ravel(answer).tolist()
+    if isinstance(cells[0], str):
+        return f"SUMPRODUCT(CODE({call}))", float(sum(map(ord, cells)))
+    return f"SUM({call})", float(sum(cells))
+
+
 def checks() -> list[tuple[str, str, Any]]:
     """What is checked, its formula, and the answer. F1 is a blank cell."""
     rows: list[tuple[str, str, Any]] = [
-        (name, f"SUM({formula_text(name, function.example)})", float(np.sum(functions.call(name, function.example))))
+        (name, *summed(formula_text(name, function.example), functions.call(name, function.example)))
         for name, function in functions.FUNCTIONS.items()
     ]
     return [

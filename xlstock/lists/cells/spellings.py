@@ -103,6 +103,7 @@ LIKELY = {
     "fornitore, leverancier",
     Role.SUPPLIER_MINIMUM: "supplier minimum, supplier min, vendor minimum, minimum order value, min order value, "
     "supplier minimum value, mov, franco, mindestbestellwert",
+    Role.ORDER_QUANTITY: "reorder quantity, reorder qty, fixed order quantity, batch size, eoq",
     Role.UNIT: "base unit, base unit measure, base uom, bun, uom, unit measure, unit, um, unit entry, eun, "
     "sales unit, unite, unite mesure, basismengeneinheit, mengeneinheit, einheit, bme, me, meins, unidad, "
     "unidad medida, "

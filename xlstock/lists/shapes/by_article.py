@@ -8,7 +8,7 @@ import numpy as np
 from xlstock.findings import named
 from xlstock.lists.cells.labels import Scale, Series, label
 from xlstock.lists.cells.numbers import is_number
-from xlstock.lists.cells.text import shown
+from xlstock.lists.cells.text import folded, shown
 from xlstock.lists.cells.units import MONTH, YEAR
 from xlstock.lists.columns import Uses, choose, name_the_article, unused_column
 from xlstock.lists.date_columns import unit_heading
@@ -21,6 +21,13 @@ from xlstock.lists.table import BLANK, Block, Table
 from xlstock.lists.timeline import check_length
 
 ROLES = frozenset(Role) - {Role.DATE, Role.DUE, Role.QUANTITY, Role.RECEIVED}
+
+
+def _order_quantities(uses: Uses) -> None:
+    """In a list of lines, a column under this header is the demand. Here it is the size of an order."""
+    for place in uses.sheet.places:
+        if uses.is_free(place) and folded(uses.sheet.title(place)).replace("_", " ") in ("order quantity", "order qty"):
+            uses.places.setdefault(Role.ORDER_QUANTITY, place)
 
 
 def _unheaded_articles(uses: Uses, taken: Collection[int]) -> None:
@@ -111,6 +118,7 @@ def from_article_rows(sheet: Sheet) -> Table:
     in_blocks = {int(place) for block in table.blocks.values() for place in block.places}
     choose(uses, ROLES)
     name_the_article(uses)
+    _order_quantities(uses)
     _unheaded_articles(uses, in_blocks)
     if Series.DEMAND in table.blocks:
         _doubt_other_periods(sheet, uses, table.blocks[Series.DEMAND])

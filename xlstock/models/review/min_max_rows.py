@@ -63,7 +63,7 @@ def _bounds(rows: Batching) -> _Bounds:
     return _Bounds(base, floor, ceiling, low, high=np.maximum(demand.mean + ceiling / held, base))
 
 
-def _visits(risks: Floats) -> Floats:
+def visits_below_max(risks: Floats) -> Floats:
     """The expected periods that start 0, 1, 2... steps below the max, by Newton's doubling."""
     series = np.diff(risks, prepend=0.0, axis=1)
     visits = 1 / risks[:, :1]
@@ -95,7 +95,7 @@ def _solve(rows: Batching, bounds: _Bounds, size: int) -> Policy:
     short = demand.short(start)[:, None] - step[:, None] * (np.cumsum(risks, axis=1) - risks)
     held = rows.holding_cost[:, None]
     costs = held * (levels - demand.mean[:, None]) + (held + rows.backorder_cost[:, None]) * short
-    visits = _visits(row_risks(rows.law, rows.mean, rows.sd, np.zeros(step.size), step, size))
+    visits = visits_below_max(row_risks(rows.law, rows.mean, rows.sd, np.zeros(step.size), step, size))
 
     least = costs.min(axis=1)
     cost = np.maximum(bounds.ceiling, least)

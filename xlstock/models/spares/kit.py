@@ -14,6 +14,7 @@ from xlstock.arrays import Floats, Indices, Mask
 from xlstock.errors import require
 from xlstock.laws import Demand
 from xlstock.laws.search import lowest_whole
+from xlstock.laws.surges import Surging
 from xlstock.models.allocation import allocate
 from xlstock.models.spares.part import strictly_below
 
@@ -36,10 +37,10 @@ class Choice:
 class Kit:
     """Parts with their use, price and scrap value, and how many of each are owned."""
 
-    def __init__(self, use: Demand, prices: Floats, owned: Floats, scrap_values: Floats) -> None:
-        self.prices, self.owned, self.scrap_values = np.broadcast_arrays(prices, owned, scrap_values, use.location)[:3]
+    def __init__(self, use: Demand | Surging, prices: Floats, owned: Floats, scrap_values: Floats) -> None:
+        self.prices, self.owned, self.scrap_values = np.broadcast_arrays(prices, owned, scrap_values, use.mean)[:3]
         require(np.all(self.scrap_values <= self.prices), "a scrap value is above the part's price")
-        self.use = use.flat(self.prices.shape)
+        self.use = use.flat(self.prices.shape) if isinstance(use, Demand) else use
 
     def outlay(self, allowance: Floats, index: Indices | EllipsisType = ...) -> Floats:
         change = allowance - self.owned[index]

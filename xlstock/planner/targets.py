@@ -1,0 +1,59 @@
+"""What each row aims at: its own target, else its class's, else the list's, else its costs, else the usual service."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xlstock.arrays import Mask, Objects
+from xlstock.findings import counted
+from xlstock.lists.articles import Articles, Model
+from xlstock.lists.remarks import Remarks
+from xlstock.models.classes import class_of, larger_shares
+from xlstock.planner.terms import USUAL_SERVICE, Cases, Defaults, Terms
+
+
+def classes_of(cases: Cases, good: Mask) -> Objects:
+    """By the value of demand; by its units where no row has a cost."""
+    unit_cost = cases.terms.costs.unit
+    turnover = np.where(good, cases.rate, np.nan) * (1.0 if np.isnan(unit_cost).all() else unit_cost)
+    return class_of(larger_shares(turnover))
+
+
+def _check_min_max(terms: Terms, remarks: Remarks) -> None:
+    costs = terms.costs
+    batches = terms.model == Model.MIN_MAX
+    sized = (costs.order_quantity > 0) | (np.isnan(costs.order_quantity) & (costs.order >= 0) & (costs.holding > 0))
+    remarks.fault(batches & ~sized, "min-max needs an order quantity above 0, or an order cost and a holding cost")
+    remarks.fault(batches & ~terms.has_target & (costs.shortage == 0), "min-max needs a shortage cost above 0")
+
+
+def aimed(cases: Cases, articles: Articles, defaults: Defaults, remarks: Remarks) -> Cases:
+    terms = replace(cases.terms, service=cases.terms.service.copy(), fill_rate=cases.terms.fill_rate.copy())
+    by_class = {"A": defaults.service_a, "B": defaults.service_b, "C": defaults.service_c}
+    if any(by_class.values()):
+        classes = classes_of(cases, remarks.good)
+        for name, target in by_class.items():
+            if target is not None:
+                rows = (classes == name) & ~terms.has_target
+                terms.service[rows] = target
+                remarks.findings.note(f"Class {name}, {counted(rows.sum(), 'row')}: {100 * target:g}% cycle service.")
+    aimless = ~terms.has_target
+    flags = (defaults.service, terms.service, "cycle service"), (defaults.fill_rate, terms.fill_rate, "fill rate")
+    for flag, targets, measure in flags:
+        if flag is not None and aimless.any():
+            targets[aimless] = flag
+            remarks.findings.note(f"Rows with no target of their own are planned for {100 * flag:g}% {measure}.")
+
+    on_costs = ~terms.has_target & terms.costs.known
+    remarks.fault(on_costs & (terms.costs.holding <= 0), "the holding cost is 0 or less, so no level is too high")
+    usual = ~terms.has_target & ~terms.costs.known
+    terms.service[usual] = USUAL_SERVICE
+    _check_min_max(terms, remarks)
+    if count := np.sum(on_costs & remarks.good):
+        remarks.findings.note(f"{count:,} rows are planned for the least holding and shortage cost.")
+    promise = f"{USUAL_SERVICE:.0%} cycle service"
+    if count := np.sum(usual & remarks.good):
+        remarks.findings.note(f"{count:,} rows have no costs and no target, and are planned for {promise}.")
+    if articles.service.given or articles.fill_rate.given or not np.isnan(terms.costs.shortage).all():
+        remarks.note(usual, f"no target, and not both costs: planned for {promise}")
+    return replace(cases, terms=terms)
