@@ -1,9 +1,15 @@
 """Reading and editing workbooks as another program would."""
 
+import csv
+import datetime as dt
+import re
 from pathlib import Path
 
 import openpyxl
 import pytest
+from openpyxl.utils.datetime import to_excel
+
+from xlstock.cli.jobs import EXAMPLE_FIRM
 
 ROOT = Path(__file__).parents[1]
 
@@ -25,6 +31,24 @@ def nearly(cells):
     return {
         at: cell if isinstance(cell, str) else pytest.approx(cell, rel=1e-5, abs=1e-7) for at, cell in cells.items()
     }
+
+
+def filled_cells(rows):
+    """By place, with dates as serial numbers."""
+    cells = {(i, j): cell for i, row in enumerate(rows) for j, cell in enumerate(row) if cell not in (None, "")}
+    return {place: to_excel(cell) if isinstance(cell, dt.date) else cell for place, cell in cells.items()}
+
+
+def firm_sheets():
+    """The example firm's exports, as the sheets of one workbook."""
+
+    def typed(cell):
+        if re.fullmatch(r"\d{4}-\d\d-\d\d", cell):
+            return dt.date.fromisoformat(cell)
+        return float(cell) if re.fullmatch(r"[\d.]+", cell) else cell
+
+    tables = ([list(map(typed, row)) for row in csv.reader(path.read_text().splitlines())] for path in EXAMPLE_FIRM)
+    return dict(zip(("Sales", "Items", "Open orders"), tables))
 
 
 def address(sheet, name):

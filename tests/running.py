@@ -65,7 +65,7 @@ def read(tmp_path, monkeypatch):
 
     def articles(content, *flags, job="plan", **more):
         paths = [str(saved(tmp_path, name, content)) for name, content in ({"in": content} | more).items()]
-        found = jobs.articles_for(arguments([job, *paths, *flags]))
+        found = jobs.read(arguments([job, *paths, *flags])).articles
         history = found.history
         return SimpleNamespace(
             articles=found,

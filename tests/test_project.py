@@ -14,7 +14,7 @@ from xlstock.hosts.commands import TEMPLATE_NAMES
 LAYERS = [
     *("errors", "arrays", "findings", "files", "progress"),
     *("xlsx", "laws", "forecast", "models", "functions", "udfs"),
-    *("lists", "planner", "reports", "templates", "hosts", "cli", "generate"),
+    *("lists", "planner", "reports", "runs", "templates", "hosts", "cli", "generate"),
 ]
 SOURCES = {
     path.relative_to(ROOT / "xlstock"): path.read_text(encoding="utf-8") for path in (ROOT / "xlstock").rglob("*.py")

@@ -97,6 +97,28 @@ class Office:
     def insert_rows(self, address, count):
         self.document.CurrentController.ActiveSheet.Rows.insertByIndex(self.cells(address).RangeAddress.EndRow, count)
 
+    def call(self, path, *arguments):
+        """Get a property of the document, or call one of its methods, by its dotted path."""
+        found = self.document
+        for step in path.split("."):
+            found = getattr(found, step)
+        return found(*arguments) if callable(found) else found
+
+    def select(self, address):
+        self.document.CurrentController.select(self.cells(address))
+
+    def table(self, name):
+        cursor = self.document.Sheets.getByName(name).createCursor()
+        cursor.gotoStartOfUsedArea(False)
+        cursor.gotoEndOfUsedArea(True)
+        return cursor.getDataArray()
+
+    def charts(self, name):
+        return self.document.Sheets.getByName(name).Charts.Count
+
+    def print_to(self, path):
+        self.document.storeToURL(uno.systemPathToFileUrl(path), properties(FilterName="calc_pdf_Export"))
+
     def buttons(self):
         provider = self.service("com.sun.star.configuration.ConfigurationProvider")
         where = properties(nodepath="/org.openoffice.Office.Addons/AddonUI/OfficeToolBar/org.xlstock")

@@ -7,7 +7,8 @@ from pyopenvba.interpreter._values import EMPTY, MISSING, NOTHING, VBAArray, VBA
 from xlstock import udfs
 from xlstock.hosts.excel import adapter
 
-METHODS = {"Range", "Add", "CountA", "Evaluate"}
+METHODS = {"Range", "Add", "CountA", "Evaluate", "Borders", "AutoFilter", "SpecialCells"}
+METHODS |= {"Activate", "Clear", "Delete", "Insert", "Merge", "Select"}
 
 
 class Com:
@@ -23,6 +24,8 @@ class Com:
         """The simulation cannot measure text."""
 
     def __getattr__(self, name):
+        if name.startswith("_"):
+            raise AttributeError(name)
         return (lambda *arguments: self._get(name, arguments)) if name in METHODS else self._get(name)
 
     def __setattr__(self, name, value):

@@ -13,8 +13,10 @@ import openpyxl
 import pytest
 
 import xlstock
-from tests.books import ROOT, named, nearly, stored
+from tests.books import ROOT, filled_cells, firm_sheets, named, nearly, stored
+from tests.running import write_workbook
 from xlstock import functions
+from xlstock.cli import main
 from xlstock.hosts.calc.extension.xlstock_link import Link, WorkerLost
 from xlstock.hosts.calc.worker import excel_syntax
 from xlstock.hosts.commands import COMMANDS, TEMPLATE_NAMES
@@ -236,7 +238,7 @@ def test_the_toolbar_has_every_command(calc):
 def test_self_test_passes(calc):
     calc.open()
     calc.press("Self-test")
-    assert [row for row in calc.read("A5:D60") if row[3] not in ("pass", "")] == []
+    assert [row for row in calc.read("A5:D90") if row[3] not in ("pass", "")] == []
     assert calc.read("A2") == f"All {len(functions.FUNCTIONS) + 4} checks pass."
 
 
@@ -245,7 +247,7 @@ def test_new_from_template_and_help_open_their_workbooks(calc):
     calc.press("New from template", "spares")
     assert calc.read("A2").startswith("Hold 6 spares")
     calc.press("Help")
-    assert calc.read("A3") == "Refresh tables"
+    assert calc.read("A2") == "What do I order today?"
 
 
 def test_plan_this_sheet_writes_a_new_sheet_and_keeps_text_as_text(calc):
@@ -253,12 +255,69 @@ def test_plan_this_sheet_writes_a_new_sheet_and_keeps_text_as_text(calc):
     calc.put("A1:C4", [["article", "mean", "sd"], ["=1+1", 10, 6], ["007", "x", 1], ["C", 4, 1]])
     calc.type({"C4": "=NA()"})
     calc.press("Plan this sheet")
-    assert calc.read("A2:D2") == [["=1+1", 10, 6, xlstock.service_level_s(10, 6, 0.95, law="negbin")]]
-    assert calc.read("A3:D3") == [["007", "x", 1, ""]]
-    assert calc.read("K4") == "sd holds the error #N/A"
-    assert calc.shown("G2") == "95.2%"
+    calc.press("Plan this sheet")
+    assert calc.call("Sheets.ElementNames") == ["Sheet1", "xlstock settings", "Plan", "Plan summary"]
+    header, first, second, third = calc.table("Plan")
+    assert (header[:2], header[-3:]) == (["article", "level"], ["note", "mean", "sd"])
+    assert [*first[:2], *first[-2:]] == ["=1+1", xlstock.service_level_s(10, 6, 0.95, law="negbin"), 10, 6]
+    assert [*second[:2], *second[-2:]] == ["007", "", "x", 1]
+    assert third[-3] == "sd holds the error #N/A"
+    assert calc.shown("E2") == "95.2%"
     calc.activate("Sheet1")
     assert calc.read("D1") == ""
+
+
+def test_a_planners_monday(calc, tmp_path):
+    """From exports to a buy list, with a setting and an override; then the same a week later, after a save."""
+    write_workbook(book := tmp_path / "firm.xlsx", firm_sheets() | {"Summary": [["my own notes"]]})
+    main(["order", str(book), "-o", str(tmp_path / "command.xlsx")])
+    calc.open(book)
+    calc.press("Order now")
+    ours = ["Buy", "Attention", "Articles", "Summary (xlstock)"]
+    assert calc.call("Sheets.ElementNames") == ["Sales", "Items", "Open orders", "Summary", "xlstock settings", *ours]
+    for name, sheet in zip(ours, openpyxl.load_workbook(tmp_path / "command.xlsx")):
+        assert filled_cells(calc.table(name)) == filled_cells(sheet.values), name
+    assert calc.charts("Summary (xlstock)") == 1
+
+    def articles():
+        header, *rows = calc.table("Articles")
+        return {row[0]: dict(zip(header, row)) for row in rows}
+
+    before = articles()
+    calc.activate("xlstock settings")
+    calc.type({"B5": 0.99})
+    calc.activate("Articles")
+    column = openpyxl.utils.get_column_letter(list(before["G1060"]).index("order_override") + 1)
+    calc.type({f"{column}7": 120})
+    calc.activate("Items")
+    calc.type({"K1": "=Articles.D7"})
+    calc.press("Order now")
+    assert articles()["G1010"]["level"] > before["G1010"]["level"]
+    assert articles()["G1060"]["order"] == 120 < articles()["G1060"]["our_order"]
+    assert articles()["G1060"]["expected_service"] < 0.5
+    assert calc.table("Items")[0][10] == 120
+
+    calc.activate("Articles")
+    calc.select("C7")
+    calc.press("Why this number?")
+    assert calc.read("A1") == "Why this number: G1060 Potting compost, 50 l"
+    assert calc.charts("Why") == 1
+    calc.press("Buy list as CSV")
+    (buy_list,) = tmp_path.glob("firm-buy-*.csv")
+    assert 'Northern Composts,G1060,"Potting compost, 50 l",120,3.6,432,2026-04-13,' in buy_list.read_text()
+    if folder := os.environ.get("XLSTOCK_PICTURES"):
+        calc.print_to(f"{folder}/monday.pdf")
+
+    calc.activate("Buy")
+    calc.type({"L6": "phoned them"})
+    calc.save(saved := tmp_path / "saved.xlsx")
+    calc.open(saved)
+    calc.press("Order now")
+    assert articles()["G1060"]["order"] == 120
+    assert calc.table("Buy (kept)")[5][11] == "phoned them"
+    assert [name for name in calc.call("Sheets.ElementNames") if "kept" in name] == ["Buy (kept)"]
+    assert calc.table("Summary") == [["my own notes"]]
+    assert calc.charts("Summary (xlstock)") == 1
 
 
 def test_calc_formulas_are_read_as_excel_ones():

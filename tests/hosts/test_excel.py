@@ -16,8 +16,9 @@ from pyopenvba.interpreter._parse import parse_module
 from pyvbaanalysis import analyze_office_file
 
 import xlstock
-from tests.books import ROOT
+from tests.books import ROOT, filled_cells, firm_sheets
 from tests.hosts.simulated_excel import Com, excel_with, from_vba, to_vba
+from tests.running import write_workbook
 from xlstock import functions
 from xlstock.cli import main
 from xlstock.hosts import setup
@@ -153,7 +154,23 @@ def test_plan_this_sheet(modules):
     assert press(application, "plan").startswith("1 of 1 articles are planned")
     sheet = Com(application.application).ActiveSheet
     assert sheet.Name == "Plan"
-    assert sheet.Range("A2:D2").Value2 == (("=1+1", 10, 6, xlstock.service_level_s(10, 6, 0.95, law="negbin")),)
+    assert sheet.Range("A2:B2").Value2 == (("=1+1", xlstock.service_level_s(10, 6, 0.95, law="negbin")),)
+
+
+def test_order_now_gives_the_commands_sheets_and_replaces_only_its_own(modules, tmp_path):
+    write_workbook(book := tmp_path / "firm.xlsx", firm_sheets())
+    main(["order", str(book), "-o", str(tmp_path / "command.xlsx")])
+    application, _ = excel(modules, book)
+    sheets = Com(application.application).ActiveWorkbook.Worksheets
+    for _ in range(2):
+        assert press(application, "order").startswith("25 of 25 articles are planned")
+    expected = openpyxl.load_workbook(tmp_path / "command.xlsx")
+    assert [sheet.Name for sheet in sheets] == [*firm_sheets(), "xlstock settings", *expected.sheetnames]
+    for sheet in expected:
+        drawn = filled_cells(sheets(sheet.title).UsedRange.Value2)
+        assert list(drawn.values())[1:] == list(filled_cells(sheet.values).values())[1:]
+    sheets("xlstock settings").Range("B5").Value2 = 1.65
+    assert '--service is "Cycle service"' in press(application, "order")
 
 
 def test_explain_error(modules, tmp_path):

@@ -7,9 +7,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from xlstock import __version__, files
-from xlstock.cli import flags, jobs, settings
+from xlstock.cli import jobs
 from xlstock.cli.jobs import EXAMPLE
 from xlstock.errors import XlstockError
+from xlstock.runs import flags, settings
 
 __all__ = ["EXAMPLE", "arguments", "commands_of", "main", "parser"]
 
@@ -60,12 +61,10 @@ def parser() -> argparse.ArgumentParser:
         added.set_defaults(run=run)
         return added
 
-    flags.for_order(command("order", "forecast the coming periods, and say what to order today", jobs.run_order))
-    flags.for_plan(command("plan", "give a standing level and an order for every article of a list", jobs.run_plan))
-    flags.for_backtest(
-        command("backtest", "plan from a list's earlier periods and replay the later ones", jobs.run_backtest)
-    )
-    flags.for_spares(command("spares", "give the allowances for a kit of spare parts", jobs.run_spares))
+    flags.for_order(command("order", "forecast the coming periods, and say what to order today", jobs.run))
+    flags.for_plan(command("plan", "give a standing level and an order for every article of a list", jobs.run))
+    flags.for_backtest(command("backtest", "plan from a list's earlier periods and replay the later ones", jobs.run))
+    flags.for_spares(command("spares", "give the allowances for a kit of spare parts", jobs.run))
 
     new = command("new", "write a template workbook", _new)
     new.add_argument("name", metavar="NAME", help="the template; a wrong name lists them all")

@@ -35,6 +35,7 @@ class UserColumn:
     codes: Indices
     is_period: bool = False
     untyped: bool = False
+    names_article: bool = False
 
 
 @dataclass(frozen=True)

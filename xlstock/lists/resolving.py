@@ -207,7 +207,13 @@ def _user_column(column: Column, role: Role | None) -> UserColumn:
     if role in NUMBER_ROLES:
         return UserColumn(column.title, column.cells.typed, column.codes)
     is_code = role in (Role.ARTICLE, Role.LOCATION)
-    return UserColumn(column.title, column.cells.as_written, column.codes, untyped=column.untyped and not is_code)
+    return UserColumn(
+        column.title,
+        column.cells.as_written,
+        column.codes,
+        untyped=column.untyped and not is_code,
+        names_article=is_code or role is Role.NAME,
+    )
 
 
 def _user_columns(table: Table) -> list[UserColumn]:

@@ -128,6 +128,9 @@ def standing_demand(articles: Articles, terms: Terms, forecast: Floats, remarks:
         classes[rows] = np.array(standing.CLASSES, dtype=object)[fit.demand_class]
         _remark_on(fit, rows, np.isnan(forecast[rows]), remarks)
         doubt_short_covers(articles, terms, rows, remarks)
+        remarks.findings.note(
+            "Levels also allow for doubt in each mean, so demand_mean and demand_sd alone give lower ones (--why)."
+        )
         if articles.mean.given:
             remarks.findings.note("Where a row has a history, that is used and its mean and sd are not.")
     if not np.isnan(forecast).all() and (history is not None or articles.mean.given):

@@ -77,14 +77,21 @@ def _suppliers(articles: Articles, rows: Indices, remarks: Remarks) -> tuple[Obj
     return labels[first], suppliers, np.where(labels[first] == "", 0.0, minimums)
 
 
+def _minimum_of_each(articles: Articles) -> Floats:
+    """For each row, its supplier's minimum, wherever that is given."""
+    if not articles.supplier_minimum.given:
+        return np.zeros(articles.count)
+    _, suppliers, minimums = _suppliers(articles, np.arange(articles.count), articles.remarks.copy())
+    return minimums[suppliers]
+
+
 def _bought(articles: Articles, baskets: Baskets, rows: Indices, budget: float | None, remarks: Remarks) -> Floats:
     names, suppliers, minimums = _suppliers(articles, rows, remarks)
     bought = buy(baskets, suppliers, minimums, budget)
     position = dict(zip(rows.tolist(), range(rows.size)))
 
     def minimum(row: int) -> str:
-        supplier = suppliers[position[row]]
-        return f"{names[supplier]}'s minimum of {minimums[supplier]:,.10g}"
+        return f"the supplier's minimum of {minimums[suppliers[position[row]]]:,.10g}"
 
     def wanted(row: int) -> str:
         return f"{baskets.wanted[position[row]]:,.10g}"
@@ -202,7 +209,7 @@ def order(articles: Articles, defaults: Defaults, wishes: Wishes, progress: Prog
         lots=lots,
         needed=needed,
         wanted=wanted,
-        supplier_minimum=np.nan_to_num(articles.supplier_minimum.values),
+        supplier_minimum=_minimum_of_each(articles),
         level=shown(levels.level),
         reorder_point=shown(levels.reorder_point),
         order=shown(quantity),

@@ -9,7 +9,8 @@ from xlstock.findings import counted
 from xlstock.lists.remarks import Remarks
 from xlstock.planner.backtest import Backtest, Comparison, Result
 from xlstock.planner.replay import ESTIMATED
-from xlstock.reports.report import Chart, ChartKind, Column, Listing, Report
+from xlstock.reports.report import Chart, Column, Listing, Report
+from xlstock.xlsx.layout import ChartKind
 from xlstock.xlsx.look import AMOUNT, SHARE, WHOLE
 
 

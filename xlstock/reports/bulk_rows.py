@@ -56,9 +56,9 @@ def _write_sheet(sheet: str, rows: Rows, file: IO[str], progress: Progress) -> N
     file.write(sheet[end:])
 
 
-def fill(source: Path, lists: Sequence[Rows], target: Path, progress: Progress) -> None:
-    """Copy the workbook with those rows in its first sheets. Scratch files go beside the source."""
-    parts = {f"xl/worksheets/sheet{number}.xml": rows for number, rows in enumerate(lists, 1) if rows.count}
+def fill(source: Path, lists: Sequence[Rows], target: Path, progress: Progress, first: int = 1) -> None:
+    """Copy the workbook with those rows in its sheets from the `first` on. Scratch files go beside the source."""
+    parts = {f"xl/worksheets/sheet{number}.xml": rows for number, rows in enumerate(lists, first) if rows.count}
     with zipfile.ZipFile(source) as old, zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as new:
         for name in old.namelist():
             if name not in parts:

@@ -4,7 +4,8 @@ import numpy as np
 
 from xlstock.arrays import Floats
 from xlstock.planner.plan import Plan
-from xlstock.reports.report import Chart, ChartKind, Column, Groups, Listing, Report
+from xlstock.reports.report import Chart, Column, Groups, Listing, Report
+from xlstock.xlsx.layout import ChartKind
 from xlstock.xlsx.look import AMOUNT, SHARE, UNITS, WHOLE
 
 

@@ -1,8 +1,7 @@
 """What a command has to say, apart from how it is written: lists, and a summary with a chart."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from enum import Enum
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,18 +11,24 @@ from xlstock.findings import Findings
 from xlstock.lists.articles import Articles, UserColumn
 from xlstock.lists.cells.text import Factored, folded, shown
 from xlstock.lists.remarks import Remarks
-from xlstock.xlsx.look import GENERAL
+from xlstock.xlsx.layout import ChartKind, Layout, Style
+from xlstock.xlsx.look import GENERAL, INPUT
 
 DECIMALS = 6
 
 
 @dataclass(frozen=True)
 class Column:
-    """NaN in an array of numbers is an empty cell."""
+    """NaN in an array of numbers is an empty cell. One that `is_input` is for the planner to type in."""
 
     title: str
     values: Sequence[Any] | Floats | Objects
     format: str = GENERAL
+    is_input: bool = False
+
+    @property
+    def style(self) -> Style:
+        return INPUT if self.is_input else {"indent": 1} if self.format == GENERAL else {"num_format": self.format}
 
     def cells(self) -> list[Any]:
         if not isinstance(self.values, np.ndarray) or self.values.dtype == object:
@@ -61,11 +66,6 @@ class Listing:
         return [column.title for column in self.columns].index(title)
 
 
-class ChartKind(Enum):
-    COLUMN = "column"
-    SCATTER = "scatter"
-
-
 @dataclass(frozen=True, kw_only=True)
 class Chart:
     """Drawn from one of the summary's tables: its column titled `x` against each of those titled `ys`."""
@@ -80,7 +80,7 @@ class Chart:
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """Each of `listings` gets a sheet, and `tables` stand on the summary."""
+    """Each of `listings` gets a sheet, and `tables` stand on the summary. `front` and `back` go round those."""
 
     title: str
     sentence: str
@@ -89,6 +89,9 @@ class Report:
     chart: Chart
     articles: Articles
     remarks: Remarks
+    front: list[Layout] = field(default_factory=list)
+    back: list[Layout] = field(default_factory=list)
+    buy_list: Listing | None = None
 
     @property
     def findings(self) -> Findings:

@@ -7,7 +7,8 @@ import numpy as np
 from xlstock.arrays import Floats
 from xlstock.planner.rolling import Rolling
 from xlstock.reports.backtest import estimate
-from xlstock.reports.report import Chart, ChartKind, Column, Listing, Report
+from xlstock.reports.report import Chart, Column, Listing, Report
+from xlstock.xlsx.layout import ChartKind
 from xlstock.xlsx.look import AMOUNT, FINE, SHARE, UNITS, WHOLE
 
 

@@ -6,7 +6,8 @@ from xlstock.arrays import Objects, scattered
 from xlstock.lists.roles import Role
 from xlstock.models.spares.kit import Choice
 from xlstock.planner.spares import Aim, AimedKit, Changes, Spares
-from xlstock.reports.report import Chart, ChartKind, Column, Groups, Listing, Report
+from xlstock.reports.report import Chart, Column, Groups, Listing, Report
+from xlstock.xlsx.layout import ChartKind
 from xlstock.xlsx.look import AMOUNT, FINE, FINE_SHARE, WHOLE
 
 

@@ -11,32 +11,27 @@ from xlstock.progress import Progress
 from xlstock.reports.bulk_rows import fill
 from xlstock.reports.report import Listing, Report
 from xlstock.reports.rows import Rows
-from xlstock.reports.summary_sheet import add_summary
+from xlstock.reports.summary_sheet import summary_layout
+from xlstock.reports.tables import SAMPLE, width_for
 from xlstock.xlsx import look
+from xlstock.xlsx.drawing import draw
 
 SHEET_ROWS = 1_048_575
 SHEET_COLUMNS = 16_384
-# The rows that decide a column's width, and the most periods that are shown without being folded away.
-SAMPLE = 200
+# The most periods that are shown without being folded away.
 PERIODS_SHOWN = 6
 
 
-def _width(title: Any, cells: Iterable[Any]) -> int:
-    if title == "note":
-        return 70
-    longest_cell = max((len(cell) for cell in cells if isinstance(cell, str)), default=9)
-    longest_word = max(map(len, shown(title).split()), default=0)
-    return min(max(longest_cell, longest_word), 40) + 4
-
-
-def _size_columns(sheet: Any, listing: Listing) -> None:
+def _size_columns(sheet: Any, styles: look.Styles, listing: Listing) -> None:
     periods = {place for place, column in enumerate(listing.user_columns) if column.is_period}
     folded = periods if len(periods) > PERIODS_SHOWN else set()
     samples: list[Iterable[Any]] = [column.cells[column.codes[:SAMPLE]] for column in listing.user_columns]
     samples += [column.values[:SAMPLE] for column in listing.columns]
+    inputs = {place for place, column in enumerate(listing.columns, len(listing.user_columns)) if column.is_input}
     for place, (title, sample) in enumerate(zip(listing.header, samples)):
         outline = {"level": 1, "hidden": True} if place in folded else {"collapsed": place - 1 in folded}
-        sheet.set_column(place, place, _width(title, sample), None, outline)
+        fill = styles(look.INPUT) if place in inputs else None
+        sheet.set_column(place, place, width_for(title, sample), fill, outline)
 
 
 def _add_listing(book: Any, styles: look.Styles, listing: Listing) -> None:
@@ -44,14 +39,13 @@ def _add_listing(book: Any, styles: look.Styles, listing: Listing) -> None:
     sheet = book.add_worksheet(listing.name)
     header = listing.header
     theirs = len(listing.user_columns)
-    _size_columns(sheet, listing)
+    _size_columns(sheet, styles, listing)
     sheet.set_row(0, 32)
     for place, title in enumerate(header):
         style = styles(look.HEADER, bg_color=look.NAVY if place >= theirs else look.GREY)
         sheet.write_string(0, place, shown(title), style)
     stencil = [styles(num_format=look.DATE)] * theirs
-    for column in listing.columns:
-        stencil.append(styles(indent=1) if column.format == look.GENERAL else styles(num_format=column.format))
+    stencil += [styles(column.style) for column in listing.columns]
     for place, style in enumerate(stencil if listing.count else []):
         sheet.write_blank(listing.count, place, None, style)
     sheet.freeze_panes(1, 1)
@@ -61,14 +55,19 @@ def _add_listing(book: Any, styles: look.Styles, listing: Listing) -> None:
 
 
 def write_workbook(report: Report, path: Path, progress: Progress) -> None:
-    if any(listing.count > SHEET_ROWS or len(listing.header) > SHEET_COLUMNS for listing in report.listings):
+    too_large = (listing.count > SHEET_ROWS or len(listing.header) > SHEET_COLUMNS for listing in report.listings)
+    if any(too_large) or any(len(layout.rows) > SHEET_ROWS for layout in report.front):
         raise XlstockError(f"a sheet holds {SHEET_ROWS:,} rows and {SHEET_COLUMNS:,} columns at most; write a .csv")
     with tempfile.TemporaryDirectory() as scratch:
         frame = Path(scratch, "frame.xlsx")
         book = look.new_workbook(frame, constant_memory=True, tmpdir=scratch)
         styles = look.Styles(book)
+        for layout in report.front:
+            draw(book, styles, layout)
         for listing in report.listings:
             _add_listing(book, styles, listing)
-        add_summary(book, styles, report)
+        for layout in (summary_layout(report), *report.back):
+            draw(book, styles, layout)
         book.close()
-        fill(frame, [Rows.of(listing).for_a_sheet() for listing in report.listings], path, progress)
+        lists = [Rows.of(listing).for_a_sheet() for listing in report.listings]
+        fill(frame, lists, path, progress, first=len(report.front) + 1)

@@ -5,8 +5,13 @@ from pathlib import Path
 from xlstock.files import whole_or_nothing
 from xlstock.progress import Progress
 from xlstock.reports.csv_file import write_csv
-from xlstock.reports.report import Report
+from xlstock.reports.report import Listing, Report
 from xlstock.reports.workbook_file import write_workbook
+
+
+def write_list(listing: Listing, target: Path) -> None:
+    with whole_or_nothing(target) as draft:
+        write_csv(listing, draft, Progress())
 
 
 def write(report: Report, target: Path, progress: Progress) -> None:

@@ -22,7 +22,9 @@ class Book(Protocol):
         """Text stays text, and None clears a cell."""
 
     def define(self, sheet: str, name: str, area: Area) -> None:
-        """Point one of the sheet's names at another block."""
+        """Point one of the sheet's names, or a new one, at a block."""
+
+    def undefine(self, sheet: str, name: str) -> None: ...
 
     def copy_format(self, sheet: str, cell: Area, area: Area) -> None:
         """Give the block that cell's number format."""

@@ -1,9 +1,19 @@
-"""The workbook that the Help button opens: the buttons, and every function with its arguments."""
+"""The workbook that the Help button opens: what planners ask first, the buttons, and every function."""
 
 from xlstock import functions
 from xlstock.templates.build import in_memory
 from xlstock.templates.self_test import formula_text
 from xlstock.xlsx import look
+
+QUESTIONS = {
+    "What do I order today?": "Put your sales, stock and open orders on sheets of one workbook, and press Order now.",
+    "How much safety stock?": "=SAFETY_STOCK(mean, sd, lead_time, 95%)",
+    "When do I reorder?": "=REORDER_POINT(mean, sd, lead_time, 95%), or the template reorder-point",
+    "How much at a time?": "=EOQ(demand, order_cost, holding_cost)",
+    "What will demand be?": "=DEMAND_FORECAST(history), with a row for each article",
+    "How long will stock last?": "=STOCK_COVER(stock, forecasts)",
+    "Which articles matter most?": "=ABC_CLASS(values)",
+}
 
 
 def help_workbook(buttons: dict[str, str]) -> bytes:
@@ -12,7 +22,8 @@ def help_workbook(buttons: dict[str, str]) -> bytes:
     styles = look.Styles(book)
     plain = styles(text_wrap=True, valign="top")
     strong = styles(bold=True, text_wrap=True, valign="top", bg_color=look.PALE)
-    lines = [("xlstock", "", styles(look.TITLE)), *((label, text, plain) for label, text in buttons.items())]
+    lines = [("xlstock", "", styles(look.TITLE)), *((*question, plain) for question in QUESTIONS.items())]
+    lines += [("", "", plain), ("Buttons", "", styles(look.HEADING)), *((*button, plain) for button in buttons.items())]
     for section, members in functions.SECTIONS.items():
         lines += [("", "", plain), (section, "", styles(look.HEADING))]
         for function in members:

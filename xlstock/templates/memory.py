@@ -74,5 +74,8 @@ class MemoryBook:
     def define(self, sheet: str, name: str, area: Area) -> None:
         self.defined[sheet][name] = area
 
+    def undefine(self, sheet: str, name: str) -> None:
+        del self.defined[sheet][name]
+
     def copy_format(self, sheet: str, cell: Area, area: Area) -> None:
         """Cells in memory have no formats."""

@@ -6,6 +6,8 @@ from typing import Any
 NAVY = "#1F3A5F"
 PALE = "#E8EEF5"
 GREY = "#666666"
+BAND = "#9CC3E6"
+RED = "#C00000"
 INPUT_FILL = "#FFF8DC"
 INPUT_INK = "#0000C0"
 SERIES = ("#1F6FB2", "#D9822B", "#3C9D6B", "#8E5BA8", "#B23B3B")
@@ -30,6 +32,10 @@ HEADER = {
     "align": "center",
 }
 REMARK = {"italic": True, "font_color": GREY}
+DOUBT = {"font_color": "#9C5700"}
+ALARM = {"font_color": RED, "bold": True}
+RULED = {"bottom": 1, "bottom_color": PALE}
+TOTAL = {"bold": True, "bg_color": PALE}
 INPUT = {"bg_color": INPUT_FILL, "font_color": INPUT_INK, "border": 1, "border_color": "#D9D9D9"}
 
 
@@ -67,10 +73,10 @@ def one_page_wide(sheet: Any) -> None:
     sheet.set_margins(0.5, 0.5, 0.5, 0.5)
 
 
-def line(colour: str, markers: bool) -> dict[str, Any]:
+def line(colour: str, markers: bool, width: float = 2) -> dict[str, Any]:
     """How a series of a scatter chart is drawn."""
     dots = {"type": "circle", "size": 5, "fill": {"color": colour}, "border": {"color": colour}}
-    return {"line": {"color": colour, "width": 2}, "marker": dots if markers else {"type": "none"}}
+    return {"line": {"color": colour, "width": width}, "marker": dots if markers else {"type": "none"}}
 
 
 def dress_chart(chart: Any, title: str, x_axis: dict[str, Any], y_axis: dict[str, Any], legend: bool) -> None:

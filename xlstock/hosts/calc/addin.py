@@ -65,7 +65,9 @@ def _configuration(package: str, name: str, path: tuple[str, ...], inner: str) -
 def _addons() -> str:
     context = "com.sun.star.sheet.SpreadsheetDocument"
     items = "".join(
-        _node(f"m{k}", URL=f"service:org.xlstock.Commands?{name}", Title=command.label, Target="_self", Context=context)
+        _node(
+            f"m{k:02}", URL=f"service:org.xlstock.Commands?{name}", Title=command.label, Target="_self", Context=context
+        )
         for k, (name, command) in enumerate(COMMANDS.items())
     )
     menu = _node(IDENTIFIER, f'<node oor:name="Submenu">{items}</node>', Title="xlstock", Context=context)

@@ -1,5 +1,6 @@
 """Excel's object model as a Host, and the UDF through which the ribbon reaches the commands."""
 
+from pathlib import Path
 from typing import Any
 
 import xlwings as xw
@@ -7,8 +8,10 @@ import xlwings as xw
 from xlstock.errors import XlstockError
 from xlstock.functions.cells import COM_ERRORS
 from xlstock.hosts import commands
+from xlstock.hosts.excel import drawing
 from xlstock.xlsx.addresses import Area
 
+VISIBLE = -1
 ERROR_NAMES = {2000: "#NULL!", 2007: "#DIV/0!", 2015: "#VALUE!", 2023: "#REF!", 2029: "#NAME?", 2036: "#NUM!"}
 
 
@@ -50,19 +53,32 @@ class Excel:
     def is_empty(self, sheet: str, area: Area) -> bool:
         return self.application.WorksheetFunction.CountA(self._range(sheet, area)) == 0
 
-    def write(self, sheet: str, area: Area, rows: list[list[Any]]) -> None:
+    def _check_unprotected(self, sheet: str) -> None:
         if self.book.Worksheets(sheet).ProtectContents:
             raise XlstockError(f'the sheet "{sheet}" is protected; unprotect it first')
+
+    def write(self, sheet: str, area: Area, rows: list[list[Any]]) -> None:
+        self._check_unprotected(sheet)
         # Excel reads what is assigned as if it were typed, and an apostrophe keeps text from becoming anything else.
         cells = tuple(tuple(f"'{cell}" if isinstance(cell, str) else cell for cell in row) for row in rows)
         self._range(sheet, area).Value2 = cells if area.rows * area.columns > 1 else cells[0][0]
 
+    def _name(self, sheet: str, name: str) -> Any:
+        return next(
+            (each for each in self.book.Worksheets(sheet).Names if each.Name.lower().endswith(f"!{name}")), None
+        )
+
     def define(self, sheet: str, name: str, area: Area) -> None:
-        names = self.book.Worksheets(sheet).Names
-        next(each for each in names if each.Name.lower().endswith(f"!{name}")).RefersTo = f"={area.on(sheet)}"
+        if (known := self._name(sheet, name)) is None:
+            self.book.Worksheets(sheet).Names.Add(name, f"={area.on(sheet)}")
+        else:
+            known.RefersTo = f"={area.on(sheet)}"
+
+    def undefine(self, sheet: str, name: str) -> None:
+        self._name(sheet, name).Delete()
 
     def copy_format(self, sheet: str, cell: Area, area: Area) -> None:
-        self.set_format(sheet, area, self.format_of(sheet, cell))
+        drawing.number_format(self._range(sheet, area), self.format_of(sheet, cell))
 
     def active_sheet(self) -> str:
         return self.book.ActiveSheet.Name
@@ -71,18 +87,38 @@ class Excel:
         used = self.book.Worksheets(sheet).UsedRange
         return Area(0, 0, used.Row + used.Rows.Count - 1, used.Column + used.Columns.Count - 1)
 
-    def add_sheet(self, name: str) -> None:
-        self.book.Worksheets.Add(None, self.book.ActiveSheet).Name = name
+    def file_path(self) -> str:
+        """A workbook in the cloud has a web address."""
+        return self.book.FullName if Path(self.book.FullName).is_absolute() else ""
+
+    def active_row(self) -> int:
+        return self.application.ActiveCell.Row - 1
+
+    def activate(self, sheet: str) -> None:
+        self.book.Worksheets(sheet).Activate()
+
+    def is_visible(self, sheet: str) -> bool:
+        return self.book.Worksheets(sheet).Visible == VISIBLE
 
     def format_of(self, sheet: str, cell: Area) -> str:
-        return self._range(sheet, cell).NumberFormat
+        return drawing.number_format(self._range(sheet, cell))
 
-    def set_format(self, sheet: str, area: Area, code: str) -> None:
-        self._range(sheet, area).NumberFormat = code
+    def draw(self, layout: dict[str, Any]) -> None:
+        name = layout["name"]
+        sheets = self.book.Worksheets
+        if name not in self.sheets():
+            sheets.Add(None, sheets(sheets.Count)).Name = name
+        self._check_unprotected(name)
+        drawing.clear(sheets(name))
+        self.write(name, Area(0, 0, len(layout["rows"]), len(layout["widths"])), layout["rows"])
+        drawing.dress(self.application, sheets(name), layout)
 
-    def make_header(self, sheet: str, area: Area) -> None:
-        self._range(sheet, area).Font.Bold = True
-        self._range(sheet, area).EntireColumn.AutoFit()
+    def rename(self, sheet: str, name: str) -> None:
+        self.book.Worksheets(sheet).Name = name
+
+    def active_is_array(self) -> bool:
+        """Excel spills."""
+        return True
 
     def active_formula(self) -> str:
         return str(self.book and self.application.ActiveCell.Formula)

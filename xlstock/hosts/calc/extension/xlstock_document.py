@@ -9,12 +9,12 @@ import uno
 from com.sun.star.beans import PropertyValue
 from com.sun.star.lang import Locale
 from xlstock_blanks import cells_meant
+from xlstock_drawing import Drawing
 
 Area = Sequence[int]
 ENGLISH = Locale("en", "US", "")
 # Values, dates, text and formulas.
 CONTENTS = 1 | 2 | 4 | 16
-BOLD = 150.0
 
 
 def _area(address: Any) -> Area:
@@ -74,8 +74,14 @@ class Document:
     def define(self, sheet: str, name: str, area: Area) -> None:
         if name == "print_area":
             self._sheet(sheet).setPrintAreas((self._range(sheet, area).RangeAddress,))
-        else:
+        elif self._sheet(sheet).NamedRanges.hasByName(name):
             self._sheet(sheet).NamedRanges.getByName(name).setContent(self._range(sheet, area).AbsoluteName)
+        else:
+            corner = self._sheet(sheet).getCellByPosition(0, 0).CellAddress
+            self._sheet(sheet).NamedRanges.addNewByName(name, self._range(sheet, area).AbsoluteName, corner, 0)
+
+    def undefine(self, sheet: str, name: str) -> None:
+        self._sheet(sheet).NamedRanges.removeByName(name)
 
     def copy_format(self, sheet: str, cell: Area, area: Area) -> None:
         self._range(sheet, area).NumberFormat = self._range(sheet, cell).NumberFormat
@@ -88,27 +94,48 @@ class Document:
         cursor.gotoEndOfUsedArea(False)
         return 0, 0, cursor.RangeAddress.EndRow + 1, cursor.RangeAddress.EndColumn + 1
 
-    def add_sheet(self, name: str) -> None:
-        self.document.Sheets.insertNewByName(name, self.sheets().index(self.active_sheet()) + 1)
-        self.document.CurrentController.setActiveSheet(self._sheet(name))
+    def file_path(self) -> str:
+        return uno.fileUrlToSystemPath(self.document.URL) if self.document.URL.startswith("file:") else ""
+
+    def _active_cell(self) -> Any:
+        selection = self.document.CurrentSelection
+        return selection.getCellByPosition(0, 0) if hasattr(selection, "getCellByPosition") else None
+
+    def active_row(self) -> int:
+        return cell.CellAddress.Row if (cell := self._active_cell()) else 0
+
+    def activate(self, sheet: str) -> None:
+        self.document.CurrentController.setActiveSheet(self._sheet(sheet))
+
+    def is_visible(self, sheet: str) -> bool:
+        return self._sheet(sheet).IsVisible
+
+    def rename(self, sheet: str, name: str) -> None:
+        self._sheet(sheet).Name = name
+
+    def draw(self, layout: dict[str, Any]) -> None:
+        name = layout["name"]
+        if name not in self.sheets():
+            self.document.Sheets.insertNewByName(name, self.document.Sheets.Count)
+        drawing = Drawing(self.document, self._sheet(name), lambda area: self._range(name, area), self._format_key)
+        drawing.clear(self.used_area(name))
+        self.write(name, (0, 0, len(layout["rows"]), len(layout["widths"])), layout["rows"])
+        drawing.dress(layout)
 
     def format_of(self, sheet: str, cell: Area) -> str:
         formats = self.document.NumberFormats
         return formats.getByKey(formats.getFormatForLocale(self._range(sheet, cell).NumberFormat, ENGLISH)).FormatString
 
-    def set_format(self, sheet: str, area: Area, code: str) -> None:
+    def _format_key(self, code: str) -> int:
         formats = self.document.NumberFormats
         key = formats.queryKey(code, ENGLISH, False)
-        self._range(sheet, area).NumberFormat = key if key >= 0 else formats.addNewConverted(code, ENGLISH, ENGLISH)
-
-    def make_header(self, sheet: str, area: Area) -> None:
-        self._range(sheet, area).CharWeight = BOLD
-        self._range(sheet, area).Columns.OptimalWidth = True
-        self.document.CurrentController.freezeAtPosition(1, 1)
+        return key if key >= 0 else formats.addNewConverted(code, ENGLISH, ENGLISH)
 
     def active_formula(self) -> str:
-        selection = self.document.CurrentSelection
-        return selection.getCellByPosition(0, 0).getFormula() if hasattr(selection, "getCellByPosition") else ""
+        return cell.getFormula() if (cell := self._active_cell()) else ""
+
+    def active_is_array(self) -> bool:
+        return self.active_formula().startswith("{")
 
     def look_up(self, reference: str) -> list[list[Any]] | None:
         other, _, address = reference.rpartition("!")

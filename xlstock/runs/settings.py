@@ -11,7 +11,9 @@ from xlstock.errors import XlstockError
 
 FIRST_LINE = "# Settings for xlstock. Each line is a flag, without its dashes."
 # What belongs to one run alone.
-NOT_KEPT = frozenset({"help", "example", "output", "overwrite", "settings", "save-settings", "today", "rolling"})
+NOT_KEPT = frozenset(
+    {"help", "example", "output", "overwrite", "settings", "save-settings", "today", "rolling", "why", "buy-list"}
+)
 # A flag that means something else to each command, so it serves only the one that saved it.
 OWN_COMMAND = frozenset({"budget"})
 # Flags that add to those in the file. Any other replaces its namesake there.

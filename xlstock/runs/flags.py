@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from xlstock.cli import values
 from xlstock.lists.articles import MODELS, Model
 from xlstock.lists.cells.units import PERIODS
+from xlstock.runs import values
 
 
 def for_output(parser: argparse.ArgumentParser, kinds: str) -> None:
@@ -68,9 +68,14 @@ def _for_stock(parser: argparse.ArgumentParser) -> None:
     add("--model", type=values.model, default=Model.BACKORDER, help=f"one of {', '.join(MODELS)}")
 
 
+def _for_why(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--why", metavar="ARTICLE", help="add a sheet that explains this article's figures")
+
+
 def for_plan(parser: argparse.ArgumentParser) -> None:
     _for_stock(parser)
     parser.add_argument("--budget", type=values.amount, help="the most that all the levels together may be worth")
+    _for_why(parser)
 
 
 def _for_seasons(parser: argparse.ArgumentParser) -> None:
@@ -83,6 +88,10 @@ def _for_seasons(parser: argparse.ArgumentParser) -> None:
 def for_order(parser: argparse.ArgumentParser) -> None:
     _for_stock(parser)
     parser.add_argument("--budget", type=values.amount, help="the most to spend now")
+    parser.add_argument(
+        "--buy-list", type=Path, metavar="CSV", help="also write only the lines to order, for another system"
+    )
+    _for_why(parser)
     _for_seasons(parser)
 
 

@@ -1,0 +1,166 @@
+"""Drawing a layout on a Calc sheet."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import uno
+from com.sun.star.awt import Rectangle
+from com.sun.star.table import BorderLine2
+
+# In hundredths of a millimetre.
+CHARACTER = 200
+POINT = 35.3
+EVERYTHING = 1023
+ALIGNMENTS = {"left": "LEFT", "center": "CENTER", "right": "RIGHT"}
+HEIGHTS = {"top": 1, "vcenter": 2}
+DIAGRAMS = {"column": "BarDiagram", "line": "LineDiagram", "scatter": "XYDiagram"}
+PAGE_STYLE = "xlstock"
+
+
+def _colour(code: str) -> int:
+    return int(code[1:], 16)
+
+
+class Drawing:
+    """`cells` gives a block of the sheet, and `number_format` the key of an English format."""
+
+    def __init__(
+        self, document: Any, sheet: Any, cells: Callable[[Sequence[int]], Any], number_format: Callable[[str], int]
+    ) -> None:
+        self.document = document
+        self.sheet = sheet
+        self.cells = cells
+        self.number_format = number_format
+        self.filters = document.getPropertyValue("UnnamedDatabaseRanges")
+
+    def clear(self, used: Sequence[int]) -> None:
+        for name in self.sheet.Charts.getElementNames():
+            self.sheet.Charts.removeByName(name)
+        filters = self.filters
+        if filters.hasByTable(self.sheet.RangeAddress.Sheet):
+            filtered = filters.getByTable(self.sheet.RangeAddress.Sheet)
+            filtered.ReferredCells.filter(filtered.ReferredCells.createFilterDescriptor(True))
+            filtered.AutoFilter = False
+        self.cells(used).merge(False)
+        self.sheet.clearContents(EVERYTHING)
+        self.cells(used).Rows.OptimalHeight = True
+
+    def _paint(self, cells: Any, style: dict[str, Any]) -> None:
+        for key, value in style.items():
+            if key in ("bottom_color", "border_color"):
+                line = BorderLine2(Color=_colour(value), LineWidth=15, OuterLineWidth=15)
+                border = cells.TableBorder2
+                border.BottomLine = border.HorizontalLine = line
+                border.IsBottomLineValid = border.IsHorizontalLineValid = True
+                cells.TableBorder2 = border
+            elif key == "num_format":
+                cells.NumberFormat = self.number_format(value)
+            elif key == "bold":
+                cells.CharWeight = 150.0
+            elif key == "italic":
+                cells.CharPosture = uno.Enum("com.sun.star.awt.FontSlant", "ITALIC")
+            elif key == "font_size":
+                cells.CharHeight = float(value)
+            elif key == "font_color":
+                cells.CharColor = _colour(value)
+            elif key == "bg_color":
+                cells.CellBackColor = _colour(value)
+            elif key == "text_wrap":
+                cells.IsTextWrapped = True
+            elif key == "valign":
+                cells.VertJustify = HEIGHTS[value]
+        if "align" in style or "indent" in style:
+            cells.HoriJustify = uno.Enum("com.sun.star.table.CellHoriJustify", ALIGNMENTS[style.get("align", "left")])
+            cells.ParaIndent = CHARACTER * style.get("indent", 0)
+
+    def _axis(self, diagram: Any, letter: str, axis: dict[str, Any]) -> None:
+        setattr(diagram, f"Has{letter}AxisTitle", bool(axis["title"]))
+        if axis["title"]:
+            getattr(diagram, f"{letter}AxisTitle").String = axis["title"]
+        drawn = getattr(diagram, f"{letter}Axis")
+        drawn.CharHeight = 9.0
+        drawn.LabelPosition = uno.Enum("com.sun.star.chart.ChartAxisLabelPosition", "OUTSIDE_START")
+        if axis["format"] != "General":
+            drawn.LinkNumberFormatToSource = False
+            drawn.NumberFormat = self.number_format(axis["format"])
+        if axis["least"] is not None:
+            drawn.Min = axis["least"]
+            drawn.Max = axis["most"]
+
+    def _graph(self, name: str, graph: dict[str, Any]) -> None:
+        place = self.cells(graph["place"])
+        frame = Rectangle(place.Position.X, place.Position.Y, place.Size.Width, place.Size.Height)
+        columns = [graph["across"], *(series["cells"] for series in graph["series"])]
+        self.sheet.Charts.addNewByName(
+            name, frame, tuple(self.cells(each).RangeAddress for each in columns), True, True
+        )
+        chart = self.sheet.Charts.getByName(name).EmbeddedObject
+        chart.lockControllers()
+        chart.Diagram = chart.createInstance(f"com.sun.star.chart.{DIAGRAMS[graph['kind']]}")
+        chart.HasMainTitle = True
+        chart.Title.String = graph["title"]
+        chart.Title.CharHeight = 11.0
+        chart.HasLegend = len(graph["series"]) > 1
+        if chart.HasLegend:
+            chart.Legend.Alignment = uno.Enum("com.sun.star.chart.ChartLegendPosition", "BOTTOM")
+            chart.Legend.FillStyle = uno.Enum("com.sun.star.drawing.FillStyle", "NONE")
+            chart.Legend.LineStyle = uno.Enum("com.sun.star.drawing.LineStyle", "NONE")
+        diagram = chart.Diagram
+        diagram.Wall.FillStyle = uno.Enum("com.sun.star.drawing.FillStyle", "NONE")
+        diagram.YMainGrid.LineColor = 0xE6E6E6
+        self._axis(diagram, "X", graph["x_axis"])
+        self._axis(diagram, "Y", graph["y_axis"])
+        if graph["kind"] == "line":
+            diagram.SymbolType = -3
+        drawn = chart.FirstDiagram.getCoordinateSystems()[0].getChartTypes()[0].getDataSeries()
+        for line, series in zip(drawn, graph["series"]):
+            line.Color = _colour(series["colour"])
+            line.LineWidth = 35 if series["thin"] else 70
+        chart.unlockControllers()
+
+    def _offer(self, cells: Any, choices: Sequence[str]) -> None:
+        rule = cells.Validation
+        rule.Type = uno.Enum("com.sun.star.sheet.ValidationType", "LIST")
+        rule.setFormula1(";".join(f'"{choice}"' for choice in choices))
+        cells.Validation = rule
+
+    def _set_up_the_page(self) -> None:
+        styles = self.document.StyleFamilies.getByName("PageStyles")
+        if not styles.hasByName(PAGE_STYLE):
+            styles.insertByName(PAGE_STYLE, style := self.document.createInstance("com.sun.star.style.PageStyle"))
+            style.IsLandscape = True
+            style.Width = 29700
+            style.Height = 21000
+            style.ScaleToPagesX = 1
+            style.ScaleToPagesY = 0
+        self.sheet.PageStyle = PAGE_STYLE
+
+    def dress(self, layout: dict[str, Any]) -> None:
+        """Everything but the cells' values, which are already there."""
+        for column, width in enumerate(layout["widths"]):
+            self.sheet.Columns.getByIndex(column).Width = round(CHARACTER * width)
+        for area, style in layout["paints"]:
+            self._paint(self.cells(area), style)
+        for area in layout["merged"]:
+            self.cells(area).merge(True)
+        whole = self.cells((0, 0, len(layout["rows"]), len(layout["widths"])))
+        whole.Rows.OptimalHeight = True
+        for row, height in layout["heights"]:
+            self.sheet.Rows.getByIndex(row).Height = round(POINT * height)
+        for number, graph in enumerate(layout["graphs"]):
+            self._graph(f"xlstock {self.sheet.Name} {number}", graph)
+        for area, choices in layout["choices"]:
+            self._offer(self.cells(area), choices)
+        if layout["filtered"]:
+            self.filters.setByTable(whole.RangeAddress)
+            self.filters.getByTable(whole.RangeAddress.Sheet).AutoFilter = True
+        if layout["header"] is not None:
+            self.sheet.setTitleRows(self.cells((layout["header"], 0, 1, 1)).RangeAddress)
+            self.sheet.setPrintTitleRows(True)
+            view = self.document.CurrentController
+            view.setActiveSheet(self.sheet)
+            view.setFirstVisibleRow(0)
+            view.freezeAtPosition(int(layout["filtered"]), layout["header"] + 1)
+        self._set_up_the_page()

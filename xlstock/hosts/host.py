@@ -1,0 +1,44 @@
+"""What the buttons need of a spreadsheet program."""
+
+from typing import Any, Protocol
+
+from xlstock.templates.book import Book
+from xlstock.xlsx.addresses import Area
+
+
+class Host(Book, Protocol):
+    """A spreadsheet program, and the workbook in front of its user."""
+
+    def file_path(self) -> str:
+        """Where the workbook is saved; "" if it is not, or not on this machine."""
+
+    def active_sheet(self) -> str: ...
+
+    def active_row(self) -> int: ...
+
+    def activate(self, sheet: str) -> None: ...
+
+    def is_visible(self, sheet: str) -> bool: ...
+
+    def used_area(self, sheet: str) -> Area:
+        """From A1 to the last cell in use."""
+
+    def format_of(self, sheet: str, cell: Area) -> str:
+        """A cell's number format, in English."""
+
+    def draw(self, layout: dict[str, Any]) -> None:
+        """Clear the sheet of that name, or add it as the last; and draw a Layout's plain form on it."""
+
+    def rename(self, sheet: str, name: str) -> None: ...
+
+    def active_formula(self) -> str:
+        """In Excel's English syntax."""
+
+    def active_is_array(self) -> bool:
+        """Whether the selected cell's formula can show more than one cell."""
+
+    def look_up(self, reference: str) -> list[list[Any]] | None:
+        """The cells that an address or a name means on the active sheet."""
+
+    def open_copy(self, path: str) -> None:
+        """Open the file as a new, unsaved workbook, and calculate it."""

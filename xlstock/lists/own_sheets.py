@@ -1,0 +1,142 @@
+"""Telling the sheets that xlstock wrote from the user's own, and taking up the overrides typed on them."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+from xlstock.files import parsing
+from xlstock.lists.articles import Articles
+from xlstock.lists.cells.numbers import parse
+from xlstock.lists.cells.text import Cell, folded, is_blank, shown
+from xlstock.lists.remarks import Figures
+from xlstock.lists.roles import Role
+from xlstock.lists.sources.grid import Page, Rows
+from xlstock.lists.sources.opening import Source
+
+SETTINGS = "xlstock settings"
+# Our sheets say this in their third row, or have these columns.
+SIGNATURE = "Written by xlstock."
+ORDER_COLUMNS = frozenset({"article", "order_value", "runs_out", "excess_value", "expected_service"})
+PLAN_COLUMNS = frozenset({"safety_stock", "expected_fill_rate", "stock_value"})
+REPORTS = "Buy", "Attention", "Articles", "Summary", "Why"
+OVERRIDES = (Role.LEVEL_OVERRIDE, Role.ORDER_OVERRIDE)
+# A sheet that the planner has changed is kept under a name that ends so.
+KEPT = "(kept"
+
+
+@dataclass(frozen=True)
+class Override:
+    """As typed. `repeat` counts the earlier rows of the same article at the same place."""
+
+    article: str
+    location: str
+    repeat: int
+    level: Cell
+    order: Cell
+
+
+@dataclass
+class OwnSheets:
+    settings: Rows | None = None
+    overrides: list[Override] = field(default_factory=list)
+    names: list[str] = field(default_factory=list)
+
+
+def _header(rows: Rows) -> list[str]:
+    return list(map(shown, rows[0][:200])) if rows else []
+
+
+def is_ours(name: str, rows: Rows) -> bool:
+    """The first three rows are enough to tell."""
+    signed = len(rows) > 2 and bool(rows[2]) and shown(rows[2][0]).startswith(SIGNATURE)
+    header = set(map(shown, rows[0])) if rows else set()
+    return signed or header >= ORDER_COLUMNS or (name.startswith("Plan") and header >= PLAN_COLUMNS)
+
+
+def _overrides(rows: Rows) -> list[Override]:
+    header = _header(rows)
+    places = [header.index(title) if title in header else len(header) for title in ("article", "location", *OVERRIDES)]
+    repeats: Counter[tuple[str, str]] = Counter()
+    found = []
+    for row in rows[1:]:
+        article, location, level, order = (row[place] if place < min(len(row), len(header)) else "" for place in places)
+        key = shown(article), shown(location)
+        if not (is_blank(level) and is_blank(order)):
+            found.append(Override(*key, repeats[key], level, order))
+        repeats[key] += 1
+    return found
+
+
+def set_apart(sources: Sequence[Source], asked: Sequence[str] = ()) -> tuple[list[Source], OwnSheets]:
+    """The sources without our own sheets, except those `asked` for by name."""
+    own = OwnSheets()
+    theirs = []
+    for source in sources:
+        pages = []
+        # The button's Plan sheet stands beside a settings sheet. A plan that the command wrote may be planned again.
+        has_settings = any(folded(page.name) == SETTINGS for page in source.pages)
+        names = (*REPORTS, "Plan") if has_settings else REPORTS
+        for page in source.pages:
+            page = Page(page.name, cache(page.read), page.visible)
+            named_as_ours = not page.name or page.name.startswith(names)
+            if folded(page.name) == SETTINGS:
+                with parsing():
+                    own.settings = page.read().rows
+                continue
+            with parsing():
+                rows = page.read().rows if named_as_ours and page.name not in asked else []
+            if not is_ours(page.name, rows):
+                pages.append(page)
+                continue
+            own.names.append(page.name)
+            if set(_header(rows)) >= ORDER_COLUMNS and KEPT not in page.name and not page.name.endswith(("(2)", "_2")):
+                own.overrides += _overrides(rows)
+        if pages:
+            theirs.append(replace(source, pages=pages))
+    return theirs, own
+
+
+def rows_of(overrides: Sequence[Override], articles: Articles) -> list[int | None]:
+    """Each override's row; None if its article is not in the list."""
+    if not overrides:
+        return []
+    rows: dict[tuple[str, str], list[int]] = {}
+    for row, key in enumerate(zip(articles.names, articles.labels.get(Role.LOCATION, [""] * articles.count))):
+        rows.setdefault(key, []).append(row)
+    matches = (rows.get((each.article, each.location), [])[each.repeat :] for each in overrides)
+    return [match[0] if match else None for match in matches]
+
+
+def _quantity(cell: Cell) -> float | None:
+    if isinstance(cell, int | float):
+        return float(cell) if 0 <= cell <= 1e12 else None
+    try:
+        number = parse(shown(cell), ".")
+    except ValueError:
+        return None
+    return None if number.unit or number.percent else _quantity(number.value)
+
+
+def _overridden(figures: Figures, cells: dict[int, Cell]) -> Figures:
+    values = figures.values.copy()
+    faults = dict(figures.faults)
+    typed = {row: cell for row, cell in cells.items() if not is_blank(cell)}
+    for row, cell in typed.items():
+        if (quantity := _quantity(cell)) is None:
+            faults[row] = f'{figures.role} holds "{shown(cell)}"; it must be a number of 0 or more'
+        else:
+            values[row] = quantity
+    return (
+        replace(figures, title=figures.title or str(figures.role), values=values, faults=faults) if typed else figures
+    )
+
+
+def with_overrides(articles: Articles, overrides: Sequence[Override]) -> Articles:
+    """They win over any in the list itself."""
+    placed = {row: each for row, each in zip(rows_of(overrides, articles), overrides) if row is not None}
+    return replace(
+        articles,
+        level_override=_overridden(articles.level_override, {row: each.level for row, each in placed.items()}),
+        order_override=_overridden(articles.order_override, {row: each.order for row, each in placed.items()}),
+    )

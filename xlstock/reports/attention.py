@@ -1,0 +1,118 @@
+"""The Attention sheet: what an order alone will not put right, each kind ranked by money."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlstock.arrays import Floats, Mask
+from xlstock.planner.health import Status
+from xlstock.planner.order import Order
+from xlstock.reports.order_columns import dates_at, label_columns, today
+from xlstock.reports.report import Column, Listing
+from xlstock.reports.tables import add_table, titled
+from xlstock.xlsx import look
+from xlstock.xlsx.layout import Layout
+from xlstock.xlsx.look import UNITS, WHOLE
+
+MOST_ROWS = 200
+
+
+@dataclass(frozen=True)
+class _Kind:
+    """`counted` follows the number of its rows in the sheet's sentence."""
+
+    title: str
+    counted: str
+    rows: Mask
+    units_title: str
+    units: Floats
+    why: Callable[[int], str]
+
+
+def _overdue(order: Order) -> Floats:
+    lines = order.articles.open_orders
+    if lines is None:
+        return np.zeros(order.articles.count)
+    return np.bincount(lines.rows, lines.quantities * (lines.due < 0), order.articles.count).astype(float)
+
+
+def _kinds(order: Order) -> list[_Kind]:
+    health = order.health
+    remarks = order.remarks
+    articles = order.articles
+    notes = remarks.texts()
+    overdue = _overdue(order)
+    lead_time = order.cases.terms.lead_time
+
+    def when(time: float) -> str:
+        return str(dates_at(articles.calendar, np.array([time]))[0] or f"in {time:.1f} {articles.period_name}s")
+
+    def short(row: int) -> str:
+        out = "Out now" if order.stock.on_hand[row] <= 0 else f"Runs out {when(health.runs_out[row])}"
+        return f"{out}; an order placed today arrives {when(lead_time[row])}. Ask for it sooner."
+
+    def surplus(row: int) -> str:
+        if health.status[row] == Status.DEAD:
+            return "Dead: no demand for a year, or it has ended."
+        return f"Lasts {health.cover[row]:,.0f} {articles.period_name}s; its level is {order.level[row]:,.10g}."
+
+    def overridden(row: int) -> str:
+        return f"{notes[row]}; expect {order.service[row]:.0%} service"
+
+    idle = np.isin(health.status, [Status.EXCESS, Status.DEAD])
+    doubtful = remarks.good & (remarks.doubtful | ((order.wanted > 0) & (order.order == 0)))
+    return [
+        _Kind("Could not be planned", "not planned", ~remarks.good, "On hand", order.stock.on_hand, notes.__getitem__),
+        _Kind(
+            "Out before an order can arrive",
+            "running out",
+            health.status == Status.SHORT,
+            "Units short",
+            np.ceil(health.shortfall.round(6)),
+            short,
+        ),
+        _Kind(
+            "Overdue orders",
+            "overdue",
+            overdue > 0,
+            "Units overdue",
+            overdue,
+            lambda row: "Counted as about to arrive. Chase or cancel.",
+        ),
+        _Kind("Excess and dead stock", "in excess or dead", idle, "Units too many", health.excess, surplus),
+        _Kind("Doubtful rows", "doubtful", doubtful, "Order wanted", order.wanted, notes.__getitem__),
+        _Kind(
+            "Your overrides, which stay until you clear them",
+            "overridden",
+            ~np.isnan(order.our_level),
+            "Order",
+            order.order,
+            overridden,
+        ),
+    ]
+
+
+def attention_layout(order: Order) -> Layout:
+    kinds = [kind for kind in _kinds(order) if kind.rows.any()]
+    sentence = ", ".join(f"{kind.rows.sum():,} {kind.counted}" for kind in kinds) or "Nothing needs your attention"
+    labels = len(label_columns(order, np.zeros(0, dtype=int)))
+    widths = [*[13, 30, 14][:labels], 12, 12, 90]
+    layout = titled("Attention", widths, f"Attention{today(order)}", f"{sentence}.", "The most money comes first.")
+    for kind in kinds:
+        layout.skip()
+        value = kind.units * order.unit_cost
+        rows = np.flatnonzero(kind.rows)
+        rows = rows[np.lexsort((-np.nan_to_num(kind.units[rows]), -np.nan_to_num(value[rows])))]
+        shown = rows[:MOST_ROWS]
+        whole = np.all(np.nan_to_num(kind.units[shown]) % 1 == 0)
+        columns = [
+            *(Column(column.title.capitalize(), column.values) for column in label_columns(order, shown)),
+            Column(kind.units_title, kind.units[shown], WHOLE if whole else UNITS),
+            Column("Value at cost", value[shown], WHOLE),
+            Column("Why", list(map(kind.why, shown.tolist()))),
+        ]
+        add_table(layout, Listing(kind.title, columns))
+        if rows.size > shown.size:
+            layout.add([[f"and {rows.size - shown.size:,} more: filter the Articles sheet."]], look.REMARK)
+    return layout

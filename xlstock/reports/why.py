@@ -1,0 +1,111 @@
+"""The Why sheet: the sum behind one article's order, and a chart of its demand and stock."""
+
+import datetime as dt
+
+import numpy as np
+
+from xlstock.arrays import Floats, blanks
+from xlstock.laws import LAWS
+from xlstock.lists.articles import Model
+from xlstock.lists.roles import Role
+from xlstock.planner.explaining import Explanation
+from xlstock.reports.report import Column, Listing
+from xlstock.reports.tables import add_header, add_table, titled
+from xlstock.xlsx import look
+from xlstock.xlsx.addresses import Area
+from xlstock.xlsx.layout import Axis, ChartKind, Graph, Layout, Series
+from xlstock.xlsx.look import UNITS, WHOLE
+
+MOST_BEHIND = 56
+CHART_ROWS = 19
+WIDTHS = (54, 11, 11, *[13] * 7)
+
+
+def _aim(found: Explanation) -> str:
+    terms = found.cases.terms
+    targets = (terms.service[0], "cycle service"), (terms.fill_rate[0], "fill rate")
+    aims = [f"{100 * target:.4g}% {measure}" for target, measure in targets if not np.isnan(target)]
+    return " and ".join(aims) or "the least holding and shortage cost"
+
+
+def _basis(found: Explanation) -> str:
+    terms = found.cases.terms
+    demand = found.cases.cycle().closing
+    mean = float(np.ravel(found.cases.demand.total(terms.cover))[0])
+    sd = float(np.ravel(demand.sd)[0])
+    law = LAWS[found.cases.laws_in_use()[0]]
+    words = (
+        f"The lead time is {terms.lead_time[0]:.3g} and the review period {terms.review[0]:.3g}, in "
+        f"{found.articles.period_name}s. Over both, demand has a mean of {mean:,.1f} and a standard deviation "
+        f"of {sd:,.1f}."
+    )
+    if terms.model[0] == Model.MIN_MAX or np.isnan(terms.service[0]) or not np.isnan(terms.fill_rate[0]):
+        return words
+    return f'{words} To check our level, type =SERVICE_LEVEL_S({mean:.6g},{sd:.6g},{terms.service[0]:.6g},,,,"{law}")'
+
+
+def _over_time(found: Explanation) -> Listing:
+    articles = found.articles
+    outlook = found.outlook
+    past = blanks(0) if articles.history is None else articles.history[found.row, -MOST_BEHIND:]
+    times = np.arange(-past.size, outlook.mean.size, dtype=float)
+    names = [f"{time + (time >= 0):+g}" for time in times]
+    if calendar := articles.calendar:
+        days = calendar.day_at(times - calendar.lag * (times < 0))
+        names = [str(dt.date.fromordinal(day)) for day in np.maximum(days, 1).tolist()]
+
+    def ahead(title: str, values: Floats) -> Column:
+        return Column(title, np.append(blanks(past.size), values), WHOLE if np.all(values % 1 == 0) else UNITS)
+
+    columns = [
+        Column(f"{articles.period_name.capitalize()} from", names),
+        Column("Demand", np.append(past, blanks(outlook.mean.size)), UNITS if np.any(past % 1 > 0) else WHOLE),
+        ahead("Forecast", outlook.mean),
+        ahead("Low (5%)", outlook.low),
+        ahead("High (95%)", outlook.high),
+        ahead("Stock at its end", outlook.stock),
+    ]
+    return Listing("The chart's figures", columns)
+
+
+def why_layout(found: Explanation) -> Layout:
+    articles = found.articles
+    name = " ".join(
+        filter(
+            None,
+            [
+                articles.names[found.row],
+                *(articles.labels[role][found.row] for role in (Role.NAME, Role.LOCATION) if role in articles.labels),
+            ],
+        )
+    )
+    order = "" if np.isnan(found.order) else f"Order {found.order:,.10g}. "
+    sentence = f"{order}The level is {found.level:,.10g}; the aim is {_aim(found)}."
+    layout = titled("Why", WIDTHS, f"Why this number: {name}", sentence)
+    exact = "#,##0.0" if found.cases.whole[0] else look.FINE
+    place = Area(
+        add_header(layout, [Column("From the forecast to the order", []), Column("Units", [], exact)]).row,
+        3,
+        CHART_ROWS,
+        7,
+    )
+    for step in found.steps:
+        area = layout.add([[step.words, step.units]], look.TOTAL if step.total else look.RULED)
+        layout.paint(Area(area.row, 1), {"num_format": exact})
+    layout.skip(max(place.last[0] + 2 - len(layout.rows), 1))
+    if note := found.remarks.notes[found.row]:
+        layout.paragraph(f"Note: {note}.", look.DOUBT)
+    layout.paragraph(_basis(found), {})
+    layout.skip()
+    table = _over_time(found)
+    cells = add_table(layout, table)
+    colours = look.GREY, look.SERIES[0], look.BAND, look.BAND, look.SERIES[1]
+    series = [
+        Series(cells._replace(column=column, columns=1), colour, thin=column in (1, 3, 4))
+        for column, colour in enumerate(colours, 1)
+    ]
+    axes = Axis("", look.GENERAL), Axis("Units", WHOLE)
+    layout.graphs.append(
+        Graph("Demand, and stock with this order", ChartKind.LINE, place, cells._replace(columns=1), series, *axes)
+    )
+    return layout
