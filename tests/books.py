@@ -10,19 +10,20 @@ import pytest
 from openpyxl.utils.datetime import to_excel
 
 from xlstock.cli.jobs import EXAMPLE_FIRM
+from xlstock.templates.ledger import PREFIX as LEDGER
 
 ROOT = Path(__file__).parents[1]
 
 
 def stored(path):
-    """Every value that a file stores, by sheet and address."""
+    """Every value that a file stores, by sheet and address; but for the ledger, which follows the last digits."""
     sheets = openpyxl.load_workbook(path, data_only=True)
     return {
         (s.title, c.coordinate): c.value
         for s in sheets
         for row in s.iter_rows()
         for c in row
-        if c.value not in (None, "")
+        if c.value not in (None, "") and not str(c.value).startswith(LEDGER)
     }
 
 

@@ -15,7 +15,7 @@ def without_values(data):
     """A workbook's structure and formulas. Solvers differ in their last digits between machines."""
     package = zipfile.ZipFile(io.BytesIO(data))
     return {
-        part: re.sub(rb"<(c:)?v>[^<]*<", b"<v><", package.read(part))
+        part: re.sub(rb"(<(c:)?v>|<t>xlstock:)[^<]*<", b"<v><", package.read(part))
         for part in package.namelist()
         if "docProps" not in part
     }

@@ -97,6 +97,20 @@ class Office:
     def insert_rows(self, address, count):
         self.document.CurrentController.ActiveSheet.Rows.insertByIndex(self.cells(address).RangeAddress.EndRow, count)
 
+    def area(self, name):
+        found = self.cells(name).RangeAddress
+        return found.StartRow, found.StartColumn, found.EndRow, found.EndColumn
+
+    def on_sheet(self, part, method, *arguments):
+        """Such as Rows, insertByIndex."""
+        getattr(getattr(self.document.CurrentController.ActiveSheet, part), method)(*arguments)
+
+    def merge(self, address):
+        self.cells(address).merge(True)
+
+    def formulas(self, address):
+        return self.cells(address).getFormulaArray()
+
     def call(self, path, *arguments):
         """Get a property of the document, or call one of its methods, by its dotted path."""
         found = self.document

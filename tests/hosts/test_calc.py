@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import shutil
 import signal
 import subprocess
@@ -21,8 +22,8 @@ from xlstock.hosts.calc.extension.xlstock_link import Link, WorkerLost
 from xlstock.hosts.calc.worker import excel_syntax
 from xlstock.hosts.commands import COMMANDS, TEMPLATE_NAMES
 from xlstock.templates import TEMPLATES
-from xlstock.templates.build import STALE, UP_TO_DATE
 from xlstock.templates.self_test import formula_text, summed
+from xlstock.templates.status import EDITED, STALE, UP_TO_DATE
 
 
 def can_drive_calc():
@@ -208,7 +209,10 @@ def test_a_copied_sheet_goes_stale_and_refreshes_from_its_own_inputs(calc, tmp_p
     calc.press("Refresh tables")
     calc.save(saved := tmp_path / "fresh.xlsx")
     assert list(stored(saved).values()).count(UP_TO_DATE) == 4
-    for sheet, mean, rows in (("Newsvendor", 300, 18), ("Rye bread", 280, 31)):
+    for sheet, mean, rows in (
+        ("Newsvendor", 300, len(named(ROOT / "workbooks/newsvendor.xlsx", "Newsvendor", "table_levels"))),
+        ("Rye bread", 280, 31),
+    ):
         table = named(saved, sheet, "table_levels")
         assert len(table) == rows
         assert table[-1][1] == pytest.approx(
@@ -229,6 +233,107 @@ def test_a_file_saved_by_calc_refreshes_without_it_and_opens_again(calc, tmp_pat
     calc.open(tmp_path / "out.xlsx")
     assert calc.read("A2").startswith("Hold 10,745 as dresses, 550 as cloth, 298 as yarn")
     assert calc.read("A3") == UP_TO_DATE
+
+
+SHOWN = "A1:Z150"
+
+
+def statuses(calc):
+    return [
+        cell for row in calc.read(SHOWN) for cell in row if str(cell).startswith((UP_TO_DATE, STALE, EDITED, "Not ref"))
+    ]
+
+
+def test_a_refresh_is_one_undo_step(calc):
+    calc.open(ROOT / "workbooks/newsvendor.xlsx")
+    calc.type({"level_count": 30, "B66": "mine"})
+    before = calc.formulas("A1:CZ150"), calc.area("table_levels")
+    calc.press("Refresh tables")
+    after = calc.formulas("A1:CZ150"), calc.area("table_levels")
+    assert len(calc.read("table_levels")) == 31
+    calc.call("UndoManager.undo")
+    assert (calc.formulas("A1:CZ150"), calc.area("table_levels")) == before
+    calc.call("UndoManager.redo")
+    assert (calc.formulas("A1:CZ150"), calc.area("table_levels")) == after
+    assert set(statuses(calc)) == {UP_TO_DATE}
+
+
+@pytest.mark.parametrize("folder", ["workbooks", "tests/templates/format_1"])
+def test_a_deleted_row_of_a_list_is_not_up_to_date(calc, folder):
+    calc.open(ROOT / folder / "spares-kit.xlsx")
+    calc.press("Refresh tables")
+    assert calc.read("A2").startswith("Recover 1,585")
+    calc.on_sheet("Rows", "removeByIndex", calc.area("parts")[0] + 3, 1)
+    assert UP_TO_DATE not in statuses(calc)
+    calc.press("Refresh tables")
+    assert calc.read("A2").startswith("Spend 1,415")
+    assert set(statuses(calc)) == {UP_TO_DATE}
+
+
+@pytest.mark.parametrize(
+    ("seed", "path"),
+    list(enumerate(["workbooks/newsvendor", "workbooks/shared-limit", "tests/templates/format_1/newsvendor"])),
+)
+def test_whatever_is_done_to_a_template_nothing_is_lost_and_up_to_date_is_true(calc, seed, path):
+    rng = random.Random(seed)
+    calc.open(ROOT / f"{path}.xlsx")
+    listed = "shared" in path
+    table = "table_limits" if listed else "table_levels"
+
+    def near_the_table():
+        top, left, bottom, right = calc.area(table)
+        return rng.randint(top + 1, bottom + 6), rng.randint(left + 1, right + 1)
+
+    def address(row, column):
+        return f"{openpyxl.utils.get_column_letter(column + 1)}{row + 1}"
+
+    def mine():
+        return sorted(cell for row in calc.formulas(SHOWN) for cell in row if "mine" in cell or "777.5" in cell)
+
+    def clear_mine():
+        cells = ((address(i, j), cell) for i, row in enumerate(calc.formulas(SHOWN)) for j, cell in enumerate(row))
+        calc.type({place: "" for place, cell in cells if "mine" in cell or "777.5" in cell})
+
+    def refresh():
+        before = mine()
+        calc.press("Refresh tables")
+        assert mine() == before
+
+    edits = [
+        lambda: calc.type({"limit" if listed else "mean": rng.randint(700, 900)}),
+        lambda: calc.type({"limit_count" if listed else "level_count": rng.randint(5, 30)}),
+        lambda: calc.type({address(*near_the_table()): rng.choice(["mine", 777.5, '=IF(1>2;"mine";"")'])}),
+        lambda: calc.on_sheet("Rows", "insertByIndex", near_the_table()[0], 2),
+        lambda: calc.on_sheet("Rows", "removeByIndex", calc.area("means")[0] + 1 if listed else near_the_table()[0], 1),
+        lambda: calc.on_sheet("Columns", "insertByIndex", near_the_table()[1], 1),
+        lambda: calc.merge(f"{address(calc.area(table)[2] + 3, 1)}:{address(calc.area(table)[2] + 4, 2)}"),
+        lambda: calc.call("UndoManager.isUndoPossible") and calc.call("UndoManager.undo"),
+        clear_mine,
+        refresh,
+    ]
+    for step in range(14):
+        if step == 9:
+            calc.copy_sheet(calc.call("CurrentController.ActiveSheet.Name"), "Copy")
+            calc.call("UndoManager.clear")
+        rng.choice(edits)()
+        if step % 3 == 2:
+            refresh()
+        if statuses(calc)[-1] == UP_TO_DATE and (step or "format_1" not in path):
+            shown = [[cell for cell in row if cell != ""] for row in calc.read(table) if any(row)]
+            if listed:
+                terms = [
+                    [cell for (cell,) in calc.read(name) if cell != ""]
+                    for name in ("means", "sds", "holding_costs", "shortage_costs")
+                ]
+                costs = [xlstock.shared_limit(*terms, 1, row[0], "normal-units").cost for row in shown[1:]]
+            else:
+                costs = xlstock.newsvendor_report(
+                    [row[0] for row in shown[1:]], calc.read("mean"), 20, 0.2, 0.7, "normal-units"
+                ).cost
+            assert [row[1] for row in shown[1:]] == pytest.approx(costs), step
+    clear_mine()
+    refresh()
+    assert set(statuses(calc)) == {UP_TO_DATE}
 
 
 def test_the_toolbar_has_every_command(calc):

@@ -24,7 +24,7 @@ from xlstock.cli import main
 from xlstock.hosts import setup
 from xlstock.hosts.commands import COMMANDS, TEMPLATE_NAMES
 from xlstock.hosts.excel import addin
-from xlstock.templates.build import UP_TO_DATE
+from xlstock.templates.status import UP_TO_DATE
 
 PYTHON = "C:\\Users\\Zoë & co\\xlstock\\Scripts\\python.exe"
 

@@ -1,15 +1,19 @@
+import re
+import shutil
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pytest
+from scipy import stats
 
 import xlstock
 from tests.books import ROOT, address, edited, named, nearly, stored
 from xlstock.cli import main
-from xlstock.templates import TEMPLATES
-from xlstock.templates.build import UP_TO_DATE
 from xlstock.templates.formulas import Unsupported, calculate
+from xlstock.templates.status import UP_TO_DATE
 
+FORMAT_1 = ROOT / "tests/templates/format_1"
 NEWSVENDOR = ROOT / "workbooks/newsvendor.xlsx"
 
 
@@ -25,19 +29,21 @@ def refreshed(tmp_path, capsys):
     return run
 
 
-@pytest.mark.parametrize("name", TEMPLATES)
+@pytest.mark.parametrize("name", [path.stem for path in sorted(FORMAT_1.glob("*.xlsx"))])
 def test_a_workbook_of_format_1_refreshes_whole(name, refreshed):
     released = ROOT / f"tests/templates/format_1/{name}.xlsx"
     code, out, _ = refreshed(released)
     assert code == 0
-    assert stored(out) == nearly(stored(released))
+    before = stored(released)
+    assert {place: cell for place, cell in stored(out).items() if place in before} == nearly(before)
+    assert all(address.endswith("1") and len(address) == 3 for _, address in stored(out).keys() - before.keys())
     kept, made = zipfile.ZipFile(released), zipfile.ZipFile(out)
     assert made.namelist() == kept.namelist()
     assert all(made.read(part) == kept.read(part) for part in kept.namelist() if "chart" in part or "style" in part)
 
 
 def test_new_inputs_reach_the_sentence_the_table_and_the_chart(refreshed):
-    _, out, _ = refreshed(NEWSVENDOR, mean="=2*140", price=2, level_count=40)
+    _, out, _ = refreshed(NEWSVENDOR, mean=280, price=2, level_first=270, level_step=5, level_count=40)
     level, cost = (
         xlstock.newsvendor_s(280, 20, 0.2, 1.5, "normal-units"),
         xlstock.newsvendor_report(465, 280, 20, 0.2, 1.5).cost,
@@ -59,17 +65,103 @@ def below_table(rows, column="B"):
 
 def test_a_table_that_shrinks_clears_its_own_cells_alone(refreshed):
     _, out, _ = refreshed(NEWSVENDOR, level_count=3, **{below_table(1): "my note", below_table(0, "G"): "=1+1"})
-    cells = stored(out)
-    assert (cells["Newsvendor", below_table(1)], cells["Newsvendor", below_table(0, "G")]) == ("my note", 2)
-    assert ("Newsvendor", below_table(0)) not in cells
+    sheet = openpyxl.load_workbook(out).active
+    assert [sheet[place].value for place in (below_table(1), below_table(0, "G"), below_table(0))] == [
+        "my note",
+        "=1+1",
+        None,
+    ]
 
 
-def test_a_table_never_grows_over_a_users_cell(refreshed):
-    code, out, said = refreshed(NEWSVENDOR, level_count=30, **{below_table(4): '=""'})
-    assert code == 1
-    assert "insert rows below it" in said
-    assert named(out, "Newsvendor", "table_levels") == named(NEWSVENDOR, "Newsvendor", "table_levels")
-    assert any(str(cell).startswith("Not refreshed: it would grow") for cell in stored(out).values())
+def test_a_table_that_needs_room_inserts_it_and_references_follow(refreshed, tmp_path):
+    book = openpyxl.load_workbook(NEWSVENDOR)
+    book.active[below_table(4)] = "mine"
+    book.active[below_table(5)] = f'=IF({below_table(4)}="B99",SUM(B6:B7),"")'
+    book.active.merge_cells(f"{below_table(2, 'C')}:{below_table(3, 'D')}")
+    book.create_sheet("Notes")["A1"] = f"=Newsvendor!{below_table(4)}&{below_table(4)}"
+    book.active[address(book.active, "level_count")] = 40
+    book.save(tmp_path / "noted.xlsx")
+    code, out, said = refreshed(tmp_path / "noted.xlsx")
+    assert code == 0, said
+    book = openpyxl.load_workbook(out)
+    sheet = book.active
+    (note,) = (cell for cell in sheet["B"] if cell.value == "mine")
+    assert sheet.cell(note.row + 1, 2).value == f'=IF({note.coordinate}="B99",SUM(B6:B7),"")'
+    assert book["Notes"]["A1"].value == f"=Newsvendor!{note.coordinate}&{below_table(4)}"
+    assert f"C{note.row - 2}:D{note.row - 1}" in sheet.merged_cells
+    assert sheet[address(sheet, "table_levels")][40][0].row < note.row - 2
+
+
+def test_a_table_that_grows_sideways_moves_its_neighbour(refreshed):
+    code, out, said = refreshed(source := ROOT / "workbooks/lost-sales.xlsx", demand_count=20)
+    assert code == 0, said
+    assert len(named(out, "Lost sales", "table_by_demand")[0]) == 21
+    assert named(out, "Lost sales", "table_by_outstanding") == named(source, "Lost sales", "table_by_outstanding")
+    assert refreshed(Path(shutil.copy(out, out.with_name("again.xlsx"))), demand_count=3)[0] == 0
+
+
+@pytest.mark.parametrize("source", [NEWSVENDOR, FORMAT_1 / "newsvendor.xlsx"])
+@pytest.mark.parametrize("typed", [12.5, "mine", '=IF(1>2,"dear","")'])
+def test_a_result_that_was_typed_over_is_kept_and_named(refreshed, source, typed):
+    sheet = openpyxl.load_workbook(source).active
+    rows = sheet[address(sheet, "table_levels")]
+    place = rows[3][1].coordinate
+    code, out, said = refreshed(source, mean=310, **{place: typed, rows[5][2].coordinate: None})
+    assert (code, openpyxl.load_workbook(out).active[place].value) == (1, typed)
+    assert f"in {place};" in said
+    assert refreshed(source, mean=310, **{place: None})[0] == 0
+
+
+def with_a_stored_formula(path, name, formula, value):
+    """As a spreadsheet program saves it."""
+    edited(NEWSVENDOR, path.with_name("edited.xlsx"), **{name: formula})
+    with zipfile.ZipFile(path.with_name("edited.xlsx")) as old, zipfile.ZipFile(path, "w") as new:
+        for part in old.namelist():
+            new.writestr(
+                part,
+                re.sub(
+                    re.escape(f"{formula[1:]}</f>") + "(<v ?/>|<v></v>)",
+                    f"{formula[1:]}</f><v>{value}</v>",
+                    old.read(part).decode(),
+                ),
+            )
+    return path
+
+
+def test_a_users_formula_is_read_by_its_stored_value_unless_that_may_be_stale(refreshed, tmp_path):
+    out = refreshed(with_a_stored_formula(tmp_path / "book.xlsx", "mean", "=ROUND(149,-2)", 100))[1]
+    assert named(out, "Newsvendor", "best_level") == xlstock.newsvendor_s(100, 20, 0.2, 0.7, "normal-units")
+    for formula in ("=sd*10", f"=MAX({below_table(0)})"):
+        code, _, said = refreshed(with_a_stored_formula(tmp_path / "book.xlsx", "mean", formula, 100))
+        assert code == 1
+        assert '"Mean demand" is a formula of yours, in B6' in said
+
+
+@pytest.mark.parametrize(
+    ("name", "inputs"),
+    [
+        ("newsvendor", {"mean": 1200, "your_level": 1250}),
+        ("newsvendor", {"mean": 0.4, "sd": 0.1, "law": "gamma", "your_level": 0.5}),
+        ("break-even", {"fixed_cost": 900_000}),
+        ("periodic", {"review": 90, "service": 0.9}),
+        ("lost-sales", {"yearly_demand": 3000, "on_hand": 150}),
+        ("shared-limit", {"means": [30, 20, 40], "limit": 80}),
+        ("spares", {"consumed": 40}),
+        ("late-deliveries", {"mean": 60, "sd": 12, "stock": 100}),
+    ],
+)
+def test_a_blank_axis_follows_the_inputs_and_the_chart_holds_its_marks(name, inputs, refreshed):
+    code, out, said = refreshed(ROOT / f"workbooks/{name}.xlsx", **inputs)
+    assert code == 0, said
+    sheet = openpyxl.load_workbook(out).active.title
+    across = [row[0] for row in named(out, sheet, "xlstock_chart")[1:]]
+    assert all(across[0] <= x <= across[-1] for x in named(out, sheet, "xlstock_marks")[0][::2])
+    assert len(set(across)) > 7
+
+
+def test_periodic_takes_a_service_target(refreshed):
+    out = refreshed(ROOT / "workbooks/periodic.xlsx", service=0.8)[1]
+    assert named(out, "Periodic review", "best_level") == stats.nbinom.ppf(0.8, 3000 / 26, 10 / 36)
 
 
 def test_a_note_in_a_row_inserted_into_a_table_is_kept(refreshed, tmp_path):
@@ -89,7 +181,7 @@ def test_a_note_in_a_row_inserted_into_a_table_is_kept(refreshed, tmp_path):
         ({"mean": None}, '"Mean demand" is blank'),
         ({"law": "weibull"}, "one of normal"),
         ({"salvage": 3}, '"Cost of a unit left over" is -2.5'),
-        ({"mean": "=VLOOKUP(1,X1:Y2,2)"}, "an error value"),
+        ({"mean": "=VLOOKUP(1,X1:Y2,2)"}, "a formula of yours"),
     ],
 )
 def test_a_bad_input_is_named_and_the_table_keeps_its_values(inputs, words, refreshed):
@@ -102,7 +194,7 @@ def test_a_bad_input_is_named_and_the_table_keeps_its_values(inputs, words, refr
 
 def test_a_later_format_is_refused(refreshed):
     mark = address(openpyxl.load_workbook(NEWSVENDOR).active, "xlstock_template").rpartition(":")[2]
-    assert "later xlstock" in refreshed(NEWSVENDOR, **{mark: 2})[2]
+    assert "later xlstock" in refreshed(NEWSVENDOR, **{mark: 3})[2]
 
 
 def test_a_workbook_with_no_tables_is_not_written(refreshed):
@@ -123,6 +215,7 @@ def test_a_part_named_like_a_formula_stays_text(refreshed, tmp_path):
 @pytest.mark.parametrize(
     ("name", "inputs", "sentence"),
     [
+        ("reorder-point", {"measure": "fill", "law": "gamma"}, "When stock"),
         ("lost-sales", {"lead_time": 35, "law": "negbin", "sd": 1.2}, "Order "),
         ("lost-sales", {"lead_time": 5, "method": "optimal"}, "Order "),
         ("shared-limit", {"storable": "yes", "lead_time": 2, "limit": 1e5}, "does not bind"),
@@ -152,6 +245,7 @@ def test_templates_take_their_other_choices(name, inputs, sentence, refreshed):
         ("=50%*4", 2),
         ("=1/0", "#DIV/0!"),
         ("=ROUND(2.5,0)", 3),
+        ("=ROUND(149,-2)", 100),
         ("=FIXED(1234.55,1)", "1,234.6"),
         ("=[1]!POISSON_LOSS(0,2)", 2),
     ],

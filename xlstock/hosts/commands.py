@@ -12,12 +12,12 @@ from xlstock.functions.sheet import NO_ERROR
 from xlstock.hosts import list_commands
 from xlstock.hosts.host import Host
 from xlstock.runs.settings_sheet import where_to_type
-from xlstock.templates import SHEETS, TEMPLATES, workbook
+from xlstock.templates import PURPOSES, SHEETS, workbook
 from xlstock.templates.formulas import Unsupported, calculate, calls_in
 from xlstock.templates.help import help_workbook
 from xlstock.templates.refresh import refresh
 
-TEMPLATE_NAMES = (*TEMPLATES, "portable")
+TEMPLATE_NAMES = tuple(PURPOSES)
 
 
 def _open(host: Host, name: str, data: bytes) -> str:

@@ -5,6 +5,7 @@ boxes, sparklines and more.
 """
 
 import io
+import re
 import zipfile
 from typing import Any
 
@@ -16,14 +17,15 @@ from xlstock.templates import SHEETS
 from xlstock.templates.formulas import ERRORS
 from xlstock.templates.memory import Formula, MemoryBook
 from xlstock.templates.refresh import Outcome, refresh
+from xlstock.xlsx import inserting
 from xlstock.xlsx.addresses import Area
-from xlstock.xlsx.package import open_package, parse_xml, related, sheet_parts
+from xlstock.xlsx.package import link_kinds, open_package, parse_xml, related, sheet_parts
 
 MOST_UNPACKED = 400_000_000
 WORKBOOK = "xl/workbook.xml"
 
 
-def _child(parent: Any, name: str, **attributes: str) -> Any:
+def _child(parent: Any, name: str, /, **attributes: str) -> Any:
     return parent.makeelement(f"{{{etree.QName(parent).namespace}}}{name}", attributes)
 
 
@@ -55,8 +57,8 @@ def _store(element: Any, value: Any, keep_formula: bool) -> None:
 
 
 class _SheetXml:
-    def __init__(self, data: bytes) -> None:
-        self.root = parse_xml(data)
+    def __init__(self, root: Any) -> None:
+        self.root = root
         self.body = self.root.find("{*}sheetData")
         self.rows: dict[int, Any] = {}
         self.cells: dict[tuple[int, int], Any] = {}
@@ -68,6 +70,7 @@ class _SheetXml:
             self.rows[number - 1] = row
             for cell in row.iterfind("{*}c"):
                 column = Area.parse(cell.get("r")).column if cell.get("r") else column + 1
+                cell.set("r", cell.get("r") or Area(number - 1, column).plain)
                 self.cells[number - 1, column] = cell
 
     def cell(self, place: tuple[int, int]) -> Any:
@@ -76,18 +79,18 @@ class _SheetXml:
             self.rows.setdefault(place[0], _child(self.body, "row", r=str(place[0] + 1)))
         return self.cells[place]
 
-    def serialised(self) -> bytes:
+    def in_order(self) -> Any:
         """With rows and cells in order, as Excel requires."""
         for place in sorted(self.cells):
-            self.cells[place].set("r", Area(*place).address.replace("$", ""))
+            self.cells[place].set("r", Area(*place).plain)
             self.rows[place[0]].append(self.cells[place])
         for _, row in sorted(self.rows.items()):
             row.attrib.pop("spans", None)
             self.body.append(row)
         for dimension in self.root.iterfind("{*}dimension"):
-            rows, columns = (max(axis) + 1 for axis in zip(*self.cells))
-            dimension.set("ref", Area(0, 0, rows, columns).address.replace("$", ""))
-        return _serialised(self.root)
+            rows, columns = (max(axis) + 1 for axis in zip((0, 0), *self.cells))
+            dimension.set("ref", Area(0, 0, rows, columns).plain)
+        return self.root
 
 
 def _serialised(root: Any) -> bytes:
@@ -105,6 +108,13 @@ class FileBook(MemoryBook):
         strings = [part for part in related(self.package, WORKBOOK).values() if "sharedstrings" in part.lower()]
         self.strings = [_text(item) for part in strings for item in parse_xml(self.package.read(part))]
         self.defined.update({sheet: {} for sheet in self.parts})
+        self.other_parts: dict[str, Any] = {}
+        self.calculates_on_saving = not self.workbook.xpath(
+            "*[@calcMode='manual'][@calcOnSave='0' or @calcOnSave='false']"
+        )
+        self._read_names()
+
+    def _read_names(self) -> None:
         self.name_elements = {}
         for name in self.workbook.iterfind("{*}definedNames/{*}definedName[@localSheetId]"):
             sheet = list(self.parts)[int(name.get("localSheetId"))]
@@ -126,15 +136,60 @@ class FileBook(MemoryBook):
             value = self.strings[int(text)] if kind == "s" else text == "1" if kind == "b" else float(text)
         if formula is None:
             return value
-        # Shared and array formulas are left to the spreadsheet program.
-        return Formula(f"={formula.text}" if formula.get("t", "normal") == "normal" else "=_LEFT_ALONE()", value)
+        return Formula(f"={formula.text or '_SHARED()'}", "" if value is None and kind == "str" else value)
 
     def grid(self, sheet: str) -> dict[tuple[int, int], Any]:
         if sheet not in self.xml:
             with parsing():
-                self.xml[sheet] = _SheetXml(self.package.read(self.parts[sheet]))
-                self.cells[sheet] = {place: self._content(cell) for place, cell in self.xml[sheet].cells.items()}
+                self._take(sheet, parse_xml(self.package.read(self.parts[sheet])))
         return self.cells[sheet]
+
+    def _take(self, sheet: str, root: Any) -> None:
+        self.xml[sheet] = _SheetXml(root)
+        self.cells[sheet] = {place: self._content(cell) for place, cell in self.xml[sheet].cells.items()}
+
+    def has_merged(self, sheet: str, area: Area) -> bool:
+        self.grid(sheet)
+        return any(map(area.meets, inserting.merged_areas(self.xml[sheet].root)))
+
+    def _other_part(self, part: str) -> Any:
+        if part not in self.other_parts:
+            self.other_parts[part] = parse_xml(self.package.read(part))
+        return self.other_parts[part]
+
+    def insert(self, sheet: str, place: int, count: int, downwards: bool) -> bool:
+        """Not in a sheet with comments, controls or a table object, nor in a workbook with a pivot table."""
+        links = link_kinds(self.package, self.parts[sheet])
+        parts = self.package.namelist()
+        if not set(links.values()) <= set(inserting.HARMLESS_LINKS) or any("pivotCache" in part for part in parts):
+            return False
+        insertion = inserting.Insertion(sheet, place, count, downwards)
+        with parsing():
+            for name, part in self.parts.items():
+                if name == sheet or name in self.changed or b"!" in self.package.read(part):
+                    self.grid(name)
+                    root = self.xml[name].in_order()
+                    inserting.unshare(root)
+                    insertion.in_formulas(root, name)
+                    if name == sheet:
+                        insertion.in_its_sheet(root)
+                    self._take(name, root)
+                    self.changed.add(name)
+            for part in parts:
+                if re.fullmatch(r"xl/charts/chart\w*\.xml", part):
+                    insertion.in_formulas(self._other_part(part), None)
+                elif links.get(part) == "drawing":
+                    insertion.in_drawing(self._other_part(part))
+            insertion.in_formulas(self.workbook, None)
+        self._read_names()
+        self._known.clear()
+        return True
+
+    def write_formula(self, sheet: str, cell: Area, text: str, value: str) -> None:
+        super().write_formula(sheet, cell, text, value)
+        element = self.xml[sheet].cell(cell[:2])
+        element.find("{*}f").text = text[1:]
+        _store(element, value, keep_formula=True)
 
     def write(self, sheet: str, area: Area, rows: list[list[Any]]) -> None:
         super().write(sheet, area, rows)
@@ -145,6 +200,11 @@ class FileBook(MemoryBook):
 
     def define(self, sheet: str, name: str, area: Area) -> None:
         super().define(sheet, name, area)
+        if (sheet, name) not in self.name_elements:
+            names = self.workbook.find("{*}definedNames")
+            names.append(added := _child(names, "definedName", localSheetId=str(list(self.parts).index(sheet))))
+            added.set("name", name)
+            self.name_elements[sheet, name] = added
         self.name_elements[sheet, name].text = area.on(sheet)
 
     def copy_format(self, sheet: str, cell: Area, area: Area) -> None:
@@ -154,16 +214,13 @@ class FileBook(MemoryBook):
                 self.xml[sheet].cell(place).set("s", style)
 
     def saved(self) -> bytes:
-        """The workbook with fresh values in the changed sheets' formulas, asking to be recalculated on opening."""
-        edited = {}
+        """The workbook with fresh values in our own formulas, asking to be recalculated on opening."""
+        edited = {part: _serialised(root) for part, root in self.other_parts.items()}
         for sheet in self.changed:
             for place, cell in self.grid(sheet).items():
-                if (
-                    isinstance(cell, Formula)
-                    and (value := self.value(sheet, place)) != (cell.stored, "#N/A")[cell.stored is None]
-                ):
-                    _store(self.xml[sheet].cells[place], value, keep_formula=True)
-            edited[self.parts[sheet]] = self.xml[sheet].serialised()
+                if isinstance(cell, Formula) and self.is_ours(sheet, cell):
+                    _store(self.xml[sheet].cells[place], self.value(sheet, place), keep_formula=True)
+            edited[self.parts[sheet]] = _serialised(self.xml[sheet].in_order())
         if self.workbook.find("{*}calcPr") is None:
             self.workbook.find("{*}definedNames").addnext(_child(self.workbook, "calcPr"))
         self.workbook.find("{*}calcPr").set("fullCalcOnLoad", "1")

@@ -29,6 +29,8 @@ class Host(Book, Protocol):
     def draw(self, layout: dict[str, Any]) -> None:
         """Clear the sheet of that name, or add it as the last; and draw a Layout's plain form on it."""
 
+    def undefine(self, sheet: str, name: str) -> None: ...
+
     def rename(self, sheet: str, name: str) -> None: ...
 
     def active_formula(self) -> str:

@@ -3,27 +3,36 @@
 import io
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 from xlstock.errors import XlstockError
 from xlstock.functions.declaration import REQUIRED
+from xlstock.templates import status
+from xlstock.templates.formulas import calls_in
+from xlstock.templates.inputs import values_of
 from xlstock.templates.memory import Formula, MemoryBook
 from xlstock.templates.refresh import Outcome, SheetRefresh
 from xlstock.templates.spec import FORMAT, MOST_ROWS, Entries, Figures, Input, Plot, Sheet, Table, Values
+from xlstock.templates.status import UP_TO_DATE
 from xlstock.xlsx import look
 from xlstock.xlsx.addresses import Area
 
 FIRST_ROW = 4
 CHART_COLUMN = 4
-CHART_ROWS = 17
-# Hidden columns lie past the widest table: the marks, the inputs' copy, the chart's points and the list's copy.
+# So many rows of inputs, chart and axes fit a laptop's first screen.
+CHART_ROWS = 15, 16
+# Hidden columns lie past the widest table: the marks, the inputs' copy, the chart's points and the other copies.
 HIDDEN = 66
-UP_TO_DATE = "Up to date"
-STALE = "Inputs have changed: press Refresh tables"
+# Most of the points of a line over named periods have no name.
+BY_NAME = {"interval_unit": 1, "major_tick_mark": "none", "num_font": {"size": 9, "rotation": -90}}
 
 
 def write_cell(sheet: Any, place: tuple[int, int], cell: Any, value: Any, style: Any) -> None:
-    if isinstance(cell, Formula):
+    """Excel shows an @ before an add-in's function, unless the formula is stored as a dynamic array."""
+    if isinstance(cell, Formula) and calls_in(cell.text):
+        sheet.write_dynamic_array_formula(*place, *place, cell.text, style, value)
+    elif isinstance(cell, Formula):
         sheet.write_formula(*place, cell.text, style, value)
     else:
         sheet.write(*place, cell, style)
@@ -39,7 +48,7 @@ class _Page:
         self.sheet = book.add_worksheet(spec.name)
         self.memory = MemoryBook()
         self.looks: dict[tuple[int, int], dict[str, Any]] = {}
-        self.frozen = 3
+        self.chart_rows = 0
         self.last_row = 0
         self.examples = Values()
 
@@ -80,11 +89,42 @@ class _Page:
             self._entry(Area(row, 1), each)
         block = self.name("xlstock_inputs", Area(FIRST_ROW, 1, len(self.spec.inputs), 1))
         self.name("xlstock_inputs_seen", block._replace(column=HIDDEN + 2))
-        return FIRST_ROW + max(len(self.spec.inputs), CHART_ROWS * bool(self.spec.plot)) + 1
+        left = len(self.spec.inputs)
+        grid = len(self.spec.axes) + 1 if self.spec.axes else 0
+        on_the_left = left + grid <= CHART_ROWS[0] + 1
+        if self.spec.plot:
+            self.chart_rows = (
+                max(left + grid, CHART_ROWS[0]) if on_the_left else min(max(left - grid, CHART_ROWS[0]), CHART_ROWS[1])
+            )
+        if grid:
+            self.axes(
+                *(
+                    (FIRST_ROW + left, 0, 1)
+                    if on_the_left
+                    else (FIRST_ROW + self.chart_rows, CHART_COLUMN, CHART_COLUMN + 2)
+                )
+            )
+        return FIRST_ROW + max(left + grid * on_the_left, self.chart_rows + grid * (not on_the_left)) + 1
+
+    def axes(self, row: int, label_column: int, column: int) -> None:
+        self.put(row, label_column, "Table (blank: automatic)", look.REMARK)
+        for offset, title in enumerate(("First", "Step", "How many")):
+            self.put(row, column + offset, title, look.REMARK | {"align": "right"})
+        for line, axis in enumerate(self.spec.axes, row + 1):
+            self.put(line, label_column, axis.label)
+            for offset, each in enumerate(axis.inputs):
+                self.put(line, column + offset, None, look.INPUT)
+                self._entry(Area(line, column + offset), each)
+        block = self.name("xlstock_axes", Area(row + 1, column, len(self.spec.axes), 3))
+        self.name("xlstock_axes_seen", block._replace(column=HIDDEN + 17))
 
     def _examples(self) -> Values:
         """The inputs as a refresh will read them, which tells how much room each table needs."""
-        values = SheetRefresh(self.memory, self.spec.name, replace(self.spec, bands=())).values
+        name = self.spec.name
+        self.memory.adopt(name, self.spec.formulas)
+        values = values_of(
+            replace(self.spec, bands=()), self.memory.names(name), lambda area: self.memory.read(name, area)
+        )
         for block in self.spec.blocks:
             vars(values).update({each.name: each.example for each in getattr(block, "columns", ())})
         return values
@@ -115,13 +155,10 @@ class _Page:
         return len(block.rows) + 2
 
     def status(self, row: int, column: int, table: str) -> None:
+        """The first refresh completes its formula."""
         place = 1 + [each.name for each in self.spec.tables].index(table)
         state = self.name(f"xlstock_state_{table}", Area(place, HIDDEN, 1, 2))._replace(columns=1).address
-        lists = ["xlstock_inputs", *["xlstock_list"] * any(isinstance(block, Entries) for block in self.spec.blocks)]
-        changes = "+".join(f'SUMPRODUCT(--({name}&""<>{name}_seen&""))' for name in lists)
-        self.put(
-            row, column, f'=IF({state}<>"",{state},IF(IFERROR({changes},1)=0,"{UP_TO_DATE}","{STALE}"))', look.REMARK
-        )
+        self.put(row, column, status.formula(table, state, ["xlstock_inputs"]), look.REMARK)
         alarm = self.book.add_format({"font_color": "#C00000", "bold": True})
         self.sheet.conditional_format(
             row, column, row, column, {"type": "cell", "criteria": "!=", "value": f'"{UP_TO_DATE}"', "format": alarm}
@@ -151,8 +188,6 @@ class _Page:
         }
         self.looks |= {(area.row, area.column + j): heading | {"align": "right"} for j in range(worded, room)}
         self.looks.setdefault(area[:2], heading | {"align": "left"})
-        if not self.spec.plot:
-            self.frozen = area.row + 1
         paints = (
             (area.row, area.row, {"bg_color": look.NAVY, "font_color": "#FFFFFF"}),
             (
@@ -172,6 +207,15 @@ class _Page:
         beside = self.memory.names(self.spec.name).get("xlstock_list")
         return beside.rows if beside and beside.row == row + 3 else 0
 
+    def marks(self, chart: Any, plot: Plot) -> None:
+        """Their figures lie side by side in one hidden row."""
+        area = self.name("xlstock_marks", Area(FIRST_ROW, HIDDEN + 8, 1, 2 * len(plot.marks)))
+        for place, (mark, colour, shape) in enumerate(zip(plot.marks, look.MARKS, ("circle", "diamond"))):
+            x, y = ([self.spec.name, area.row, area.column + 2 * place + offset] for offset in (0, 1))
+            dot = {"type": shape, "size": 10, "fill": {"color": colour}, "border": {"color": colour}}
+            paint = {"line": {"none": True}, "marker": dot}
+            chart.add_series({"name": mark.label, "categories": x + x[1:], "values": y + y[1:]} | paint)
+
     def chart(self, plot: Plot) -> None:
         area = self.name("xlstock_chart", Area(FIRST_ROW, HIDDEN + 3, plot.points + 1, len(plot.columns)))
         chart = self.book.add_chart({"type": plot.kind} | ({"subtype": "straight"} if plot.kind == "scatter" else {}))
@@ -180,26 +224,31 @@ class _Page:
             return [self.spec.name, area.row + 1, area.column + offset, area.last[0], area.column + offset]
 
         for offset, colour in zip(range(1, area.columns), look.SERIES):
-            paint = (
-                look.line(colour, plot.markers) if plot.kind == "scatter" else {"fill": {"color": colour}, "gap": 80}
-            )
+            paint = {"fill": {"color": colour}, "gap": 80} if plot.kind == "column" else look.line(colour, plot.markers)
             second = bool(plot.second_axis) and offset == area.columns - 1
             name = [self.spec.name, area.row, area.column + offset]
             chart.add_series(
                 {"name": name, "categories": column(0), "values": column(offset), "y2_axis": second} | paint
             )
+        if plot.marks:
+            self.marks(chart, plot)
         axes: tuple[dict[str, Any], ...] = (
             {"name": plot.x_title, "num_format": plot.x_format},
             {"name": plot.y_title, "num_format": plot.y_format},
         )
+        axes[0].update({"min": 1} if plot.x_title == "Period" else {})
+        axes[0].update(BY_NAME if plot.kind == "line" else {})
         axes[0].update({"max": 1} if "%" in plot.x_format else {})
+        axes[1].update({"max": 1} if "%" in plot.y_format else {})
         axes[1].update({"min": 0} if plot.kind == "column" else {})
-        look.dress_chart(chart, plot.title, axes[0], axes[1], area.columns > 2)
+        look.dress_chart(chart, plot.title, axes[0], axes[1], area.columns > 2 or bool(plot.marks))
         if plot.second_axis:
             chart.set_y2_axis(
                 {"name": plot.second_axis, "num_format": "0%", "max": 1, "name_font": {"bold": False, "size": 9}}
             )
-        chart.set_size({"width": (min(self.spec.width, 11) - CHART_COLUMN) * 96 - 20, "height": CHART_ROWS * 20 - 6})
+        chart.set_size(
+            {"width": (min(self.spec.width, 11) - CHART_COLUMN) * 96 - 20, "height": self.chart_rows * 20 - 6}
+        )
         self.sheet.insert_chart(
             FIRST_ROW, CHART_COLUMN, chart, {"x_offset": 16, "object_position": 2, "description": plot.title}
         )
@@ -232,6 +281,20 @@ class _Page:
                     heights.append(self.entries(row, block) if isinstance(block, Entries) else self.figures(row, block))
             row += max(heights) + 1
 
+    def _show_small_fractions(self) -> None:
+        """Whole units show no decimal, but 2.4 litres must not show as 2."""
+        decimal = self.book.add_format({"num_format": look.UNITS})
+        columns: dict[int, list[int]] = {}
+        for (row, column), style in sorted(self.looks.items()):
+            if style.get("num_format") == look.WHOLE:
+                columns.setdefault(column, []).append(row)
+        for column, rows in columns.items():
+            for _, run in groupby(enumerate(rows), lambda pair: pair[1] - pair[0]):
+                top, *others = (row for _, row in run)
+                cell = Area(top, column).plain
+                rule = {"type": "formula", "criteria": f"=AND(ABS({cell})<100,ROUND({cell},1)<>ROUND({cell},0))"}
+                self.sheet.conditional_format(top, column, top + len(others), column, rule | {"format": decimal})
+
     def write(self) -> None:
         spec = self.spec
         sheet = self.sheet
@@ -247,12 +310,13 @@ class _Page:
             )
         for name, area in self.memory.names(spec.name).items():
             self.book.define_name(f"'{spec.name}'!{name}", f"='{spec.name}'!{area.address}")
+        self._show_small_fractions()
         sheet.set_row(1, 40)
         sheet.set_column(0, 0, 36)
         sheet.set_column(1, HIDDEN - 1, 13)
         sheet.set_column(HIDDEN, HIDDEN + 20, None, None, {"hidden": True})
         sheet.hide_gridlines(2)
-        sheet.freeze_panes(self.frozen, 0)
+        sheet.freeze_panes(3, 0)
         sheet.print_area(0, 0, max(self.last_row, max(self.looks)[0]), spec.width - 1)
         look.one_page_wide(sheet)
         if spec.width <= 12:

@@ -8,7 +8,7 @@ import math
 import operator
 import re
 from collections.abc import Callable
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import ROUND_HALF_UP, ROUND_UP, Decimal
 from typing import Any
 
 from openpyxl.formula.tokenizer import Token, Tokenizer, TokenizerError
@@ -17,7 +17,8 @@ from scipy import special
 from xlstock import functions
 
 ERRORS = ("#VALUE!", "#NUM!", "#DIV/0!", "#N/A", "#REF!", "#NAME?", "#NULL!")
-_LINK = re.compile(r"(\[\d+\]!|'[^']*\.xlam'!|\b_xludf\.|\b_xll\.)(?=[A-Z_0-9]+\()", re.IGNORECASE)
+SPILL = "_xlstock_spill"
+_LINK = re.compile(r"(\[\d+\]!|'[^']*\.xlam'!|\bxlstock\.xlam!|\b_xludf\.|\b_xll\.)(?=[A-Z_0-9]+\()", re.IGNORECASE)
 
 
 class Unsupported(Exception):
@@ -50,8 +51,8 @@ def _text(value: Any) -> str:
     return f"{value + 0.0:.15g}" if isinstance(value, float) else value or ""
 
 
-def _rounded(value: Any, digits: Any) -> Decimal:
-    return Decimal(f"{_number(value):.15g}").quantize(Decimal(10) ** -int(_number(digits)), ROUND_HALF_UP)
+def _rounded(value: Any, digits: Any, way: str = ROUND_HALF_UP) -> Decimal:
+    return Decimal(f"{_number(value):.15g}").quantize(Decimal(1).scaleb(-int(_number(digits))), way)
 
 
 def _numbers(*values: Any) -> list[float]:
@@ -88,6 +89,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "NORMDIST": lambda x, mean, sd, total: float(special.ndtr((_number(x) - mean) / sd)) if total else _checked([]),
     "PI": lambda: math.pi,
     "ROUND": lambda x, digits: float(_rounded(x, digits)),
+    "ROUNDUP": lambda x, digits: float(_rounded(x, digits, ROUND_UP)),
     "SQRT": lambda x: math.sqrt(_number(x)),
     "SUM": lambda *values: math.fsum(_numbers(*values)),
     "SUMPRODUCT": lambda values: math.fsum(_numbers(values)),
@@ -129,7 +131,7 @@ def _call(name: str, arguments: list[Thunk]) -> Thunk:
 
 class _Parser:
     def __init__(self, formula: str, look_up: Callable[[str], Any]) -> None:
-        self.tokens = [token for token in Tokenizer(_LINK.sub("", formula)).items if token.type != Token.WSPACE][::-1]
+        self.tokens = [token for token in _tokens(formula) if token.type != Token.WSPACE][::-1]
         self.look_up = look_up
 
     def expression(self, above: int = 0) -> Thunk:
@@ -174,7 +176,7 @@ class _Parser:
                 rows[-1].append(self.expression()())
             return lambda: rows
         if token.subtype == Token.RANGE:
-            return lambda: self.look_up(token.value)
+            return lambda: self.look_up(token.value.replace(SPILL, "#"))
         value = {
             Token.NUMBER: float,
             Token.TEXT: lambda text: text[1:-1].replace('""', '"'),
@@ -184,12 +186,32 @@ class _Parser:
         return lambda: value
 
 
-def calls_in(formula: str) -> list[tuple[str, str]]:
-    """Each call to an xlstock function in a formula, innermost first: its name, and the text of its arguments."""
+def _tokens(formula: str) -> list[Token]:
+    """The tokenizer knows no spill sign, so A1# becomes a name that only a spreadsheet program can look up."""
+    spills_named = re.sub(r'"[^"]*"|(?<=\w)#', lambda found: SPILL if found[0] == "#" else found[0], formula)
     try:
-        tokens = Tokenizer(_LINK.sub("", formula)).items
+        return Tokenizer(_LINK.sub("", spills_named)).items
     except (TokenizerError, IndexError):
         return []
+
+
+def references_in(formula: str) -> list[str]:
+    return [token.value for token in _tokens(formula) if token.subtype == Token.RANGE]
+
+
+def spelt(formula: str) -> str:
+    """The same for a formula however a program has saved it."""
+    words = (
+        token.value.rpartition("!")[2] if token.subtype == Token.RANGE else token.value
+        for token in _tokens(formula)
+        if token.type != Token.WSPACE
+    )
+    return "".join(words).upper().replace("TRUE()", "TRUE").replace("FALSE()", "FALSE") or formula
+
+
+def calls_in(formula: str) -> list[tuple[str, str]]:
+    """Each call to an xlstock function in a formula, innermost first: its name, and the text of its arguments."""
+    tokens = _tokens(formula)
     calls = []
     opened = []
     for place, token in enumerate(tokens):
@@ -198,7 +220,7 @@ def calls_in(formula: str) -> list[tuple[str, str]]:
         elif token.type == Token.FUNC:
             start = opened.pop()
             if (name := tokens[start].value[:-1].lstrip("@").upper()) in functions.FUNCTIONS:
-                calls.append((name, "".join(each.value for each in tokens[start + 1 : place])))
+                calls.append((name, "".join(each.value for each in tokens[start + 1 : place]).replace(SPILL, "#")))
     return calls
 
 

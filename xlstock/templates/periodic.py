@@ -6,28 +6,30 @@ from typing import Any
 import numpy as np
 
 import xlstock
-from xlstock.functions.arguments import CHARGE, LAW, MONEY, QUANTITY, SPAN, TIME
+from xlstock.arrays import Floats
+from xlstock.functions.arguments import CHANCE, CHARGE, LAW, MONEY, QUANTITY, SPAN, TIME
 from xlstock.models.review.lost_sales import even_shares, outstanding
 from xlstock.templates.spec import (
+    Axis,
     Entries,
     Input,
+    Mark,
     Plot,
     Rows,
     Sheet,
     Table,
     Values,
-    axis,
     by_columns,
     consequences,
     explained,
+    in_whole_units,
     law,
     mean_and_sd,
     money,
-    points,
     quantity,
     two_way,
 )
-from xlstock.xlsx.look import AMOUNT, FINE, GENERAL, SHARE, UNITS, WHOLE
+from xlstock.xlsx.look import COST, FINE, GENERAL, SHARE, UNITS, WHOLE
 
 DAYS_A_YEAR = Input("days_a_year", "Days in a year", 260, SPAN, "on which you sell")
 HOLDING_RATE = Input("holding_rate", "Holding rate", 0.25, CHARGE, "of the unit cost, a year", "0%")
@@ -44,11 +46,33 @@ def _timing(review: float, lead_time: float, unit: str = "days") -> list[Input]:
     ]
 
 
+def _review_span(v: Values) -> tuple[float, float]:
+    """Your review period, and the time that an economic order lasts."""
+    economic = np.sqrt(2 * v.order_cost / (v.holding_cost * v.mean)) if v.mean else v.review
+    return min(v.review, max(economic, v.review / 5)) / 3, 1.5 * max(v.review, min(economic, 5 * v.review))
+
+
+REVIEWS = Axis("review", "Review period", _review_span, 18, allowed=SPAN, whole=lambda v: v.review >= 3)
+
+
 def _by_review(v: Values) -> Rows:
-    reviews = points(v, "review")
+    return _yearly_costs(v, REVIEWS.points(v))
+
+
+def _cheapest_review(v: Values, reviews: Floats) -> tuple[float, float]:
+    header, *rows = _yearly_costs(v, reviews)
+    best = min(rows, key=lambda row: row[header.index("Total")])
+    return best[0], best[header.index("Total")]
+
+
+def _yearly_costs(v: Values, reviews: Floats) -> Rows:
     terms = (v.mean, v.sd, v.holding_cost, v.shortage_cost, reviews, v.lead_time, v.law)
     cycles = v.days_a_year / reviews
-    found = xlstock.order_up_to_report(levels := xlstock.order_up_to(*terms), *terms)
+    if v.service is None:
+        levels = xlstock.order_up_to(*terms)
+    else:
+        levels = xlstock.service_level_s(v.mean, v.sd, v.service, "cycle", reviews, v.lead_time, v.law)
+    found = xlstock.order_up_to_report(levels, *terms)
     total = cycles * (found.cost + v.order_cost)
     return by_columns(
         Review_period=reviews,
@@ -76,6 +100,7 @@ PERIODIC = Sheet(
         *mean_and_sd(10, 6, "a day"),
         law("negbin"),
         *_timing(20, 10),
+        Input("service", "Service target", None, CHANCE, "blank: least cost", "0.0%", blank=None),
         money("price", "Selling price", 95),
         money("unit_cost", "Unit cost", 60),
         HOLDING_RATE,
@@ -85,9 +110,14 @@ PERIODIC = Sheet(
         Input("your_level", "Your level", 400, QUANTITY, "units, to compare"),
         "Worked out",
         HOLDING_COST,
-        Input("best_level", "Best level", f"=ORDER_UP_TO({_TERMS})", QUANTITY, "units", UNITS),
-        "The table and chart",
-        *axis("review", "Review period", 4, 2, 14, allowed=SPAN),
+        Input(
+            "best_level",
+            "Best level",
+            f'=IF(service="",ORDER_UP_TO({_TERMS}),SERVICE_LEVEL_S(mean,sd,service,"cycle",review,lead_time,law))',
+            QUANTITY,
+            "units",
+            WHOLE,
+        ),
     ],
     [
         [
@@ -95,22 +125,54 @@ PERIODIC = Sheet(
                 f'ORDER_UP_TO_REPORT({{level}},{_TERMS},"average",0,"{{field}}")',
                 "days_a_year/review",
                 [
-                    ("Safety stock", UNITS, "[safety_stock]", False),
-                    ("Average stock", UNITS, "[average_stock]", False),
+                    ("Safety stock", WHOLE, "[safety_stock]", False),
+                    ("Average stock", WHOLE, "[average_stock]", False),
                     ("Chance of running short", SHARE, "[stockout_risk]", False),
                     ("Fill rate", SHARE, "[fill_rate]", False),
                     ("Units short", UNITS, "[shortage]", True),
                     ("Purchases", WHOLE, "mean*review*unit_cost", True),
-                    ("Holding cost", AMOUNT, "[holding_cost]", True),
-                    ("Shortage cost", AMOUNT, "[shortage_cost]", True),
-                    ("Order cost", AMOUNT, "order_cost", True),
+                    ("Holding cost", COST, "[holding_cost]", True),
+                    ("Shortage cost", COST, "[shortage_cost]", True),
+                    ("Order cost", COST, "order_cost", True),
                     ("Margin after those three", WHOLE, "mean*review*(price-unit_cost)-[cost]-order_cost", True),
                 ],
             )
         ],
-        [Table("reviews", "Yearly cost by review period", _by_review, (GENERAL, UNITS, *[WHOLE] * 5, SHARE))],
+        [Table("reviews", "Yearly cost by review period", _by_review, (GENERAL, *[WHOLE] * 6, SHARE))],
     ],
-    Plot("Yearly cost by review period", "reviews", (0, 5, 2, 4), "Review period, days", "Cost a year"),
+    Plot(
+        "Yearly cost by review period",
+        "reviews",
+        (0, 5, 2, 4),
+        "Review period, days",
+        "Cost a year",
+        marks=(
+            Mark("Cheapest", lambda v: _cheapest_review(v, REVIEWS.points(v))),
+            Mark("Yours", lambda v: _cheapest_review(v, np.array([v.review]))),
+        ),
+    ),
+    axes=[REVIEWS],
+)
+
+
+METHODS = {"quick": "myopic", "exact": "optimal"}
+
+
+def _stock_span(v: Values) -> tuple[float, float]:
+    """Up to where nothing is ordered."""
+    terms = v.yearly_demand / v.days_a_year, v.sd, v.holding_cost, v.shortage_cost, v.review, v.lead_time, v.law
+    return 0.0, 1.1 * max(v.on_hand, xlstock.order_up_to(*terms))
+
+
+STOCKS = Axis("stock", "On hand", _stock_span, 22, whole=in_whole_units)
+DEMANDS = Axis("demand", "Yearly demand", lambda v: (v.yearly_demand / 3, 2 * v.yearly_demand), 7, across=True)
+DUE = Axis(
+    "due",
+    "On order",
+    lambda v: (0.0, max(v.on_order, 1.3 * v.yearly_demand * v.review / v.days_a_year)),
+    6,
+    across=True,
+    whole=in_whole_units,
 )
 
 
@@ -123,21 +185,30 @@ def _order(v: Values, on_hand: Any, on_order: Any, yearly: Any) -> Any:
     due = on_order.ravel() * bool(count)
     if count > 1:
         due = even_shares(due, count)
-    terms = yearly.ravel() / v.days_a_year, sd, v.holding_cost, v.shortage_cost, v.review, v.lead_time, v.law, v.method
+    terms = (
+        yearly.ravel() / v.days_a_year,
+        sd,
+        v.holding_cost,
+        v.shortage_cost,
+        v.review,
+        v.lead_time,
+        v.law,
+        METHODS[v.method],
+    )
     return xlstock.lost_sales_order(stock, due, *terms).reshape(on_hand.shape)
 
 
 def _by_demand(v: Values) -> Rows:
-    stocks = points(v, "stock")
-    yearly = points(v, "demand")
+    stocks = STOCKS.points(v)
+    yearly = DEMANDS.points(v)
     return two_way(
         "On hand (down), yearly demand (across)", stocks, yearly, _order(v, stocks[:, None], v.on_order, yearly)
     )
 
 
 def _by_outstanding(v: Values) -> Rows:
-    stocks = points(v, "stock")
-    due = points(v, "due")
+    stocks = STOCKS.points(v)
+    due = DUE.points(v)
     return two_way("On hand, on order", stocks, due, _order(v, stocks[:, None], due, v.yearly_demand))
 
 
@@ -161,15 +232,19 @@ LOST_SALES = Sheet(
         HOLDING_RATE,
         money("shortage_cost", "Cost of a sale lost", 140),
         DAYS_A_YEAR,
-        Input("method", "Method", "myopic", ("myopic", "optimal"), "pick from the list", blank="myopic"),
+        Input(
+            "method",
+            "Method",
+            "quick",
+            tuple(METHODS),
+            "exact is slower",
+            blank="quick",
+            former_words={old: new for new, old in METHODS.items()},
+        ),
         Input("on_hand", "Stock on hand", 3, QUANTITY, "units"),
         Input("on_order", "On order", 5, QUANTITY, "units, in all"),
         "Worked out",
         HOLDING_COST,
-        "The tables and chart",
-        *axis("stock", "On hand", 0, 2, 13),
-        *axis("demand", "Yearly demand", 50, 50, 6, across=True),
-        *axis("due", "On order", 0, 3, 5, across=True),
     ],
     [
         [
@@ -177,7 +252,16 @@ LOST_SALES = Sheet(
             Table("by_outstanding", "The order, by stock on hand and on order", _by_outstanding, (GENERAL, WHOLE), 9),
         ]
     ],
-    Plot("The order by stock on hand", "by_outstanding", (0, 0.0, 0.5, 1.0), "On hand", "Order", series="{} on order"),
+    Plot(
+        "The order by stock on hand",
+        "by_outstanding",
+        (0, 0.0, 0.5, 1.0),
+        "On hand",
+        "Order",
+        series="{} on order",
+        marks=[Mark("Your order now", lambda v: (v.on_hand, float(_order(v, v.on_hand, v.on_order, v.yearly_demand))))],
+    ),
+    axes=[STOCKS, DEMANDS, DUE],
     width=15,
 )
 
@@ -205,10 +289,30 @@ def _levels(v: Values) -> Rows:
     return by_columns(Level=_shared(v, v.limit).level, With_no_limit=_shared(v, 1e100).level)
 
 
+def _limit_span(v: Values) -> tuple[float, float]:
+    """From below your limit to just past all that the articles want."""
+    wanted = _shared(v, 1e100).used
+    return 0.8 * min(v.limit, wanted), 1.03 * max(wanted, min(v.limit, 2 * wanted))
+
+
+LIMITS = Axis("limit", "Limit", _limit_span, 20, allowed=MONEY)
+
+
+def _with_no_limit(v: Values) -> tuple[float, float]:
+    found = _shared(v, 1e100)
+    return found.used, found.cost
+
+
 def _by_limit(v: Values) -> Rows:
-    found = [_shared(v, limit) for limit in points(v, "limit")]
-    figures = {name.capitalize(): [each[name] for each in found] for name in ("cost", "used", "shadow_price", "gap")}
-    return by_columns(Limit=points(v, "limit"), **figures)
+    limits = LIMITS.points(v)
+    found = [_shared(v, limit) for limit in limits]
+    titles = {
+        "Cost": "cost",
+        "Used": "used",
+        "Worth_of_one_more_unit": "shadow_price",
+        "Cost_may_be_too_high_by": "gap",
+    }
+    return by_columns(Limit=limits, **{title: [each[name] for each in found] for title, name in titles.items()})
 
 
 SHARED_LIMIT = Sheet(
@@ -221,8 +325,6 @@ SHARED_LIMIT = Sheet(
         Input("limit", "Space or money to share", 900, MONEY),
         Input("storable", "Is what is left kept?", "no", ("yes", "no"), "no: it is sold off"),
         *_timing(1, 0, "periods; only if kept"),
-        "The table and chart",
-        *axis("limit", "Limit", 750, 25, 14),
     ],
     [
         [
@@ -239,9 +341,20 @@ SHARED_LIMIT = Sheet(
                 ],
                 12,
             ),
-            Table("levels", "What to stock", _levels, (UNITS,), 8),
+            Table("levels", "What to stock", _levels, (WHOLE,), 8),
         ],
-        [Table("limits", "Cost against the limit", _by_limit, (GENERAL, AMOUNT, UNITS, FINE))],
+        [Table("limits", "Cost against the limit", _by_limit, (GENERAL, COST, WHOLE, FINE))],
     ],
-    Plot("Cost against the limit", "limits", (0, 1), "Limit", "Cost a period"),
+    Plot(
+        "Cost against the limit",
+        "limits",
+        (0, 1),
+        "Limit",
+        "Cost a period",
+        marks=(
+            Mark("With no limit", _with_no_limit),
+            Mark("Your limit", lambda v: (v.limit, _shared(v, v.limit).cost)),
+        ),
+    ),
+    axes=[LIMITS],
 )

@@ -10,23 +10,24 @@ from xlstock.functions.arguments import QUANTITY
 from xlstock.functions.arguments import SHARE as A_SHARE
 from xlstock.models.seasonal.programme import half_normal_table
 from xlstock.templates.spec import (
+    Axis,
     Entries,
     Input,
+    Mark,
     Plot,
     Rows,
     Sheet,
     Table,
     Values,
-    axis,
     by_columns,
+    in_whole_units,
     law,
     mean_and_sd,
     money,
-    points,
     quantity,
     two_way,
 )
-from xlstock.xlsx.look import AMOUNT, GENERAL, SHARE, UNITS, WHOLE
+from xlstock.xlsx.look import COST, GENERAL, SHARE, UNITS, WHOLE
 
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
 
@@ -74,22 +75,31 @@ def _year_costs(v: Values) -> Rows:
         "Emergency purchases": "emergency_cost",
         "Storage": "storage_cost",
         "Interest": "interest_cost",
-        "Levelling penalty": "levelling_cost",
-        "Variance penalty": "variance_cost",
+        "Penalty on uneven orders": "levelling_cost",
+        "Penalty on unsure orders": "variance_cost",
         "The year": "cost",
-        "Penalty that levels a first order": "penalty_low",
-        "Penalty that levels them all": "penalty_high",
+        "Penalty that evens a first order": "penalty_low",
+        "Penalty that evens them all": "penalty_high",
     }
     return [["Item", "Amount"], *([label, found.get(field, "none")] for label, field in parts.items())]
 
 
+PENALTIES = Axis("penalty", "Penalty", lambda v: (0.0, max(2 * v.level_penalty, 0.25 * np.mean(v.prices))), 14)
+
+
+def _by_name(v: Values, **columns: Any) -> Rows:
+    """A chart's rows, with the periods' own names."""
+    names = [name or f"{number}" for number, name in enumerate(v.period_names, 1)]
+    return by_columns(Period=names, Demand=v.means, **columns)
+
+
 def _by_penalty(v: Values) -> Rows:
-    penalties = points(v, "penalty")
+    penalties = PENALTIES.points(v)
     cost, paid, orders = zip(
         *([_programme(v, each, field) for field in ("cost", "levelling_cost", "order")] for each in penalties)
     )
     return by_columns(
-        Levelling_penalty=penalties,
+        Penalty_on_uneven_orders=penalties,
         Cost=cost,
         Without_the_penalty=np.subtract(cost, paid),
         Smallest_order=np.min(orders, axis=1),
@@ -112,13 +122,11 @@ SEASONAL = Sheet(
     [
         "The article",
         money("storage_cost", "Storage", 0.4, "a unit of closing stock"),
-        money("level_penalty", "Levelling penalty", 0.3, "a unit off the target"),
-        _argument("SEASONAL_PLAN", "variance_penalty", "Variance penalty", 0, "a unit of variance"),
-        _argument("SEASONAL_PLAN", "target_flow", "Target flow", 128, "blank for mean demand"),
+        money("level_penalty", "Penalty on uneven orders", 0.3, "a unit off the target"),
+        _argument("SEASONAL_PLAN", "variance_penalty", "Penalty on unsure orders", 0, "a unit of variance"),
+        _argument("SEASONAL_PLAN", "target_flow", "The even order to aim at", 128, "blank for mean demand"),
         law("half-normal"),
         _argument("SEASONAL_PLAN", "method", "Method", "average", "pick from the list"),
-        "The table of penalties",
-        *axis("penalty", "Penalty", 0, 0.25, 13),
     ],
     [
         [
@@ -137,15 +145,25 @@ SEASONAL = Sheet(
                 ],
                 14,
             ),
-            Table("programme", "The programme", _by_period, (GENERAL, *[UNITS] * 4, SHARE), 8),
+            Table("programme", "The programme", _by_period, (GENERAL, *[WHOLE] * 4, SHARE), 8),
         ],
         [
-            Table("costs", "The year's cost", _year_costs, (AMOUNT,)),
+            Table("costs", "The year's cost", _year_costs, (COST,)),
             Table("half_normal", "The half-normal law, in scales above its floor", _half_normal, ("0%", "0.0000"), 8),
         ],
-        [Table("penalties", "Cost against the levelling penalty", _by_penalty, (GENERAL, WHOLE, WHOLE, UNITS))],
+        [Table("penalties", "Cost against the penalty on uneven orders", _by_penalty, (GENERAL, WHOLE))],
     ],
-    Plot("Levels and mean orders through the year", "programme", (0, 1, 2), "Period", "Units", markers=True),
+    Plot(
+        "Levels and mean orders through the year",
+        "programme",
+        (0, 1, 2, 3),
+        "",
+        "Units",
+        kind="line",
+        points=133,
+        rows=lambda v: _by_name(v, Level=_programme(v).level, Mean_order=_programme(v).order),
+    ),
+    axes=[PENALTIES],
     width=15,
 )
 
@@ -180,9 +198,19 @@ def _suppliers(v: Values) -> Rows:
     ]
 
 
+def _stock_span(v: Values) -> tuple[float, float]:
+    return 0.0, 1.05 * max(v.stock, _policy(v, v.stock, v.in_transit, v.on_time).critical_stock)
+
+
+STOCKS = Axis("stock", "Stock", _stock_span, 22, whole=in_whole_units)
+TRANSIT = Axis(
+    "transit", "In transit", lambda v: (0.0, max(v.in_transit, 2 * v.mean)), 10, across=True, whole=in_whole_units
+)
+
+
 def _by_state(v: Values) -> Rows:
-    stocks = points(v, "stock")
-    late = points(v, "transit")
+    stocks = STOCKS.points(v)
+    late = TRANSIT.points(v)
     return two_way(
         "Stock (down), in transit (across)", stocks, late, _policy(v, stocks[:, None], late, v.on_time).order
     )
@@ -206,15 +234,21 @@ LATE_DELIVERIES = Sheet(
         _argument("DELIVERY_POLICY", "discount", "Discount factor", 1, "1 for none"),
         Input("stock", "Stock now", 30, QUANTITY, "units"),
         Input("in_transit", "Late order in transit", 0, QUANTITY, "units"),
-        "The table and chart",
-        *axis("stock", "Stock", 0, 5, 17),
-        *axis("transit", "In transit", 0, 5, 9, across=True),
     ],
     [
-        [Table("suppliers", "What unreliability costs", _suppliers, (UNITS, UNITS, UNITS, AMOUNT), by_row=True)],
+        [Table("suppliers", "What unreliability costs", _suppliers, (WHOLE, WHOLE, WHOLE, COST), by_row=True)],
         [Table("orders", "The order, by stock and order in transit", _by_state, (GENERAL, WHOLE))],
     ],
-    Plot("The order by stock", "orders", (0, 0.0, 0.5, 1.0), "Stock", "Order", series="{} in transit"),
+    Plot(
+        "The order by stock",
+        "orders",
+        (0, 0.0, 0.5, 1.0),
+        "Stock",
+        "Order",
+        series="{} in transit",
+        marks=[Mark("Your order now", lambda v: (v.stock, _policy(v, v.stock, v.in_transit, v.on_time).order))],
+    ),
+    axes=[STOCKS, TRANSIT],
 )
 
 
@@ -241,6 +275,13 @@ def _orders(v: Values) -> Rows:
         Closing_stock=found.stock,
         Units_owed=found.shortage,
         Chance_of_being_short=found.stockout_risk,
+    )
+
+
+def _against_demand(v: Values) -> Rows:
+    found = _schedule(v)
+    return by_columns(
+        Period=np.arange(len(v.means)) + 1.0, Demand=v.means, Order=found.order, Closing_stock=found.stock
     )
 
 
@@ -276,8 +317,16 @@ SCHEDULE = Sheet(
                 ],
                 16,
             ),
-            Table("orders", "The schedule", _orders, (GENERAL, UNITS, UNITS, AMOUNT, SHARE), 6),
+            Table("orders", "The schedule", _orders, (GENERAL, WHOLE, UNITS, UNITS, SHARE), 6),
         ]
     ],
-    Plot("Orders and closing stock", "orders", (0, 1, 2), "Period", "Units", markers=True),
+    Plot(
+        "Demand, orders and closing stock",
+        "orders",
+        (0, 1, 2, 3),
+        "Period",
+        "Units",
+        markers=True,
+        rows=_against_demand,
+    ),
 )

@@ -61,7 +61,7 @@ def self_test() -> bytes:
     figure = styles(num_format="#,##0.0000")
     for row, (title, formula, expected) in enumerate(rows, 5):
         sheet.write(f"A{row}", title)
-        sheet.write_formula(f"B{row}", f"={formula}", figure, "")
+        sheet.write_dynamic_array_formula(f"B{row}:B{row}", f"={formula}", figure, "")
         sheet.write(f"C{row}", expected, figure)
         test = f'=IF(IFERROR(ABS(B{row}/C{row}-1)<0.000001,FALSE),"pass","FAIL")'
         sheet.write_formula(f"D{row}", test, styles(align="center", bold=True), "not run")

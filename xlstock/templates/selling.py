@@ -7,24 +7,25 @@ from xlstock.functions.arguments import CHARGE, QUANTITY, SIGNED_MONEY
 from xlstock.functions.arguments import SHARE as A_SHARE
 from xlstock.laws.search import rounded_up
 from xlstock.templates.spec import (
+    Axis,
     Entries,
     Input,
+    Mark,
     Plot,
     Rows,
     Sheet,
     Table,
     Values,
-    axis,
     by_columns,
     consequences,
     explained,
+    in_whole_units,
     law,
     mean_and_sd,
     money,
-    points,
     quantity,
 )
-from xlstock.xlsx.look import AMOUNT, GENERAL, SHARE, UNITS, WHOLE
+from xlstock.xlsx.look import AMOUNT, COST, GENERAL, SHARE, UNITS, WHOLE
 
 PRICES = [
     money("price", "Selling price", 1.2),
@@ -35,8 +36,24 @@ PRICES = [
 _TERMS = "mean,sd,holding_cost,shortage_cost,law"
 
 
+def _level_span(v: Values) -> tuple[float, float]:
+    """Your level is taken in, unless it is far off."""
+    low, high = xlstock.service_level_s(v.mean, v.sd, [0.07, 0.995], law=v.law).tolist()
+    low = min(low, v.best_level)
+    high = max(high, v.best_level, low + 1e-3 * v.mean)
+    yours = v.your_level if 2 * low - high <= v.your_level <= 2 * high - low else v.best_level
+    return min(low, yours), max(high, yours)
+
+
+LEVELS = Axis("level", "Level", _level_span, 20, whole=in_whole_units)
+
+
+def _cost_at(v: Values, level: float) -> tuple[float, float]:
+    return level, xlstock.newsvendor_report(level, v.mean, v.sd, v.holding_cost, v.shortage_cost, v.law, "cost")
+
+
 def _by_level(v: Values) -> Rows:
-    levels = points(v, "level")
+    levels = LEVELS.points(v)
     found = xlstock.newsvendor_report(levels, v.mean, v.sd, v.holding_cost, v.shortage_cost, v.law)
     return by_columns(
         Level=levels,
@@ -74,9 +91,7 @@ NEWSVENDOR = Sheet(
             '=IF(backup_cost="",price,backup_cost)-unit_cost',
             "price or backup, less cost",
         ),
-        Input("best_level", "Best level", f"=NEWSVENDOR_S({_TERMS})", QUANTITY, "units", UNITS),
-        "The table and chart",
-        *axis("level", "Level", 270, 5, 17),
+        Input("best_level", "Best level", f"=NEWSVENDOR_S({_TERMS})", QUANTITY, "units", WHOLE),
     ],
     [
         [
@@ -86,21 +101,29 @@ NEWSVENDOR = Sheet(
                 [
                     ("Chance of running short", SHARE, "[stockout_risk]", False),
                     ("Fill rate", SHARE, "[fill_rate]", False),
-                    ("Units sold from stock", UNITS, "[served]", True),
-                    ("Units short", UNITS, "[shortage]", True),
-                    ("Units left over", UNITS, "[leftover]", True),
-                    ("Cost of both", AMOUNT, "[cost]", True),
-                    ("Margin", AMOUNT, "(price-unit_cost)*([served]+[shortage])-[cost]", True),
+                    ("Units sold from stock", WHOLE, "[served]", True),
+                    ("Units short", WHOLE, "[shortage]", True),
+                    ("Units left over", WHOLE, "[leftover]", True),
+                    ("Cost of both", COST, "[cost]", True),
+                    ("Margin", COST, "(price-unit_cost)*([served]+[shortage])-[cost]", True),
                 ],
             )
         ],
-        [
-            Table(
-                "levels", "Cost and service by level, for one period", _by_level, (GENERAL, AMOUNT, SHARE, SHARE, UNITS)
-            )
-        ],
+        [Table("levels", "Cost and service by level, for one period", _by_level, (GENERAL, COST, SHARE, SHARE, UNITS))],
     ],
-    Plot("Cost and service by level", "levels", (0, 1, 2), "Level", "Cost a period", "Chance of no shortage"),
+    Plot(
+        "Cost and service by level",
+        "levels",
+        (0, 1, 2),
+        "Level",
+        "Cost a period",
+        "Chance of no shortage",
+        marks=(
+            Mark("Best level", lambda v: _cost_at(v, v.best_level)),
+            Mark("Your level", lambda v: _cost_at(v, v.your_level)),
+        ),
+    ),
+    axes=[LEVELS],
 )
 
 
@@ -136,8 +159,19 @@ def _verdict(v: Values) -> str:
     return f"{even}; at {v.price:,.2f}, expect {outcome}, with a {found.probability:.0%} chance of a profit."
 
 
+def _price_span(v: Values) -> tuple[float, float]:
+    """Your price and the one that breaks even, and as far round them as the profit is in doubt."""
+    found = _statement(v)
+    even = found.get("price", v.price)
+    doubt = max(3 * found.profit_sd * v.price / max(found.sales, 1e-9), 0.005 * v.price, 0.05)
+    return min(v.price, even) - doubt, max(v.price, even) + doubt
+
+
+PRICE_AXIS = Axis("price", "Price", _price_span, 20)
+
+
 def _by_price(v: Values) -> Rows:
-    prices = points(v, "price")
+    prices = PRICE_AXIS.points(v)
     found = [_statement(v, price) for price in prices]
     return by_columns(
         Price=prices, Expected_profit=[f.profit for f in found], Chance_of_a_profit=[f.probability for f in found]
@@ -157,8 +191,6 @@ BREAK_EVEN = Sheet(
         PRICES[3],
         Input("fixed_cost", "Fixed cost", 3473000, PRICES[0].allowed, "for all the periods", WHOLE),
         law("normal"),
-        "The table and chart",
-        *axis("price", "Price", 10.1, 0.01, 19),
     ],
     [
         [
@@ -177,7 +209,20 @@ BREAK_EVEN = Sheet(
         [Table("income", "Income statement", _income, (WHOLE,) * 7 + (SHARE, AMOUNT), by_row=True)],
         [Table("prices", "Profit by price, with the same levels and demand", _by_price, (AMOUNT, WHOLE, SHARE))],
     ],
-    Plot("Profit by price", "prices", (0, 1, 2), "Price", "Expected profit", "Chance of a profit", x_format="0.00"),
+    Plot(
+        "Profit by price",
+        "prices",
+        (0, 1, 2),
+        "Price",
+        "Expected profit",
+        "Chance of a profit",
+        x_format="0.00",
+        marks=(
+            Mark("Break-even price", lambda v: (_statement(v).get("price"), 0.0 if "price" in _statement(v) else None)),
+            Mark("Your price", lambda v: (v.price, _statement(v).profit)),
+        ),
+    ),
+    axes=[PRICE_AXIS],
 )
 
 
@@ -231,14 +276,6 @@ ECHELON = Sheet(
     ],
     [
         [
-            Table(
-                "policies",
-                "Against finished goods only",
-                _against_finished_goods,
-                (GENERAL, WHOLE, WHOLE, WHOLE, WHOLE, SHARE),
-            )
-        ],
-        [
             Entries(
                 "Stages, finished goods first",
                 [
@@ -249,6 +286,14 @@ ECHELON = Sheet(
                 10,
             ),
             Table("stages", "What to hold", _by_stage, (WHOLE, WHOLE, WHOLE, SHARE), 4),
+        ],
+        [
+            Table(
+                "policies",
+                "Against finished goods only",
+                _against_finished_goods,
+                (GENERAL, WHOLE, WHOLE, WHOLE, WHOLE, SHARE),
+            )
         ],
     ],
     Plot("Expected cost", "policies", (0, 2), "", "Cost", kind="column", points=2),

@@ -4,33 +4,51 @@ import numpy as np
 
 import xlstock
 from xlstock.functions import spares as declared
-from xlstock.functions.arguments import CHANCE, CHARGE, MONEY, QUANTITY
+from xlstock.functions.arguments import CHANCE, CHARGE, MONEY, QUANTITY, SPAN
 from xlstock.models.spares.kit import CURVE_SAFETIES, Choice, Kit
 from xlstock.templates.spec import (
+    Axis,
     Entries,
     Figures,
     Input,
+    Mark,
     Plot,
     Rows,
     Sheet,
     Table,
     Values,
-    axis,
     by_columns,
     explained,
     money,
-    points,
     two_way,
 )
-from xlstock.xlsx.look import AMOUNT, FINE, FINE_SHARE, GENERAL, WHOLE
+from xlstock.xlsx.look import AMOUNT, COST, FINE_SHARE, GENERAL, SHARE, WHOLE
 
 _TERMS = "consumed,observed,part_cost,stockout_cost,rate_min,rate_max"
 _REPORT = '=BAYES_REPORT({},consumed,observed,rate_min,rate_max,"{}")'
 
 
+CONSUMED = Axis("consumed", "Parts used", lambda v: (0.0, max(2 * v.consumed, 12)), 15, whole=lambda _: True)
+OBSERVED = Axis(
+    "observed",
+    "Periods",
+    lambda v: (v.observed / 4, 2.5 * v.observed),
+    12,
+    across=True,
+    allowed=SPAN,
+)
+
+
+def _by_use(v: Values) -> Rows:
+    consumed = CONSUMED.points(v)
+    periods = v.observed * np.array([0.5, 1, 2])
+    allowances = xlstock.bayes_spares(consumed[:, None], periods, v.part_cost, v.stockout_cost, v.rate_min, v.rate_max)
+    return two_way("", consumed, periods, allowances)
+
+
 def _by_history(v: Values) -> Rows:
-    consumed = points(v, "consumed")
-    observed = points(v, "observed")
+    consumed = CONSUMED.points(v)
+    observed = OBSERVED.points(v)
     body = xlstock.bayes_spares(consumed[:, None], observed, v.part_cost, v.stockout_cost, v.rate_min, v.rate_max)
     return two_way("Parts used (down), periods observed (across)", consumed, observed, body)
 
@@ -41,7 +59,7 @@ SPARES = Sheet(
     "How many of a slow-moving spare to hold",
     explained(
         '"Hold "&allowance&" spares: the chance of not running out in a period is then '
-        f'"&FIXED(100*{_REPORT.format("allowance", "safety")[1:]},3)&"%."',
+        f'"&FIXED(100*{_REPORT.format("allowance", "safety")[1:]},2)&"%."',
         f'"BAYES_SPARES",{_TERMS}',
     ),
     [
@@ -55,9 +73,6 @@ SPARES = Sheet(
         Input("your_allowance", "Your allowance", 3, QUANTITY, "to compare"),
         "Worked out",
         Input("allowance", "Best allowance", f"=BAYES_SPARES({_TERMS})", QUANTITY, "spares"),
-        "The table and chart",
-        *axis("consumed", "Parts used", 0, 1, 13),
-        *axis("observed", "Periods", 1, 1, 10, across=True, allowed=declared.OBSERVED.allowed),
     ],
     [
         [
@@ -68,11 +83,11 @@ SPARES = Sheet(
                     [label, style, *(formula.replace("@", held) for held in ("allowance", "your_allowance"))]
                     for label, style, formula in (
                         ("Spares held", WHOLE, "=@"),
-                        ("Chance of not running out", "0.000%", _REPORT.format("@", "safety")),
-                        ("Spares short", "0.0000", _REPORT.format("@", "shortage")),
+                        ("Chance of not running out", FINE_SHARE, _REPORT.format("@", "safety")),
+                        ("Spares short", "0.000", _REPORT.format("@", "shortage")),
                         (
                             "Cost of spares and stock-outs",
-                            AMOUNT,
+                            COST,
                             _REPORT.format("@", "shortage") + "*stockout_cost+@*part_cost",
                         ),
                     )
@@ -88,14 +103,23 @@ SPARES = Sheet(
         "Parts used",
         "Allowance",
         series="{} observed",
+        rows=_by_use,
+        marks=(
+            Mark("Best allowance", lambda v: (v.consumed, v.allowance)),
+            Mark("Yours", lambda v: (v.consumed, v.your_allowance)),
+        ),
     ),
+    axes=[CONSUMED, OBSERVED],
 )
+
+
+PRIORS = {"alone": "flat", "by the list": "learnt"}
 
 
 def _kit(v: Values) -> Kit:
     lists = v.consumed, v.observed, v.part_costs, v.current, v.scrap_values
     consumed, observed, *rest = (np.array(each, dtype=float) for each in lists)
-    return declared.kit_of(consumed, observed, rest[0], rest[1], rest[2], v.prior)
+    return declared.kit_of(consumed, observed, rest[0], rest[1], rest[2], PRIORS[v.prior])
 
 
 def _choices(v: Values) -> dict[str, Choice]:
@@ -168,7 +192,13 @@ def _decision(v: Values) -> str:
     )
 
 
-_KIT_FORMATS = (WHOLE, WHOLE, FINE, FINE_SHARE)
+def _marked(v: Values, current: bool) -> tuple[float, float]:
+    kit = _kit(v)
+    choice = kit.judge(kit.owned) if current else kit.for_stockout_cost(v.stockout_cost)
+    return choice.safety, choice.spend
+
+
+_KIT_FORMATS = (WHOLE, WHOLE, AMOUNT, SHARE)
 _PARTS = ["Pump seal", "Drive belt", "Bearing", "Gearbox", "Relay", "Sensor", "Control board", "Fuse"]
 
 KIT = Sheet(
@@ -183,13 +213,17 @@ KIT = Sheet(
         money("stockout_cost_high", "A higher one", 100000, "to compare", allowed=CHARGE),
         money("budget", "A budget", 1500, "to spend, net of scrap"),
         Input("safety", "A whole-kit safety", 0.95, CHANCE, "that no part runs out", "0.0%"),
-        Input("prior", "Prior", "flat", ("flat", "learnt"), "learnt needs 10 parts", blank="flat"),
+        Input(
+            "prior",
+            "Judge each part",
+            "alone",
+            tuple(PRIORS),
+            "by the list: 10 parts or more",
+            blank="alone",
+            former_words={old: new for new, old in PRIORS.items()},
+        ),
     ],
     [
-        [
-            Table("kits", "Kits side by side", _side_by_side, (GENERAL, *_KIT_FORMATS)),
-            Table("curve", "The cheapest kit for each safety", _curve, ("0.0%", *_KIT_FORMATS), 8),
-        ],
         [
             Entries(
                 "Parts",
@@ -209,10 +243,23 @@ KIT = Sheet(
             Table("allowances", "Allowances", _allowances, (WHOLE,), 8),
         ],
         [
+            Table("kits", "Kits side by side", _side_by_side, (GENERAL, *_KIT_FORMATS)),
+            Table("curve", "The cheapest kit for each safety", _curve, ("0.0%", *_KIT_FORMATS), 8),
+        ],
+        [
             Table("changes", "Changes to reach the main kit, best first", _changes, (GENERAL, "+0;-0", WHOLE)),
             Table("classes", "Their totals by class", _by_class, (GENERAL, WHOLE), 8),
         ],
     ],
-    Plot("What whole-kit safety costs", "curve", (4, 2), "Whole-kit safety", "To spend", markers=True, x_format="0%"),
+    Plot(
+        "What whole-kit safety costs",
+        "curve",
+        (4, 2),
+        "Whole-kit safety",
+        "To spend",
+        markers=True,
+        x_format="0%",
+        marks=(Mark("Main kit", lambda v: _marked(v, False)), Mark("Current kit", lambda v: _marked(v, True))),
+    ),
     width=13,
 )

@@ -5,8 +5,8 @@ and may rename or drop nothing without raising FORMAT and migrating.
 """
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from types import SimpleNamespace
 from typing import Any
 
@@ -16,9 +16,10 @@ from xlstock.arrays import Floats
 from xlstock.errors import require
 from xlstock.functions import arguments
 from xlstock.functions.declaration import REQUIRED, Arg, Domain
-from xlstock.xlsx.look import GENERAL
+from xlstock.laws import is_whole
+from xlstock.xlsx.look import GENERAL, WHOLE
 
-FORMAT = 1
+FORMAT = 2
 MOST_ROWS = 2_000
 MOST_COLUMNS = 50
 
@@ -28,7 +29,10 @@ Rows = list[list[Any]]
 
 @dataclass(frozen=True)
 class Input:
-    """A named cell, or a named column of a list. An example that starts with = is worked out from other inputs."""
+    """A named cell, or a named column of a list. An example that starts with = is worked out from other inputs.
+
+    `former_words` are choices that it once had, and what each is called now.
+    """
 
     name: str
     label: str
@@ -37,6 +41,7 @@ class Input:
     unit: str = ""
     format: str = GENERAL
     blank: Any = REQUIRED
+    former_words: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def arg(self) -> Arg:
@@ -77,10 +82,72 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Mark:
+    """A point on a chart, such as the recommended level. It is left out where its figures are None."""
+
+    label: str
+    point: Callable[[Values], tuple[Any, Any]]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A table's rows, or its columns if `across`. Left blank, they cover the `span` that the inputs give."""
+
+    name: str
+    label: str
+    span: Callable[[Values], tuple[float, float]]
+    count: int
+    across: bool = False
+    allowed: Domain = arguments.QUANTITY
+    whole: Callable[[Values], bool] = lambda _: False
+
+    @property
+    def inputs(self) -> list[Input]:
+        return [
+            Input(f"{self.name}_first", f"{self.label}: first", None, self.allowed, blank=None),
+            Input(f"{self.name}_step", f"{self.label}: step", None, STEP, blank=None),
+            Input(
+                f"{self.name}_count",
+                f"{self.label}: how many",
+                None,
+                COUNT_ACROSS if self.across else COUNT,
+                blank=None,
+            ),
+        ]
+
+    def points(self, values: Values) -> Floats:
+        first, step, count = (getattr(values, each.name) for each in self.inputs)
+        if None in (first, step):
+            low, high = self.span(values)
+            low = max(low, self.allowed.low) if first is None else first
+            step = step or _round_step(max(high - low, 0.0) / max((count or self.count) - 2, 1), self.whole(values))
+            if first is None:
+                first = np.floor(low / step + 1e-9) * step
+                first += step * (first < self.allowed.low)
+            count = count or min(
+                max(np.ceil((high - first) / step - 1e-9) + 1, 3), MOST_COLUMNS if self.across else MOST_ROWS
+            )
+        return np.round(first + step * np.arange(int(count or self.count)), 12)
+
+
+def _round_step(least: float, whole: bool) -> float:
+    """1, 2 or 5 times a power of ten."""
+    if not least > 0 or (whole and least < 1):
+        return 1.0
+    power = 10.0 ** np.floor(np.log10(least))
+    return float(next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least * (1 - 1e-9)))
+
+
+def in_whole_units(values: Values) -> bool:
+    return bool(is_whole(values.law))
+
+
+@dataclass(frozen=True)
 class Plot:
     """Drawn from a fixed number of hidden points, which a refresh fills from a table of any size.
 
-    `columns` are the table's, x first; a fraction is that share of the way across a two-way table.
+    `columns` are the table's, x first; a fraction is that share of the way across a two-way table. A plot
+    with its own `rows` takes them from there.
     """
 
     title: str
@@ -95,6 +162,8 @@ class Plot:
     series: str = "{}"
     x_format: str = GENERAL
     y_format: str = "#,##0"
+    marks: Sequence[Mark] = ()
+    rows: Callable[[Values], Rows] | None = None
 
 
 @dataclass(frozen=True)
@@ -109,6 +178,21 @@ class Sheet:
     bands: Sequence[Sequence[Entries | Figures | Table]]
     plot: Plot | None = None
     width: int = 11
+    axes: Sequence[Axis] = ()
+    absent_inputs: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def single_inputs(self) -> list[Input]:
+        return [each for each in self.inputs if isinstance(each, Input)] + [
+            each for axis in self.axes for each in axis.inputs
+        ]
+
+    @property
+    def formulas(self) -> list[str]:
+        """All the live ones, but for the status lines."""
+        cells = [self.sentence, *(each.example for each in self.single_inputs)]
+        cells += [cell for block in self.blocks if isinstance(block, Figures) for row in block.rows for cell in row]
+        return [cell for cell in cells if isinstance(cell, str) and cell.startswith("=")]
 
     @property
     def blocks(self) -> list[Entries | Figures | Table]:
@@ -126,28 +210,6 @@ class Sheet:
 COUNT = Domain(1, MOST_ROWS, f"a whole number from 1 to {MOST_ROWS}", whole=True)
 COUNT_ACROSS = Domain(1, MOST_COLUMNS, f"a whole number from 1 to {MOST_COLUMNS}", whole=True)
 STEP = Domain(1e-12, 1e12, "a number above 0")
-
-
-def axis(
-    name: str, what: str, first: float, step: float, count: int, across: bool = False, **options: Any
-) -> list[Input]:
-    """The three inputs that set a table's rows, or its columns if `across`."""
-    return [
-        Input(f"{name}_first", f"{what}: first", first, options.pop("allowed", arguments.QUANTITY), **options),
-        Input(f"{name}_step", f"{what}: step", step, STEP, **options),
-        Input(
-            f"{name}_count",
-            f"{what}: how many",
-            count,
-            COUNT_ACROSS if across else COUNT,
-            "columns" if across else "rows",
-        ),
-    ]
-
-
-def points(values: Values, name: str) -> Floats:
-    first, step, count = (getattr(values, f"{name}_{part}") for part in ("first", "step", "count"))
-    return np.round(first + step * np.arange(int(count)), 12)
 
 
 def by_columns(**columns: Any) -> Rows:
@@ -196,7 +258,7 @@ def consequences(report: str, yearly: str, rows: Sequence[tuple[str, str, str, b
     def formula(text: str, level: str) -> str:
         return re.sub(r"\[(\w+)\]", lambda found: report.format(level=level, field=found[1]), text)
 
-    lines = [["Level", "#,##0.0", "=best_level", "=your_level"]]
+    lines = [["Level", WHOLE, "=best_level", "=your_level"]]
     for label, style, text, adds_up in rows:
         pair = [formula(text, level) for level in ("best_level", "your_level")]
         lines.append(

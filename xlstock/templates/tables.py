@@ -10,16 +10,16 @@ from xlstock.templates.spec import (
     COUNT,
     COUNT_ACROSS,
     STEP,
+    Axis,
     Figures,
     Input,
+    Mark,
     Plot,
     Rows,
     Sheet,
     Table,
     Values,
-    axis,
     by_columns,
-    points,
     two_way,
 )
 from xlstock.xlsx.look import GENERAL
@@ -27,7 +27,7 @@ from xlstock.xlsx.look import GENERAL
 
 def _grid(function: str, corner: str, scale: float) -> Callable[[Values], Rows]:
     def compute(v: Values) -> Rows:
-        down = points(v, "row")
+        down = np.round(v.row_first + v.row_step * np.arange(int(v.row_count)), 12)
         across = np.round(v.column_step * np.arange(int(v.column_count)), 12)
         signs = np.where(down < 0, -1.0, 1.0)
         heads = down.astype(object)
@@ -76,8 +76,11 @@ def _sheet(name: str, first: float, step: float, count: int) -> Sheet:
     return Sheet(f"tables {name}", name, f"Table {name[0]}: {title}", sentence, inputs, [[table]])
 
 
+FACTORS = Axis("row", "t", lambda v: (min(v.t_usual, -2.0), max(v.t_usual, 3.0)), 28, allowed=SIGNED)
+
+
 def _curve(v: Values) -> Rows:
-    return by_columns(t=points(v, "row"), g=functions.call("GSTOCK", [points(v, "row")]))
+    return by_columns(t=FACTORS.points(v), g=functions.call("GSTOCK", [FACTORS.points(v)]))
 
 
 def _both_ways(t: str) -> list[str]:
@@ -94,8 +97,6 @@ FORMULA = Sheet(
         "Try a value",
         Input("t_usual", "A safety factor t", 0.775, SIGNED, "standard deviations"),
         Input("t_large", "A large one", 8, SIGNED, "standard deviations"),
-        "The table and chart",
-        *axis("row", "t", -2, 0.25, 21, allowed=SIGNED),
     ],
     [
         [
@@ -110,7 +111,16 @@ FORMULA = Sheet(
         ],
         [Table("curve", "g by t", _curve, (GENERAL, "0.00000"))],
     ],
-    Plot("The normal loss function", "curve", (0, 1), "t", "g(t)", y_format="0.0"),
+    Plot(
+        "The normal loss function",
+        "curve",
+        (0, 1),
+        "t",
+        "g(t)",
+        y_format="0.0",
+        marks=[Mark("Your t", lambda v: (v.t_usual, functions.call("GSTOCK", [v.t_usual])))],
+    ),
+    axes=[FACTORS],
 )
 
 SHEETS = [

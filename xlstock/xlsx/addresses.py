@@ -42,6 +42,17 @@ class Area(NamedTuple):
         return ":".join(dict.fromkeys(f"${get_column_letter(column)}${row}" for row, column in corners))
 
     @property
+    def plain(self) -> str:
+        """The address with no dollar signs."""
+        return self.address.replace("$", "")
+
+    def holds(self, other: "Area") -> bool:
+        return all(self[axis] <= other[axis] and other.last[axis] <= self.last[axis] for axis in (0, 1))
+
+    def meets(self, other: "Area") -> bool:
+        return all(self[axis] <= other.last[axis] and other[axis] <= self.last[axis] for axis in (0, 1))
+
+    @property
     def last(self) -> tuple[int, int]:
         return self.row + self.rows - 1, self.column + self.columns - 1
 

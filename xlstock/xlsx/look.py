@@ -11,8 +11,11 @@ RED = "#C00000"
 INPUT_FILL = "#FFF8DC"
 INPUT_INK = "#0000C0"
 SERIES = ("#1F6FB2", "#D9822B", "#3C9D6B", "#8E5BA8", "#B23B3B")
+MARKS = ("#1E7B45", "#B23B3B")
 WHOLE = "#,##0"
 AMOUNT = "#,##0.00"
+# An expected amount is not known to the cent once it runs into thousands.
+COST = "[>=1000]#,##0;#,##0.00"
 FINE = "#,##0.000"
 SHARE = "0.0%"
 FINE_SHARE = "0.00%"

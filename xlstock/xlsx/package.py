@@ -38,12 +38,21 @@ def open_package(data: bytes, most: int = MOST_UNPACKED) -> zipfile.ZipFile:
     return package
 
 
-def related(package: zipfile.ZipFile, part: str) -> dict[str, str]:
-    """The parts that a part refers to, by relationship id."""
+def _links(package: zipfile.ZipFile, part: str) -> list[tuple[Any, str]]:
     folder, name = posixpath.split(part)
     listing = f"{folder}/_rels/{name}.rels"
     links = parse_xml(package.read(listing)) if listing in package.namelist() else []
-    return {link.get("Id"): posixpath.normpath(posixpath.join("/", folder, link.get("Target")))[1:] for link in links}
+    return [(link, posixpath.normpath(posixpath.join("/", folder, link.get("Target")))[1:]) for link in links]
+
+
+def link_kinds(package: zipfile.ZipFile, part: str) -> dict[str, str]:
+    """What each part that a part refers to is, such as a drawing."""
+    return {target: link.get("Type").rpartition("/")[2] for link, target in _links(package, part)}
+
+
+def related(package: zipfile.ZipFile, part: str) -> dict[str, str]:
+    """The parts that a part refers to, by relationship id."""
+    return {link.get("Id"): target for link, target in _links(package, part)}
 
 
 def sheet_parts(package: zipfile.ZipFile) -> dict[str, str]:

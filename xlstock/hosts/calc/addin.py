@@ -7,7 +7,8 @@ from urllib.parse import quote
 from xml.sax.saxutils import escape
 
 from xlstock import __version__, functions
-from xlstock.hosts.commands import COMMANDS, TEMPLATE_NAMES
+from xlstock.hosts.commands import COMMANDS
+from xlstock.templates import PURPOSES
 
 NAME = "xlstock.oxt"
 IDENTIFIER = "org.xlstock"
@@ -44,7 +45,7 @@ def _settings(python: str) -> str:
     }
     helps = [list(pair) for pair in zip(("function_name", "arguments"), functions.WHY_HELP)]
     declared[functions.WHY] = {"summary": functions.WHY_SUMMARY, "arguments": helps}
-    return json.dumps({"python": python, "version": __version__, "templates": TEMPLATE_NAMES, "functions": declared})
+    return json.dumps({"python": python, "version": __version__, "templates": PURPOSES, "functions": declared})
 
 
 def _node(name: str, inner: str = "", **properties: str | bool) -> str:

@@ -56,6 +56,17 @@ class Calc:
 
         return Area(*_ask("used_area", sheet))
 
+    def formulas(self, sheet: str, area: Any) -> dict[tuple[int, int], str]:
+        return {(row, column): excel_syntax(text) for row, column, text in _ask("formulas", sheet, area)}
+
+    def adopt(self, sheet: str, formulas: Any) -> None:
+        """Calc calculates them all."""
+
+    def write_formula(self, sheet: str, cell: Any, text: str, value: str) -> None:
+        _ask(
+            "write_formula", sheet, cell, re.sub(r'"[^"]*"|,', lambda found: ";" if found[0] == "," else found[0], text)
+        )
+
     def active_formula(self) -> str:
         return excel_syntax(_ask("active_formula"))
 

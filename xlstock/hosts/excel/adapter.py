@@ -1,5 +1,6 @@
 """Excel's object model as a Host, and the UDF through which the ribbon reaches the commands."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -52,6 +53,37 @@ class Excel:
 
     def is_empty(self, sheet: str, area: Area) -> bool:
         return self.application.WorksheetFunction.CountA(self._range(sheet, area)) == 0
+
+    def formulas(self, sheet: str, area: Area) -> dict[tuple[int, int], str]:
+        cells = self._range(sheet, area)
+        texts = cells.Formula if area.rows * area.columns > 1 else ((cells.Formula,),)
+        found = {
+            place: text
+            for places, row in zip(area.places(), texts)
+            for place, text in zip(places, row)
+            if str(text).startswith("=")
+        }
+        # Text that starts with an equals sign is its own formula.
+        values = _rows(cells) if found else []
+        return {(i, j): text for (i, j), text in found.items() if values[i - area.row][j - area.column] != text}
+
+    def has_merged(self, sheet: str, area: Area) -> bool:
+        """Excel gives Null where only some are."""
+        return self._range(sheet, area).MergeCells is not False
+
+    def insert(self, sheet: str, place: int, count: int, downwards: bool) -> bool:
+        self._check_unprotected(sheet)
+        if downwards:
+            self._range(sheet, Area(place, 0, count)).EntireRow.Insert()
+        else:
+            self._range(sheet, Area(0, place, 1, count)).EntireColumn.Insert()
+        return True
+
+    def adopt(self, sheet: str, formulas: Sequence[str]) -> None:
+        """Excel calculates them all."""
+
+    def write_formula(self, sheet: str, cell: Area, text: str, value: str) -> None:
+        self._range(sheet, cell).Formula = text
 
     def _check_unprotected(self, sheet: str) -> None:
         if self.book.Worksheets(sheet).ProtectContents:

@@ -14,8 +14,9 @@ from xml.sax.saxutils import quoteattr
 
 from xlstock import __version__
 from xlstock.errors import XlstockError
-from xlstock.hosts.commands import COMMANDS, TEMPLATE_NAMES
+from xlstock.hosts.commands import COMMANDS
 from xlstock.hosts.excel.udfs_module import udfs_bas
+from xlstock.templates import PURPOSES
 
 NAME = "xlstock.xlam"
 KEPT = ("XLPyLoadDLL", "XLPy", "ParentFolder")
@@ -76,7 +77,7 @@ def ribbon() -> str:
     for name, command in COMMANDS.items():
         look = f' size="large" imageMso="{command.excel_icon}" supertip={quoteattr(command.tip)}'
         if name == "new":
-            items = "".join(button(f"new:{template}", template) for template in TEMPLATE_NAMES)
+            items = "".join(button(f"new:{key}", f"{key}: {purpose}") for key, purpose in PURPOSES.items())
             controls.append(f'<menu id="xlstock_new" label={quoteattr(command.label)}{look}>{items}</menu>')
         else:
             controls.append(button(name, command.label, look))

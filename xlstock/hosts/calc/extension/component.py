@@ -148,24 +148,27 @@ class Commands(unohelper.Base, XJobExecutor):
     def _choose_template(self) -> str:
         model = self._service("awt.UnoControlDialogModel")
         model.Title = "New from template"
-        model.Width = 130
+        model.Width = 270
         model.Height = 168
         controls = (
-            ("ListBox", {"PositionY": 6, "Height": 136, "StringItemList": tuple(SETTINGS["templates"])}),
+            (
+                "ListBox",
+                {"PositionY": 6, "Height": 136, "StringItemList": tuple(map(": ".join, SETTINGS["templates"].items()))},
+            ),
             ("Button", {"PositionY": 148, "Height": 14, "Label": "Open", "PushButtonType": 1, "DefaultButton": True}),
         )
         for kind, settings in controls:
             control = model.createInstance(f"com.sun.star.awt.UnoControl{kind}Model")
-            for name, value in {"PositionX": 6, "Width": 118, **settings}.items():
+            for name, value in {"PositionX": 6, "Width": 258, **settings}.items():
                 setattr(control, name, value)
             model.insertByName(kind, control)
         dialog = self._service("awt.UnoControlDialog")
         dialog.setModel(model)
         dialog.createPeer(self._service("awt.Toolkit"), None)
-        dialog.getControl("ListBox").selectItemPos(1, True)
+        dialog.getControl("ListBox").selectItemPos(0, True)
         chosen = dialog.getControl("ListBox").getSelectedItem() if dialog.execute() else ""
         dialog.dispose()
-        return chosen
+        return chosen.partition(":")[0]
 
     def run(self, host: Document, command: str, argument: str) -> str:
         document = host.document

@@ -14,7 +14,8 @@ from xlstock_drawing import Drawing
 Area = Sequence[int]
 ENGLISH = Locale("en", "US", "")
 # Values, dates, text and formulas.
-CONTENTS = 1 | 2 | 4 | 16
+FORMULAS = 16
+CONTENTS = 1 | 2 | 4 | FORMULAS
 
 
 def _area(address: Any) -> Area:
@@ -29,6 +30,12 @@ def _area(address: Any) -> Area:
 def _rows(cells: Any) -> list[list[Any]]:
     """Calc gives a blank as "" and an error as None."""
     return [["#N/A" if cell is None else None if cell == "" else cell for cell in row] for row in cells.getDataArray()]
+
+
+def _data(rows: list[list[Any]]) -> tuple[tuple[Any, ...], ...]:
+    return tuple(
+        tuple("" if cell is None else cell if isinstance(cell, str) else float(cell) for cell in row) for row in rows
+    )
 
 
 class Document:
@@ -65,11 +72,34 @@ class Document:
         return self._range(sheet, area).queryContentCells(CONTENTS).Count == 0
 
     def write(self, sheet: str, area: Area, rows: list[list[Any]]) -> None:
-        cells = tuple(
-            tuple("" if cell is None else cell if isinstance(cell, str) else float(cell) for cell in row)
-            for row in rows
-        )
-        self._range(sheet, area).setDataArray(cells)
+        """Cell by cell, since undoing a whole block leaves its values in the cells that had been empty."""
+        target = self._range(sheet, area)
+        for row, (old_cells, new_cells) in enumerate(zip(target.getDataArray(), _data(rows))):
+            for column, (old, new) in enumerate(zip(old_cells, new_cells)):
+                if old != new:
+                    cell = target.getCellByPosition(column, row)
+                    (cell.setFormula if new == "" else cell.setString if isinstance(new, str) else cell.setValue)(new)
+        if self._sheet(sheet).isProtected() and target.getDataArray() != _data(rows):
+            raise PermissionError("its cells are locked")
+
+    def formulas(self, sheet: str, area: Area) -> list[tuple[int, int, str]]:
+        cells = self._range(sheet, area).queryContentCells(FORMULAS).Cells
+        return [(cell.CellAddress.Row, cell.CellAddress.Column, cell.getFormula()) for cell in cells]
+
+    def has_merged(self, sheet: str, area: Area) -> bool:
+        """Merged cells inside the block have a format of their own, and those across its edge widen a cursor."""
+        cells = self._range(sheet, area)
+        cursor = self._sheet(sheet).createCursorByRange(cells)
+        cursor.collapseToMergedArea()
+        corners = (alike.getCellByPosition(0, 0) for alike in cells.CellFormatRanges)
+        return _area(cursor.RangeAddress) != tuple(area) or any(corner.IsMerged for corner in corners)
+
+    def insert(self, sheet: str, place: int, count: int, downwards: bool) -> bool:
+        (self._sheet(sheet).Rows if downwards else self._sheet(sheet).Columns).insertByIndex(place, count)
+        return True
+
+    def write_formula(self, sheet: str, cell: Area, text: str) -> None:
+        self._range(sheet, cell).getCellByPosition(0, 0).setFormula(text)
 
     def define(self, sheet: str, name: str, area: Area) -> None:
         if name == "print_area":
@@ -119,7 +149,7 @@ class Document:
             self.document.Sheets.insertNewByName(name, self.document.Sheets.Count)
         drawing = Drawing(self.document, self._sheet(name), lambda area: self._range(name, area), self._format_key)
         drawing.clear(self.used_area(name))
-        self.write(name, (0, 0, len(layout["rows"]), len(layout["widths"])), layout["rows"])
+        self._range(name, (0, 0, len(layout["rows"]), len(layout["widths"]))).setDataArray(_data(layout["rows"]))
         drawing.dress(layout)
 
     def format_of(self, sheet: str, cell: Area) -> str:
