@@ -9,7 +9,7 @@ from typing import Any
 import xlwings as xw
 
 from xlstock import functions
-from xlstock.functions import sheet
+from xlstock.functions import wizard
 from xlstock.functions.python import with_signature
 
 
@@ -27,4 +27,4 @@ def XLSTOCK_WHY(function_name: Any, *arguments: Any) -> Any:
 
 _register(XLSTOCK_WHY, dict(zip(("function_name", "arguments"), functions.WHY_HELP)))
 for _function in functions.FUNCTIONS.values():
-    _register(with_signature(_function, _function.name, sheet.answer), {arg.name: arg.help for arg in _function.args})
+    _register(with_signature(_function, _function.name, wizard.answer), {arg.name: arg.help for arg in _function.args})

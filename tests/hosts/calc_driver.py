@@ -154,7 +154,7 @@ class Office:
         entry = {
             each.Name: each.Value for each in self.service("com.sun.star.sheet.FunctionDescriptions").getByName(name)
         }
-        return entry["Description"], [[each.Name, each.Description] for each in entry["Arguments"]]
+        return entry["Description"], [[each.Name, each.Description, each.IsOptional] for each in entry["Arguments"]]
 
     def quit(self):
         self.desktop.terminate()

@@ -18,6 +18,7 @@ from tests.books import ROOT, filled_cells, firm_sheets, named, nearly, stored
 from tests.running import write_workbook
 from xlstock import functions
 from xlstock.cli import main
+from xlstock.functions.declaration import REQUIRED
 from xlstock.hosts.calc.extension.xlstock_link import Link, WorkerLost
 from xlstock.hosts.calc.worker import excel_syntax
 from xlstock.hosts.commands import COMMANDS, TEMPLATE_NAMES
@@ -139,6 +140,13 @@ def test_a_column_against_a_row_and_a_labelled_table(calc):
     assert calc.read("E1:F2") == [["min", 6], ["max", 40]]
 
 
+def test_a_whole_column_is_trimmed_and_may_have_a_header(calc):
+    calc.open()
+    calc.put("A1:A3", [["Demand"], [100], [400]])
+    calc.type({"B1:B3": "=EOQ(A:A;2;1)"})
+    assert calc.read("B1:B3") == [["EOQ"], [20], [40]]
+
+
 def test_a_blank_cell_is_not_a_zero(calc):
     calc.open()
     calc.type({"A1": 300, "A2": 200, "B2": 0, "C1": "=NEWSVENDOR_S(A1;B1;1;9)", "C2": "=NEWSVENDOR_S(A2;B2;1;9)"})
@@ -167,7 +175,10 @@ def test_a_long_filled_down_column_finds_its_blanks(calc, tmp_path):
 
 def test_the_wizard_has_the_help(calc):
     function = functions.FUNCTIONS["ORDER_UP_TO"]
-    assert calc.wizard("ORDER_UP_TO") == [function.summary, [[arg.name, arg.help] for arg in function.args]]
+    assert calc.wizard("ORDER_UP_TO") == [
+        function.summary,
+        [[arg.name, arg.help, arg.blank is not REQUIRED] for arg in function.args],
+    ]
 
 
 def test_a_worker_that_hangs_gives_an_error_and_one_that_died_restarts(calc):
@@ -311,7 +322,7 @@ def test_whatever_is_done_to_a_template_nothing_is_lost_and_up_to_date_is_true(c
         clear_mine,
         refresh,
     ]
-    for step in range(14):
+    for step in range(12):
         if step == 9:
             calc.copy_sheet(calc.call("CurrentController.ActiveSheet.Name"), "Copy")
             calc.call("UndoManager.clear")

@@ -19,11 +19,13 @@ import xlstock
 from tests.books import ROOT, filled_cells, firm_sheets
 from tests.hosts.simulated_excel import Com, excel_with, from_vba, to_vba
 from tests.running import write_workbook
-from xlstock import functions
+from xlstock import functions, udfs
 from xlstock.cli import main
+from xlstock.functions import wizard
 from xlstock.hosts import setup
 from xlstock.hosts.commands import COMMANDS, TEMPLATE_NAMES
 from xlstock.hosts.excel import addin
+from xlstock.templates.formulas import calls_in
 from xlstock.templates.status import UP_TO_DATE
 
 PYTHON = "C:\\Users\\Zoë & co\\xlstock\\Scripts\\python.exe"
@@ -132,6 +134,56 @@ def test_markers_become_real_errors(modules):
     assert application.run("Why").startswith("t is blank")
     server.reachable = False
     assert from_vba(application.interpreter.run("GSTOCK", [1.0])) == missing
+    server.reachable = True
+    assert from_vba(application.interpreter.run("GSTOCK", [1.0])) == missing
+    application.run("TryPythonAgain")
+    assert from_vba(application.interpreter.run("GSTOCK", [1.0])) == xlstock.gstock(1)
+
+
+def test_a_whole_column_is_trimmed_and_may_have_a_header(modules):
+    application, _ = excel(modules)
+    Com(application.application).ActiveSheet.Range("A1:A3").Value2 = (("Demand",), (100.0,), (400.0,))
+    application.add_module('Function Whole()\nWhole = EOQ(Range("A:A"), 2, 1)\nEnd Function\n')
+    assert from_vba(application.interpreter.run("Whole", [])) == (("EOQ",), (20,), (40,))
+    column = (("Value",), (80.0,), (20.0,), *[(None,)] * (2**20 - 3))
+    assert functions.call("LOT_SIZES", [column, 100, 1, None, "order"]) == [["LOT_SIZES"], [100], [0]]
+
+
+def test_a_workbook_that_is_not_ours_is_left_alone(modules, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["=IF(1,2,_xludf.MY_MIN_MAX(1))", "=_xludf.EOQ(1,2,3)"])
+    book.save(tmp_path / "book.xlsx")
+    application, _ = excel(modules, tmp_path / "book.xlsx")
+    cells = Com(application.application).ActiveSheet.Range("A1:B1")
+    unlinked = "Public Saved\nFunction LinkSources(kind)\nEnd Function\n"
+    sheets = "Function Worksheets()\nSet Worksheets = ActiveWorkbook.Worksheets\nEnd Function\n"
+    application.add_module(unlinked + sheets, name="Unlinked", kind="class")
+    application.add_module("Sub Opened()\nDim b As New Unlinked\nRelinkXlstock b\nEnd Sub\n")
+    application.run("Opened")
+    assert cells.Formula == (("=IF(1,2,_xludf.MY_MIN_MAX(1))", "=_xludf.EOQ(1,2,3)"),)
+    application.add_module("Sub Again()\nReenterFormulas ActiveSheet, False\nEnd Sub\n")
+    application.run("Again")
+    assert cells.Formula == (("=IF(1,2,_xludf.MY_MIN_MAX(1))", "=EOQ(1,2,3)"),)
+
+
+@pytest.mark.parametrize("formula", ["=GSTOCK(A1#)", "=xlstock.xlam!GSTOCK(A1#)", "='C:\\x\\xlstock.xlam'!GSTOCK(A1#)"])
+def test_a_call_is_found_however_excel_spells_it(formula):
+    assert calls_in(formula) == [("GSTOCK", "A1#")]
+
+
+def test_only_slow_solvers_wait_for_the_wizard_to_close(monkeypatch):
+    monkeypatch.setattr(wizard, "is_open", lambda: True)
+    assert (udfs.LOT_SIZES([1, 2], 1, 1), udfs.EOQ(100, 2, 1)) == (wizard.WAITING, 20)
+
+
+def test_store_python_is_refused(monkeypatch, tmp_path, capsys):
+    monkeypatch.setattr(sys, "base_prefix", "C:\\Program Files\\WindowsApps\\PythonSoftwareFoundation.Python.3.13")
+    assert main(["install", "excel", "--to", str(tmp_path)]) == 1
+    assert "Microsoft Store" in capsys.readouterr().err
+
+
+def test_the_ribbon_is_related_as_its_namespace_asks(built):
+    assert b"2006/relationships/ui/extensibility" in zipfile.ZipFile(built).read("_rels/.rels")
 
 
 def test_refresh_grows_a_table(modules):

@@ -10,6 +10,7 @@ from xlstock.errors import InputError
 from xlstock.functions.cells import NUM, VALUE, CellError, is_range, marker
 from xlstock.functions.declaration import Function, Shape
 from xlstock.functions.evaluate import Call, failed, figure
+from xlstock.functions.whole_columns import trimmed
 
 NO_ERROR = "No error: these arguments give an answer."
 
@@ -84,6 +85,13 @@ def _many(call: Call) -> list[Any]:
 
 def answer(function: Function, raws: Sequence[Any]) -> Any:
     """What the formula shows."""
+    if list not in map(type, raws) and tuple not in map(type, raws):
+        return _answer(function, raws)
+    given = trimmed(function, raws)
+    return given.in_line(_answer(function, given.raws), function.name)
+
+
+def _answer(function: Function, raws: Sequence[Any]) -> Any:
     try:
         with np.errstate(all="ignore"):
             call = Call(function, raws)
@@ -109,7 +117,7 @@ def why(function: Function, raws: Sequence[Any]) -> str:
     """The reason for the formula's first error."""
     try:
         with np.errstate(all="ignore"):
-            call = Call(function, raws)
+            call = Call(function, trimmed(function, raws).raws)
             if not call.shape:
                 result, field = call.one()
                 for key in function.all_fields if call.wants_table else [field]:

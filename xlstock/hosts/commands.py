@@ -36,6 +36,15 @@ def refresh_tables(host: Host, _: str) -> str:
     return str(outcome) if outcome.problems else ""
 
 
+def _gives_several(formula: str, look_up: Callable[[str], Any]) -> bool:
+    """For a call whose arguments can be calculated. The calculator refuses an answer of several cells."""
+    try:
+        calculate(formula, look_up)
+    except Unsupported:
+        return True
+    return False
+
+
 def explain_error(host: Host, _: str) -> str:
     def look_up(reference: str) -> Any:
         if (rows := host.look_up(reference)) is None:
@@ -53,6 +62,12 @@ def explain_error(host: Host, _: str) -> str:
             return f"For the reason, put this in an empty cell of this sheet:\n{asking}"
         if reason != NO_ERROR:
             return f"{name}: {reason}."
+    name, arguments = calls[-1]
+    if not host.active_is_array() and _gives_several(f"={name}({arguments})", look_up):
+        return (
+            "Its answer has several cells, and only the first shows. Select a range, "
+            "and enter it with Ctrl+Shift+Enter."
+        )
     return "These arguments give an answer. If the cell still shows an error, recalculate it, then press Self-test."
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import subprocess
 import sys
 import tempfile
 import zipfile
@@ -15,6 +16,42 @@ from xlstock.hosts.calc import addin as calc
 from xlstock.hosts.calc import unopkg
 from xlstock.hosts.excel import addin as excel
 
+PATIENCE = 60
+STORE_PYTHON = (
+    "this Python comes from the Microsoft Store, and writes to a private folder that Excel does not see; "
+    "install Python from python.org, and xlstock in that"
+)
+
+
+def _blockers() -> list[str]:
+    """What keeps any add-in that this Python builds from working in Excel."""
+    found = [STORE_PYTHON] * any("windowsapps" in path.lower() for path in (sys.base_prefix, sys.executable))
+    xlwings = metadata.distribution("xlwings")
+    # Its list of files leaves out, in later Pythons, those that are missing.
+    paths = (
+        Path(str(xlwings.locate_file(line.partition(",")[0])))
+        for line in (xlwings.read_text("RECORD") or "").splitlines()
+    )
+    if lost := [path.name for path in paths if path.suffix in (".dll", ".xlam") and not path.exists()]:
+        found.append(
+            f"xlwings has lost {', '.join(lost)}, which antivirus programs sometimes quarantine; have it "
+            "allowed, and run "
+            f'"{sys.executable}" -m pip install --force-reinstall --no-deps xlwings=={xlwings.version}'
+        )
+    return found
+
+
+def _start_problems(addin: Path) -> list[str]:
+    """From really starting Python as the add-in does. The server inherits the output, so a pipe would never close."""
+    with tempfile.TemporaryFile() as said:
+        try:
+            probe = [sys.executable, "-m", "xlstock.hosts.excel.probe", str(addin)]
+            code = subprocess.run(probe, stdin=subprocess.PIPE, stdout=said, stderr=said, timeout=PATIENCE).returncode
+        except subprocess.TimeoutExpired:
+            return [f"The add-in cannot start Python: no answer came in {PATIENCE} seconds."]
+        said.seek(0)
+        return [f"The add-in cannot start Python: {said.read(600).decode(errors='replace').strip()}"] * bool(code)
+
 
 def excel_folder() -> Path | None:
     """Excel loads every add-in in this folder when it starts."""
@@ -27,6 +64,8 @@ def install(host: str, folder: Path | None) -> str:
             calc.build(built := Path(scratch, calc.NAME), sys.executable)
             unopkg.change("add", "--force", str(built))
         return "Installed in LibreOffice. Restart Calc and press Self-test on the xlstock toolbar."
+    if host == "excel" and (blockers := _blockers()):
+        raise XlstockError(blockers[0])
     builder = excel if host == "excel" else calc
     place = folder or excel_folder()
     if place is None:
@@ -73,7 +112,11 @@ def _pin_problems(host: str, python: str, version: str) -> list[str]:
 def _excel_problems(path: Path) -> list[str]:
     with parsing():
         pin = excel.read_pin(path)
-    problems = _pin_problems("excel", pin.python, pin.xlstock)
+    problems = [f"{cause[0].upper()}{cause[1:]}." for cause in _blockers()] + _pin_problems(
+        "excel", pin.python, pin.xlstock
+    )
+    if not pin.command:
+        return [*problems, 'It was built by an earlier xlstock. Run "xlstock install excel".']
     xlwings = metadata.version("xlwings")
     if pin.xlwings != xlwings:
         return [
@@ -86,6 +129,8 @@ def _excel_problems(path: Path) -> list[str]:
         problems.append(
             f"{dll} is missing beside its Python and one folder up. On Windows, in a virtual environment, run {cure}"
         )
+    elif os.name == "nt" and Path(pin.python).exists():
+        problems += _start_problems(path)
     return problems
 
 

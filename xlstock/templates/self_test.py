@@ -79,5 +79,7 @@ def self_test() -> bytes:
     sheet.hide_gridlines(2)
     look.one_page_wide(sheet)
     sheet.set_portrait()
+    # The add-in knows by this name that the sheet's formulas are ours.
+    book.define_name("'Self-test'!xlstock_self_test", "='Self-test'!$A$1")
     book.close()
     return stream.getvalue()

@@ -10,7 +10,8 @@ from xlstock.models.review import lost_sales_policy
 from xlstock.models.review.lost_sales import System
 
 GEOMETRIC_SD = 30**0.5
-# Zipkin (2008): the optimal cost at lead times 1 to 4, by penalty. docs/accuracy.md says which are confirmed.
+# Zipkin (2008): the optimal cost at lead times 1 to 4, by penalty. Only the Poisson figures to lead time 3, and the
+# last, are confirmed from a source; the others guard against change.
 ZIPKIN = {
     ("poisson", 4): (4.04, 4.40, 4.60, 4.73),
     ("poisson", 9): (5.44, 6.09, 6.53, 6.84),

@@ -7,6 +7,7 @@ from urllib.parse import quote
 from xml.sax.saxutils import escape
 
 from xlstock import __version__, functions
+from xlstock.functions.declaration import REQUIRED
 from xlstock.hosts.commands import COMMANDS
 from xlstock.templates import PURPOSES
 
@@ -14,6 +15,8 @@ NAME = "xlstock.oxt"
 IDENTIFIER = "org.xlstock"
 # The extension manager shows this with the Python's path, and `xlstock doctor` reads it back.
 PINNED_TO = "Stock planning, run by "
+# The wizard calls an argument of any other type than "any" required.
+BLOCK = "sequence< sequence< any > >"
 _REGISTRY = 'xmlns:oor="http://openoffice.org/2001/registry" xmlns:xs="http://www.w3.org/2001/XMLSchema"'
 _KINDS = {
     "xlstock.idl": "uno-typelibrary;type=RDB",
@@ -25,7 +28,10 @@ _KINDS = {
 
 def _idl() -> str:
     """Each method also takes the calling document, and gives rows of cells."""
-    own = {name: [f"any a{k}" for k in range(len(function.args))] for name, function in functions.FUNCTIONS.items()}
+    own = {
+        name: [f"{BLOCK if arg.blank is REQUIRED else 'any'} a{k}" for k, arg in enumerate(function.args)]
+        for name, function in functions.FUNCTIONS.items()
+    }
     own[functions.WHY] = ["any a0", "sequence< any > rest"]
     methods = "".join(
         f"  sequence< sequence< any > > {name}([in] com::sun::star::beans::XPropertySet "

@@ -25,6 +25,7 @@ with open(os.path.join(os.path.dirname(__file__), "xlstock.json"), encoding="utf
 WORKER = Link([SETTINGS["python"], "-P", "-E", "-m", "xlstock.hosts.calc.worker"])
 PATIENCE = float(os.environ.get("XLSTOCK_TIMEOUT", 90))
 WHY = "XLSTOCK_WHY"
+SHEET_ROWS = 1_048_576
 DOUBT = "another formula has the same arguments but for a blank cell where one has a 0, and Calc cannot tell them apart"
 LOST = 'Python did not answer. Try again; if it still fails, run "xlstock doctor" in a terminal.'
 # Calc shows a NaN with one of these codes in its low bits as that error.
@@ -70,7 +71,19 @@ class Indexes(unohelper.Base, XModifyListener):
 INDEXES = Indexes()
 
 
+def _passed_on(given: Any) -> Any:
+    """A required argument's one cell as itself, and whole columns without their empty end."""
+    if not isinstance(given, tuple):
+        return given
+    if len(given) == SHEET_ROWS:
+        empty = ("",) * len(given[0])
+        count = next((count for count in range(SHEET_ROWS, 0, -1) if given[count - 1] != empty), 1)
+        return ["xlstock:whole columns", given[:count]]
+    return given[0][0] if len(given) == len(given[0]) == 1 else given
+
+
 def _answer(name: str, document: Any, arguments: list[Any]) -> Any:
+    arguments = list(map(_passed_on, arguments))
     readings = [arguments]
     INDEXES.drop_stale()
     if 0.0 in arguments and hasattr(document, "Sheets"):
@@ -176,12 +189,15 @@ class Commands(unohelper.Base, XJobExecutor):
         # A cell that is calculated meanwhile would call the worker, which is busy, so commands have their own.
         link = Link(WORKER.command)
         document.UndoManager.enterUndoContext("xlstock")
+        # Or a chart is drawn again for each of its cells.
+        document.lockControllers()
         try:
             message = link.request(request, 10 * PATIENCE, lambda method, *values: getattr(host, method)(*values))
         except WorkerLost:
             message = LOST
         finally:
             link.stop()
+            document.unlockControllers()
             document.UndoManager.leaveUndoContext()
         return message
 
