@@ -83,7 +83,7 @@ def test_the_commands():
 
 
 def test_every_function():
-    assert addin.read_pin(ADDIN).python == sys.executable
+    assert Path(addin.read_pin(ADDIN).python).samefile(sys.executable)
     server = Server(ADDIN)
     for name, function in functions.FUNCTIONS.items():
         given = [*function.example, *[None] * (len(function.args) - len(function.example))]

@@ -41,6 +41,20 @@ def _blockers() -> list[str]:
     return found
 
 
+def _as_excel_can_name(python: str) -> str:
+    """xlwings' dll and its command line go through the code page, so a path with other letters needs its short form."""
+    if os.name != "nt":
+        return python
+    import win32api
+
+    for path in (python, win32api.GetShortPathName(python)):
+        if path.encode("mbcs", "replace").decode("mbcs") == path:
+            return path
+    raise XlstockError(
+        f"Excel cannot start {python}, for the letters in its path; install xlstock in a folder such as C:\\xlstock"
+    )
+
+
 def _start_problems(addin: Path) -> list[str]:
     """From really starting Python as the add-in does. The server inherits the output, so a pipe would never close."""
     with tempfile.TemporaryFile() as said:
@@ -77,7 +91,7 @@ def install(host: str, folder: Path | None) -> str:
     except OSError as error:
         raise XlstockError(f"{place} cannot be made a folder ({error.strerror})") from None
     with whole_or_nothing(place / builder.NAME) as draft:
-        builder.build(draft, sys.executable)
+        builder.build(draft, _as_excel_can_name(sys.executable) if host == "excel" else sys.executable)
     return f"Wrote {place / builder.NAME}" + (
         "" if folder else ". Restart Excel and press Self-test on the xlstock tab."
     )
@@ -104,7 +118,7 @@ def _pin_problems(host: str, python: str, version: str) -> list[str]:
     again = f'Run "xlstock install {host}".'
     if not Path(python).exists():
         return [f"Its Python has moved or been removed: there is no {python}. {again}"]
-    if Path(python).parent.resolve() != Path(sys.executable).parent.resolve():
+    if not Path(python).parent.samefile(Path(sys.executable).parent):
         return [f"It uses {python}, and this xlstock runs in {sys.executable}. {again}"]
     return [f"It was built by xlstock {version}, and {__version__} is installed. {again}"] * (version != __version__)
 
@@ -115,7 +129,7 @@ def _excel_problems(path: Path) -> list[str]:
     problems = [f"{cause[0].upper()}{cause[1:]}." for cause in _blockers()] + _pin_problems(
         "excel", pin.python, pin.xlstock
     )
-    if not pin.command:
+    if "/C" not in pin.command:
         return [*problems, 'It was built by an earlier xlstock. Run "xlstock install excel".']
     xlwings = metadata.version("xlwings")
     if pin.xlwings != xlwings:

@@ -23,37 +23,21 @@ KEPT = ("XLPyLoadDLL", "XLPy", "ParentFolder")
 
 # -P keeps the current folder off Python's path, and -E the environment; cmd.exe is named in full for the same reason.
 # With /C it ends when Python does, so that a failure to start is seen at once.
-COMMAND = '\\System32\\cmd.exe /D /C ""{python}" -P -E -c "import xlwings; xlwings.serve(\'$(CLSID)\')""'
-PINNED = """
+PINNED = '''
 Private Function GetConfig(configKey As String, Optional fallback As String = "") As Variant
     GetConfig = fallback
     If configKey = "INTERPRETER_WIN" Then GetConfig = {python}
 End Function
 
 Private Function XLPyCommand() As String
-    XLPyCommand = Environ("SystemRoot") & {command}
+    Const Q As String = """"
+    XLPyCommand = Environ("SystemRoot") & "\\System32\\cmd.exe /D /C " & Q & Q & GetConfig("INTERPRETER_WIN") & Q _
+        & " -P -E -c " & Q & "import xlwings; xlwings.serve('$(CLSID)')" & Q & Q
 End Function
 
 Private Const XLSTOCK_VERSION As String = "{version}"
-"""
+'''
 
-# The dll and its command line go through the code page. A path that might not survive that, or cmd.exe's reading of a
-# percent sign, is handed over by Windows' Unicode functions and a variable.
-PYTHON_VARIABLE = "XLSTOCK_PYTHON"
-WIDE_DECLARATIONS = """Private Declare PtrSafe Function LoadLibraryW Lib "KERNEL32" (ByVal path As LongPtr) As LongPtr
-Private Declare PtrSafe Function SetEnvironmentVariableW Lib "KERNEL32" (ByVal k As LongPtr, ByVal v As LongPtr) As Long
-"""
-WIDE_LOADER = f"""Private Sub XLPyLoadDLL()
-    Dim python As String, key As String, beside As String, above As String
-    python = GetConfig("INTERPRETER_WIN")
-    key = "{PYTHON_VARIABLE}"
-    beside = ParentFolder(python) & "\\" & XLPyDLLName
-    above = ParentFolder(ParentFolder(python)) & "\\" & XLPyDLLName
-    SetEnvironmentVariableW StrPtr(key), StrPtr(python)
-    If LoadLibraryW(StrPtr(beside)) <> 0 Then Exit Sub
-    If LoadLibraryW(StrPtr(above)) = 0 Then Err.Raise 1, Description:="Could not load " & above
-End Sub
-"""
 # The ribbon's part has the namespace of 2006, so it must be related by that year's type.
 RIBBON_TYPES = b"/office/2007/relationships/ui/extensibility", b"/office/2006/relationships/ui/extensibility"
 
@@ -82,15 +66,10 @@ def _launcher(source: str, python: str) -> str:
     if heading == source or "XLPyDLLActivateAuto" not in heading or not all(procedures):
         raise XlstockError(f"xlwings {metadata.version('xlwings')} is not laid out as expected; reinstall xlstock")
     heading = re.sub(r"(?m)^(\s*)Declare ", r"\1Private Declare ", heading).replace('"myaddin"', '"xlstock"')
-    texts = [found[0] for found in procedures if found]
-    plain = python.isascii() and "%" not in python
-    if not plain:
-        heading += WIDE_DECLARATIONS
-        texts[0] = WIDE_LOADER
-    kept = "\n".join(texts).replace("Function ParentFolder", "Private Function ParentFolder")
-    command = COMMAND.format(python=python if plain else f"%{PYTHON_VARIABLE}%").replace('"', '""')
-    filled = PINNED.format(python=_literal(python), command=f'"{command}"', version=__version__)
-    pinned, _, constant = filled.rstrip().rpartition("\n")
+    kept = "\n".join(found[0] for found in procedures if found).replace(
+        "Function ParentFolder", "Private Function ParentFolder"
+    )
+    pinned, _, constant = PINNED.format(python=_literal(python), version=__version__).rstrip().rpartition("\n")
     return f"{heading}{constant}\n\n{kept}{pinned}".replace("\n", "\r\n")
 
 
@@ -158,5 +137,8 @@ def read_pin(path: Path) -> Pin:
     )
     python, ours, theirs = (re.findall(pattern, source)[0] for pattern in patterns)
     python = re.sub(r'" & ChrW\((\d+)\) & "', lambda found: chr(int(found[1])), python)
-    command = "".join(re.findall(r'Environ\("SystemRoot"\) & "(.*/C .*)"', source)).replace('""', '"')
-    return Pin(python.encode("utf-16", "surrogatepass").decode("utf-16"), ours, theirs, command)
+    python = python.encode("utf-16", "surrogatepass").decode("utf-16")
+    joined = re.findall(r'(?s)XLPyCommand = Environ\("SystemRoot"\) & (.*?)\s*End Function', source)[0]
+    words = {"Q": '"', 'GetConfig("INTERPRETER_WIN")': python}
+    command = "".join(words.get(part, part.strip('"')) for part in re.split(r"(?: _)?\s+& ", joined))
+    return Pin(python, ours, theirs, command)

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from xlstock.hosts.excel.addin import PYTHON_VARIABLE, read_pin
+from xlstock.hosts.excel.addin import read_pin
 
 VARIANT = 12
 TEXT = 8
@@ -30,11 +30,12 @@ class Server:
         pin = read_pin(addin)
         name = f"xlwings{8 * ctypes.sizeof(ctypes.c_void_p)}-{pin.xlwings}.dll"
         library = next(folder / name for folder in Path(pin.python).parents[:2] if (folder / name).exists())
-        os.environ[PYTHON_VARIABLE] = pin.python
         command = os.environ["SYSTEMROOT"] + pin.command
         found = _Variant()
         windows: Any = ctypes
-        if windows.WinDLL(str(library)).XLPyDLLActivateAuto(ctypes.byref(found), command.encode("mbcs"), 1):
+        if windows.WinDLL(str(library).encode("mbcs", "replace").decode("mbcs")).XLPyDLLActivateAuto(
+            ctypes.byref(found), command.encode("mbcs"), 1
+        ):
             raise OSError(ctypes.wstring_at(found.pointer))
         self.dispatch = pythoncom.ObjectFromAddress(found.pointer, pythoncom.IID_IDispatch)
 
