@@ -63,7 +63,18 @@ class Served(policy.BasicWrapPolicy):
             found = self._obj_ if name == "Item" else getattr(self._obj_, name)
         except Exception as error:
             raise exception.COMException(str(error)) from None
-        return served(found(*given) if flags & pythoncom.DISPATCH_METHOD else found)
+        # pywin32 takes the first item of a tuple for the result, so a block of cells needs one round it.
+        return (served(found(*given) if flags & pythoncom.DISPATCH_METHOD else found),)
+
+
+class Application(Served):
+    """xlwings asks an argument for the name of its type."""
+
+    def _GetTypeInfo_(self, *_):
+        return 0, pythoncom.LoadTypeLib("stdole2.tlb").GetTypeInfoOfGuid(pythoncom.IID_IUnknown)
+
+    def _GetTypeInfoCount_(self):
+        return 1
 
 
 def test_the_commands():
@@ -98,7 +109,7 @@ def test_the_buttons():
     server = Server(ADDIN)
 
     def press(excel, name):
-        return server.call("xlstock.hosts.excel.adapter", "press", served(excel), name, "")
+        return server.call("xlstock.hosts.excel.adapter", "press", util.wrap(excel, usePolicy=Application), name, "")
 
     excel = Com(excel_with({}, "late-deliveries.xlsx")[0].application)
     excel.ActiveSheet.Range("stock_count").Value2 = 30.0
