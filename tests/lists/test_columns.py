@@ -238,3 +238,33 @@ def test_subtotals_are_left_out(read, form):
 )
 def test_articles_that_only_look_like_totals_are_kept(read, history):
     assert read(across(MONTHS, history=history)).histories == history
+
+
+def test_stock_on_purchase_and_sales_orders(read):
+    found = read("No.,Description,Mean,Inventory,Qty. on Purch. Order,Qty. on Sales Order\n7,Belt,5,40,6,9\n")
+    assert [found.figures(name)["Belt"] for name in ("on_hand", "on_order", "reserved")] == [40, 6, 9]
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells"), [("Lead time,Lead time unit", "3,Week(s)"), ("Planned Deliv. Time,Plant", "21,North")]
+)
+def test_a_lead_time_whose_unit_is_not_in_its_header(read, headers, cells):
+    assert read(f"Item,Mean,{headers}\nBelt,5,{cells}\n", "--period", "day").figures("lead_time") == {"Belt": 21}
+
+
+def test_a_history_that_may_be_money_is_a_doubt(read):
+    takings = {f"{item},2.49": [round(2.49 * units, 2) for units in row] for item, row in HISTORY.items()}
+    units = {f"{item},2.49": row for item, row in HISTORY.items()}
+    assert "may be money" in read(across(MONTHS, first="Item,Price", history=takings)).checks
+    assert "money" not in read(across(MONTHS, first="Item,Price", history=units)).checks
+    assert "speaks of money" in read(across(MONTHS, before="Sum of Revenue,Column Labels\n")).checks
+
+
+def test_running_totals_are_refused(read):
+    with pytest.raises(XlstockError, match="running totals"):
+        read(across([f"YTD {month}" for month in MONTHS]))
+
+
+def test_posting_periods(read):
+    found = read(across([f"{month:03}.2025" for month in range(1, 9)]))
+    assert (found.histories, found.period) == (HISTORY, "month")

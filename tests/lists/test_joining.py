@@ -201,3 +201,46 @@ def test_the_first_of_two_prices_is_used_with_a_check(read):
     found = read("Item,w1,w2,w3\nA,1,2,3\n", stock="Item,Bin,On hand,Unit cost\nA,x,5,2\nA,y,6,3\n")
     assert (found.figures("unit_cost"), found.faults) == ({"A": 2}, {"A": ""})
     assert "the first is used" in found.checks
+
+
+STOCK = "Item,On hand,Unit\nBelt,4,EA\nCog,1,EA\n"
+
+
+@pytest.mark.parametrize(
+    "orders",
+    [
+        "Item,Due,Qty,Deletion indicator\nBelt,2025-09-09,6,\nCog,2025-09-09,9,L",
+        "Item,Due,Qty,Delivery completed\nBelt,2025-09-09,6,\nCog,2025-09-09,9,X",
+        "Item,Due,Qty,Date received\nBelt,2025-09-09,6,\nCog,2025-08-09,9,2025-08-10",
+        "Item,Due,Qty,Received,Last received on\nBelt,2025-09-09,8,2,2025-08-10\nCog,2025-09-09,0,0,",
+        "Item,Due,Qty,Unit\nBelt,2025-09-09,2,Box of 3",
+        "No.,Description,Due,Qty\nBelt,Drive belt,2025-09-09,6",
+        "Product,Due,Qty\n[Belt] Drive belt,2025-09-09,6",
+    ],
+)
+def test_only_what_is_still_to_come_is_on_order(read, orders):
+    found = read(WIDE, stock=STOCK, export=orders).articles
+    assert found.names == ["Belt", "Cog"]
+    assert (found.open_orders.rows.tolist(), found.open_orders.quantities.tolist()) == ([0], [6])
+
+
+@pytest.mark.parametrize(
+    "stock",
+    [
+        "Item,Stock status,Qty\nBelt,Available,4\nBelt,Blocked,4\nCog,Available,1\nCog,Quarantine,30",
+        "Item,Status,On hand\nBelt,Blocked,4\nCog,Active,1",
+        "Item,Shelf,On hand\nBelt,A1,2\nBelt,A2,2\nCog,B1,1",
+        "Item,Stock 2025-08,Stock 2025-07\nBelt,4,9\nCog,1,9",
+    ],
+)
+def test_only_what_can_be_used_now_is_on_hand(read, stock):
+    assert read(WIDE, stock=stock).figures("on_hand") == {"Belt": 4, "Cog": 1}
+
+
+def test_figures_that_nothing_explains_are_a_doubt(read):
+    assert '--column on_hand="Both"' in read(WIDE, stock="Item,North,Both\nBelt,3,4\nCog,1,1").checks
+
+
+def test_packs_beside_demand_with_no_unit_are_a_doubt(read):
+    assert "in Box, and their demand" in read(WIDE, stock=STOCK.replace("EA", "Box")).checks
+    assert "their demand" not in read(WIDE, stock=STOCK).checks

@@ -67,6 +67,34 @@ SAME = {
     "paid by transfer": lines(
         "Date,Item,Qty,Payment type", "{date},{item},{qty},Cash", "2025-03-09,Belt,0,Bank transfer"
     ),
+    "an estimate": lines("Date,Item,Type,Qty", "{date},{item},Invoice,{qty}", "2025-03-09,Belt,Estimate,90"),
+    "a reason for rejection": lines(
+        "Date,Item,Qty,Reason for rejection", "{date},{item},{qty},", "2025-03-09,Belt,90,Too dear"
+    ),
+    "a day to cancel by": lines("Date,Item,Qty,Cancel date", "{date},{item},{qty},2026-01-01"),
+    "some from a quote": lines("Date,Item,Qty,Quote no", "{date},{item},{qty},Q{n}", "2025-03-09,Belt,0,"),
+    "debit and credit in letters": typed("D/C", "C", "D"),
+    "an opening balance": lines("Date,Item,Memo,Qty", "{date},{item},Job,{qty}", "2025-01-04,Belt,Opening balance,90"),
+    "kinds under Description": typed("Description", "Issue", "Receipt"),
+    "two columns of kinds": lines(
+        "Date,Item,Entry type,Document type,Qty",
+        "{date},{item},Sale,Sales shipment,-{qty}",
+        "2025-03-09,Belt,Purchase,Purchase receipt,40",
+        "2025-03-09,Belt,Transfer,Transfer shipment,-9",
+        "2025-03-10,Belt,Negative Adjmt.,,-9",
+    ),
+    "kinds of customer": lines("Date,Item,Customer type,Qty", "{date},{item},Internal,{qty}", "2025-03-09,Cog,Sales,0"),
+    "units and revenue in turn": lines(
+        "Date,Item,Measure,Qty",
+        "{date},{item},Units sold,{qty}",
+        *(f"{date},{item},Sales value,{qty * 9}" for _, date, item, qty in DEMANDS),
+    ),
+    "the article's own date first": lines("Item created date,Booked,Item,Qty", "2019-05-06,{date},{item},{qty}"),
+    "inwards and outwards": lines(
+        "Date,Item,Inwards Quantity,Outwards Quantity",
+        "{date},{item},,{qty} Nos",
+        *receipts("{date},{item},{qty} Nos,"),
+    ),
     "sold in India": lines("Date,Item,Qty,Country", "{date},{item},{qty},IN", "2025-03-09,Belt,0,US"),
     "Odoo's references": lines(
         "Date,Reference,Product,Done", "{date},WH/OUT/{n},{item},{qty}", *receipts("{date},WH/IN/{n},{item},{qty}")
@@ -401,3 +429,67 @@ def test_both_readings_of_mixed_signs_are_shown_with_their_totals(read):
     days = np.arange("2025-01-01", "2025-01-21", dtype="datetime64[D]")
     with pytest.raises(XlstockError, match=r"demand is 120 units .* it is 80 "):
         read("Date,Item,Qty\n" + "".join(f"{day},A,10\n{day},A,-6\n" for day in days))
+
+
+@pytest.mark.parametrize(("header", "out", "into"), [("Flag", "X1", "X7"), ("TT", 20, 10)])
+def test_codes_that_sort_lines_into_sizes_are_a_doubt(read, header, out, into):
+    assert f'--where "{header}=' in read(typed(header, out, into).replace(",40", ",90")).checks
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (lines("Date,Item,Qty,Qty returned", "{date},{item},{qty},1"), '"Qty returned" shows 16 units of 129'),
+        (lines("Date,Item,Qty,Returned", "{date},{item},{qty},No", "2025-03-09,Cog,9,Yes"), "shows 9 units of 138"),
+        (lines("Date,Product,Variant title,Qty", "{date},Shirt,{item},{qty}"), 'location="Variant title" --by'),
+        (lines("Date,Item,Qty,Order", "{date},{item},{qty},SO{n}", "2025-01-04,Belt,12,SO1000"), "1 line, with 12"),
+        (lines("Date,Item,Qty,Lead time,Transit time", "{date},{item},{qty},1,2"), '"Transit time" is not added'),
+    ],
+)
+def test_what_may_change_a_level_and_is_not_used_is_a_doubt(read, content, words):
+    assert words in read(content, "--lead-time", "1m").checks
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        lines("Date,Item,Qty,Refund", "{date},{item},{qty},{value}"),
+        lines("Date,Item,Qty,Size", "{date},{item},{qty},{item} size"),
+        lines("Date,Item,Qty,Order", "{date},{item},{qty},SO{n}", "2025-01-04,Belt,12,SO2000"),
+        lines(*PLAIN, "2025-01-04,Belt,12"),
+    ],
+)
+def test_their_harmless_twins_are_not(read, content):
+    assert read(content, "--lead-time", "1m").checks == ""
+
+
+def test_a_balance_in_money_is_no_stock(read):
+    totals = np.cumsum([qty * 4 for *_, qty in DEMANDS])
+    rows = [f"{date},{item},{qty},{qty * 4},{total}" for (_, date, item, qty), total in zip(DEMANDS, totals)]
+    found = read("\n".join(["Date,Item,Qty,Amount,Balance", *rows]))
+    assert (found.histories, found.articles.on_hand.given) == (HISTORY, False)
+
+
+def test_days_and_months_that_a_spreadsheet_swapped_are_swapped_back(read):
+    rows = [
+        [date.replace(month=date.day, day=date.month) if date.day <= 12 else f"{date:%d/%m/%Y}", item, qty]
+        for _, date, item, qty in DEMANDS
+    ]
+    found = read({"Sales": [["Date", "Item", "Qty"], *rows]})
+    assert (found.histories, "swapped back" in found.checks) == (HISTORY, True)
+
+
+@pytest.mark.parametrize("guarded", ["'00412", '"=""412"""'])
+def test_a_code_that_is_guarded_as_text_is_the_same_code(read, guarded):
+    content = lines(*PLAIN).replace("Belt", "412").replace("2025-03-04,412", f"2025-03-04,{guarded}")
+    assert read(content).histories == {"412": HISTORY["Belt"], "Cog": HISTORY["Cog"]}
+
+
+def test_a_code_that_a_spreadsheet_rounded_spoils_only_its_article(read):
+    faults = read(lines(*PLAIN).replace("Belt", "5.01235E+12")).faults
+    assert ("rounded its code" in faults["5.01235E+12"], bool(faults["Cog"])) == (True, False)
+
+
+def test_numbered_articles_under_an_unknown_header_are_not_added_up(read):
+    content = lines("Date,SEG1,Qty", PLAIN[1]).replace("Belt", "100234").replace("Cog", "100871")
+    assert read(content).histories == {"100234": HISTORY["Belt"], "100871": HISTORY["Cog"]}

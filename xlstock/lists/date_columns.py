@@ -10,6 +10,8 @@ from xlstock.lists.sources.grid import Rows
 # The share of a column's cells that must be dates.
 LEAST_DATED = 0.7
 _QUALIFIERS = vocabulary("no nr num number name fiscal calendar cal iso sales order posting of")
+# Dates under such a header are the article's or the record's, and those of its demand only for want of any other.
+_ASIDE = vocabulary("expiry expiration expires birth modified updated launch item product customer")
 _PREFIXES = {MONTH: "", WEEK: "W", QUARTER: "Q"}
 
 
@@ -36,6 +38,12 @@ def _labels(below: Rows, place: int) -> list[Label]:
     return labels if len(labels) > LEAST_DATED * len(cells) and 2 * len(cells) > len(below) else []
 
 
+def _filled_in(below: Rows, place: int) -> Rows:
+    """The rows that fill that column, if the first is one."""
+    rows = [row for row in below if place < len(row) and not is_blank(row[place])]
+    return rows if rows and rows[0] is below[0] else []
+
+
 def _split_date(cells: list[Cell], meanings: dict[int, Meaning], below: Rows) -> tuple[int, ...]:
     by_unit: dict[Unit | None, int] = {}
     for place, cell in enumerate(cells):
@@ -58,17 +66,22 @@ def date_columns(cells: list[Cell], meanings: dict[int, Meaning], below: Rows) -
     """The surest column of full dates; else a year with its part; else a column of periods with no year."""
     full: list[tuple[tuple[int, ...], int]] = []
     partial: list[tuple[tuple[int, ...], int]] = []
+    has_quantity = any(found.role is Role.QUANTITY for found in meanings.values())
     for place, cell in enumerate(cells):
         found = meanings.get(place)
         if found and found.role not in (Role.DATE, Role.DUE):
             continue
-        labels = _labels(below, place)
+        # A list of lines may give each date only on its first line.
+        sparse = found is not None and found.role is Role.DATE and has_quantity
+        labels = _labels(below, place) or (_labels(_filled_in(below, place), place) if sparse else [])
         if not labels:
             continue
         if found and found.trust is Trust.TOLD and found.role is Role.DATE and labels[0].in_calendar:
             return (place,)
         named = found is not None or unit_heading(cell) is not None
         order = (found.role is Role.DUE, *found.order) if found else (False, Trust.GUESSED + 1 + (not named), 0)
+        if not _ASIDE.isdisjoint(words_of(cell)) and not (found and found.trust is Trust.TOLD):
+            order = (True, Trust.GUESSED + 3, 0)
         in_calendar = all(period.in_calendar and period.scale is not Scale.YEAR for period in labels)
         plain = not any(period.weak for period in labels)
         if in_calendar and (named or plain):

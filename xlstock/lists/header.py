@@ -270,7 +270,8 @@ def _continues(upper: Header, lower: Header, pair: Header) -> bool:
         if place not in periods and (is_number(cell) or (place in upper.dated and date_label(cell))):
             return False
     only_units = all(set(tokens(shown(cell))) <= MEASURES for cell in lower.cells)
-    adds = bool(lower.score or periods or only_units or pair.score > upper.score)
+    # A group's heading has dates below it too.
+    adds = bool(lower.meanings or lower.periods or periods or only_units or pair.score > upper.score)
     return adds and pair.score >= max(lower.score, upper.score)
 
 

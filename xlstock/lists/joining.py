@@ -7,12 +7,15 @@ import numpy as np
 from xlstock.arrays import Floats, Indices
 from xlstock.findings import counted, named
 from xlstock.lists.articles import Account
-from xlstock.lists.cells.measures import measure
+from xlstock.lists.cells.codes import bracketed_code, code_key
+from xlstock.lists.cells.headers import Meaning, Trust
+from xlstock.lists.cells.measures import is_a_pack, measure
 from xlstock.lists.cells.text import Factored
+from xlstock.lists.columns import flag_for
 from xlstock.lists.keys import grouped, key_codes, last_of_each
 from xlstock.lists.roles import STOCK_ROLES, Role
 from xlstock.lists.sheet import Sheet
-from xlstock.lists.table import Column, OrderLines, Table
+from xlstock.lists.table import Cells, Column, OrderLines, Table
 
 # Each joined table's columns are placed this far on, after those before it.
 JOINED = 100_000
@@ -29,6 +32,28 @@ def has_places(table: Table, by_location: bool) -> bool:
     return by_location or np.unique(table.columns[Role.ARTICLE].codes).size < table.count
 
 
+def keyed_like(main: Table, sheet: Sheet) -> Sheet:
+    """Where its column of articles matches none of the main table's, another that matches most is taken for it."""
+    claims = sheet.claiming(Role.ARTICLE) or sheet.claiming(Role.NAME)
+    if Role.ARTICLE not in main.columns or not claims or sheet.header.meanings[claims[0]].trust is Trust.TOLD:
+        return sheet
+    ours = (main.columns[role].cells.distinct[1:] for role in (Role.ARTICLE, Role.NAME) if role in main.columns)
+    known = {code_key(bracketed_code(cell)) for cells in ours for cell in cells}
+
+    def share_known(place: int) -> float:
+        keys = {code_key(bracketed_code(cell)) for cell in sheet.sample(place)}
+        return len(keys & known) / max(len(keys), 1)
+
+    if share_known(claims[0]):
+        return sheet
+    best = max((at for at in sheet.places if sheet.role(at) in (None, Role.ARTICLE, Role.NAME)), key=share_known)
+    if share_known(best) <= 0.5:
+        return sheet
+    sheet.check(f'"{sheet.title(best)}" is taken as the article, since it matches the list of demand.', place=best)
+    meanings = sheet.header.meanings | {best: Meaning(Role.ARTICLE, Trust.TOLD)}
+    return replace(sheet, header=replace(sheet.header, meanings=meanings))
+
+
 def _rows_matching(ours: list[Column], theirs: list[Column], exact: bool) -> Indices:
     codes = []
     for left, right in zip(ours, theirs):
@@ -38,6 +63,11 @@ def _rows_matching(ours: list[Column], theirs: list[Column], exact: bool) -> Ind
     count = ours[0].codes.size
     rows = last_of_each(both.group[count:], np.flatnonzero(theirs[0].filled), both.count)
     return rows[both.group[:count]]
+
+
+def _bare(column: Column) -> Column:
+    """With Odoo's "[A100] Gasket" as A100."""
+    return replace(column, cells=Cells(map(bracketed_code, column.cells.distinct)))
 
 
 def _match(main: Table, other: Table, exact: bool) -> Indices:
@@ -52,6 +82,8 @@ def _match(main: Table, other: Table, exact: bool) -> Indices:
             left = [main.columns[role] for role in (ours, *placed)]
             right = [other.columns[role] for role in (theirs, *placed)]
             matches.append(_rows_matching(left, right, exact))
+            if any(str(cell).startswith("[") for side in (left, right) for cell in side[0].cells.distinct[:20]):
+                matches.append(_rows_matching([_bare(left[0]), *left[1:]], [_bare(right[0]), *right[1:]], exact))
     return max(matches, key=lambda match: np.sum(match >= 0))
 
 
@@ -85,10 +117,21 @@ def _add_unmatched(main: Table, other: Table, match: Indices, sheet: Sheet) -> I
     return np.append(match, extra)
 
 
+def _take_units(main: Table, units: Column, sheet: Sheet) -> None:
+    """Demand that names no unit is in that of the first table which does."""
+    main.columns[Role.UNIT] = replace(units, place=JOINED - 1)
+    packs = [text for text in dict.fromkeys(units.texts.tolist()) if is_a_pack(text, sheet.reading.measures)]
+    if packs:
+        sheet.check(f"it counts some articles in {named(packs)}, and their demand is taken to be in the same unit.")
+
+
 def _unit_factors(main: Table, other: Table, rows: Indices, sheet: Sheet) -> Floats:
     """For each row of the main table, how many of its units one of the other table's is."""
     factors = np.ones(main.count)
-    if Role.UNIT not in main.columns or Role.UNIT not in other.columns:
+    if Role.UNIT not in other.columns:
+        return factors
+    if Role.UNIT not in main.columns:
+        _take_units(main, other.columns[Role.UNIT].take(rows), sheet)
         return factors
     ours = main.columns[Role.UNIT].texts
     theirs = other.columns[Role.UNIT].take(rows).texts
@@ -142,13 +185,24 @@ def _take_accounts(main: Table, other: Table, taken: set[Role], why: str) -> Non
         main.accounts.append(account if used else Account(account.title, f"not used: {why}"))
 
 
+def _leave_out(sheet: Sheet) -> None:
+    """Figures under headers that we do not know may be the stock."""
+    unknown = [place for place in sheet.places if not sheet.meaning(place) and sheet.holds_numbers(place)]
+    if not unknown:
+        sheet.note("It is left out, since it adds nothing that is used.")
+        return
+    titles = named(f'"{sheet.title(place)}"' for place in unknown)
+    flag = flag_for(sheet, Role.ON_HAND, unknown[-1])
+    sheet.check(f"it is left out, since nothing says what {titles} may be. Name a column, as in {flag}.")
+
+
 def join_facts(main: Table, other: Table, sheet: Sheet) -> None:
     """A column of the main table wins over the other's, unless it only comes from a transaction's line."""
     from_lines = main.lines is not None
     wanted = [role for role in other.columns if role not in (*KEYS, Role.UNIT)]
     new = [role for role in wanted if role not in main.columns or (from_lines and main.columns[role].place < JOINED)]
     if not set(new) - {Role.NAME}:
-        sheet.note("It is left out, since it adds nothing that is used.")
+        _leave_out(sheet)
         return
     rows = _attach(main, other, sheet)
     if rows is None:

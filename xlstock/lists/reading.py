@@ -12,8 +12,9 @@ from xlstock.lists.articles import Articles
 from xlstock.lists.cells.text import folded
 from xlstock.lists.filters import filtered, filters_by_column
 from xlstock.lists.header import find_header, place_of, told_places
-from xlstock.lists.joining import has_places, join_facts, join_open_orders
+from xlstock.lists.joining import has_places, join_facts, join_open_orders, keyed_like
 from xlstock.lists.options import Reading
+from xlstock.lists.outlines import filled_down
 from xlstock.lists.resolving import articles_of
 from xlstock.lists.roles import Role
 from xlstock.lists.shapes.choosing import demand_table
@@ -25,6 +26,7 @@ from xlstock.lists.sources.grid import Page
 from xlstock.lists.sources.opening import Source
 from xlstock.lists.table import Table
 from xlstock.lists.totals import without_totals
+from xlstock.lists.unit_columns import with_units_joined
 
 NO_DEMAND = (
     "no demand was found: it needs a mean column, history columns such as 2024-01 or w1, or a date column; "
@@ -99,7 +101,8 @@ def _sheet(wanted: _Wanted, origin: Origin, reading: Reading, findings: Findings
     saved = "; the file is open elsewhere, so this is its last saved state" * wanted.source.is_open
     findings.note(origin.prefixed(f"Read {grid.form}{saved}."))
     sheet = sheet_of(origin, grid, header, reading, findings)
-    sheet = without_totals(sheet) if sheet.count else sheet
+    if sheet.count:
+        sheet = with_units_joined(without_totals(filled_down(sheet)))
     if not sheet.count and not wanted.is_open_orders:
         raise XlstockError("it has a header and no rows")
     if sheet.count and sheet.mark == ",":
@@ -153,6 +156,7 @@ def _joined(found: Sorted, reading: Reading) -> Table:
         sheet = filtered(sheet, filters_by_column(sheet), must_match=False)
         if sheet.count:
             with _about(sheet.origin):
+                sheet = keyed_like(table, sheet)
                 uses = columns_of(sheet, is_stock(sheet))
                 if Role.ARTICLE in uses.places:
                     join_facts(table, from_facts(uses, by_location), sheet)
@@ -162,6 +166,7 @@ def _joined(found: Sorted, reading: Reading) -> Table:
         sheet = filtered(sheet, filters_by_column(sheet), must_match=False)
         if sheet.count:
             with _about(sheet.origin):
+                sheet = keyed_like(table, sheet)
                 join_open_orders(table, from_open_orders(sheet, by_location), sheet)
     return table
 

@@ -9,7 +9,7 @@ from xlstock.lists.cells import spellings
 from xlstock.lists.cells.labels import label
 from xlstock.lists.cells.numbers import CURRENCIES, MONEY_SIGN
 from xlstock.lists.cells.text import Cell, squeezed, vocabulary, words_of
-from xlstock.lists.cells.units import TIME_WORDS, UNIT_WORDS, YEAR, Unit, unit_among
+from xlstock.lists.cells.units import DAY, TIME_WORDS, UNIT_WORDS, YEAR, Unit, unit_among
 from xlstock.lists.roles import Role
 
 LONGEST_HEADER = 80
@@ -89,8 +89,10 @@ _PLACE = "(location|store|warehouse|site|plant|branch|depot|shop|outlet|facility
 _STOCK = "(stock|inventory)"
 _HELD = "(level|levels|qty|quantity|units|current|closing|ending|end|final|balance|unrestricted|total|physical|actual)"
 _QUANTITY = r"\b(qty|quantity|quantities|units|quantite|menge|cantidad|unidades|quantidade|quantita|aantal)\b"
-_OUT = r"\b(sold|out|issued|dispensed|distributed|consumed|used|vendid[ao]s?|vendut[ae]|verkocht)\b"
+_OUT = r"\b(sold|out|outwards?|issued|dispensed|distributed|consumed|used|vendid[ao]s?|vendut[ae]|verkocht)\b"
 _OTHER_FIGURE = vocabulary("sd std dev stdev variance deviation demand date actual achieved max min")
+# SAP's planned delivery time is always in calendar days.
+_IN_DAYS = re.compile(r"(planned|pl) deliv(ery)? time|plifz|pdt")
 _NO_DEMAND = vocabulary(
     "stock inventory hand balance opening closing min max minimum maximum reorder pack case price cost date open "
     "returned return returns cancelled canceled refunded backordered reserved remaining fulfillable safety economic "
@@ -101,12 +103,14 @@ _GUESSES = (
     _Guess(Role.LEAD_TIME, r"lead ?time|\bdel(iv|ivery)? time", _OTHER_FIGURE),
     _Guess(Role.ON_HAND, r"on ?hand", _OTHER_FIGURE | {"opening", "beginning"}),
     _Guess(Role.ON_ORDER, r"on ?order", _OTHER_FIGURE),
+    _Guess(Role.ON_ORDER, r"\b(on|open) (po|pos|purch|purchase)\b", _OTHER_FIGURE | {"no", "number", "count"}),
+    _Guess(Role.RESERVED, r"\b(on|open) (so|sales orders?|customer orders?)\b", _OTHER_FIGURE | {"no", "number"}),
     _Guess(Role.SERVICE, r"service ?level", _OTHER_FIGURE),
     _Guess(Role.ON_HAND, rf"^(variant )?({_HELD} )*(in )?{_STOCK}( {_HELD})*$"),
     _Guess(Role.ARTICLE, rf"\bsku\b|^{_THING} {_CODE}$|^{_CODE} {_THING}$", vocabulary("supplier vendor count")),
     _Guess(Role.NAME, rf"^{_THING} {_NAME}$|^{_NAME} {_THING}$"),
     _Guess(Role.LOCATION, rf"^{_PLACE} ({_CODE}|{_NAME}|nbr)$"),
-    _Guess(Role.RECEIVED, rf"(?=.*({_QUANTITY}|{_STOCK})).*\b(received|receipts?|in$)"),
+    _Guess(Role.RECEIVED, rf"(?=.*({_QUANTITY}|{_STOCK})).*\b(received|receipts?|inwards?|in$)"),
     _Guess(Role.DEMAND, rf"^{_STOCK} (issued|dispensed|distributed|consumed|used)$"),
     _Guess(Role.DEMAND, rf"(?=.*{_QUANTITY}).*({_OUT}|\b(sales|demand|usage)\b)", _NO_DEMAND),
     _Guess(Role.QUANTITY, _QUANTITY, _NO_DEMAND),
@@ -127,6 +131,8 @@ def described(role: Role, trust: Trust, header: Cell, rank: int = 0, spelling: s
     """That role, with the units that the header names."""
     words = words_of(header)
     unit = YEAR if spelling.startswith("jahres") else unit_among(words)
+    if _IN_DAYS.fullmatch(" ".join(words)):
+        unit = DAY
     return Meaning(
         role=role,
         trust=trust,

@@ -1,7 +1,9 @@
 """The words and codes that say what kind of movement a line is."""
 
+import re
 from enum import IntEnum
 
+from xlstock.lists.cells.labels import QUANTITY_WORDS
 from xlstock.lists.cells.text import Cell, folded, shown, vocabulary, words_of
 
 
@@ -26,11 +28,21 @@ STATUS_HEADERS = vocabulary("status state statut etat estado situacao stato")
 FROM_HEADERS = vocabulary("from source origin")
 TO_HEADERS = vocabulary("to destination dest")
 
-VOID_WORDS = vocabulary(
-    "cancel cancelled canceled void voided deleted rejected draft quote quotation failed annule annulee storniert "
-    "cancelado cancelada anulado anulada annullato annullata geannuleerd"
+_CANCELLED = vocabulary(
+    "cancel cancelled canceled void voided deleted rejected draft failed annule annulee storniert cancelado cancelada "
+    "anulado anulada annullato annullata geannuleerd"
 )
-_RETURN = vocabulary(
+VOID_WORDS = _CANCELLED | vocabulary("quote quotation estimate proforma devis presupuesto orcamento preventivo offerte")
+# Under one of these headers, any mark, date or reason cancels its line.
+VOID_HEADERS = _CANCELLED | vocabulary(
+    "cancellation deletion rejection annulation storno stornokennzeichen loschkennzeichen absagegrund loekz abgru"
+)
+# A line that only carries the stock over.
+BROUGHT_FORWARD = re.compile(
+    r"(?im)^ *((opening|beginning|initial|closing|ending) (balance|stock|inventory)|(balance )?(brought forward|b/f)|"
+    r"anfangsbestand|stock initial|saldo (inicial|anterior|iniziale)|beginvoorraad) *$"
+)
+RETURN_WORDS = vocabulary(
     "return returns returned refund refunded rma retour retoure ruckgabe gutschrift avoir devolucion devolucao reso"
 )
 _SUPPLY = vocabulary(
@@ -43,16 +55,23 @@ _RECEIPT = _SUPPLY | vocabulary(
 _OTHER = vocabulary(
     "transfer transfers internal int adjustment adjustments adjust adj adjmt correction count stocktake scrap scrapped "
     "writeoff expired damaged loss opening initial forecast budget transfert inventaire umlagerung umbuchung inventur "
-    "ajuste traslado traspaso transferencia trasferimento rettifica correctie"
+    "ajuste traslado traspaso transferencia trasferimento rettifica correctie revenue turnover umsatz"
 )
 _DEMAND = vocabulary(
     "sale sales sold so pos issue issues issued gi outbound outgoing outward shipment shipped dispatch despatch "
     "consumption consumed usage used dispense dispensed withdrawal actual actuals sortie vente ausgang warenausgang "
     "abgang entnahme verbrauch verkauf salida venta consumo saida venda uscita vendita scarico uitgifte verkoop uit"
 )
+# Rows under these names hold another figure than demand, where an article has a row for each.
+_OTHER_FIGURES = vocabulary("value amount price cost margin closing hand balance plan fcst")
+_STOCK = vocabulary("stock inventory bestand")
 _GOODS = vocabulary("stock goods wh move movement check")
 # The locations at the far end of a demand.
 USERS = vocabulary("customer customers production client clients kunden clientes")
+# Stock with one of these statuses cannot be sold.
+UNUSABLE_WORDS = vocabulary(
+    "blocked quarantine quarantined damaged expired defective rejected scrap unsellable hold gesperrt bloque bloqueado"
+)
 # An open order with one of these statuses brings nothing more.
 CLOSED_WORDS = VOID_WORDS | vocabulary(
     "closed received delivered complete completed done rfq erledigt geliefert cerrado recibido"
@@ -60,7 +79,7 @@ CLOSED_WORDS = VOID_WORDS | vocabulary(
 PARTLY_WORDS = vocabulary("partial partially partly part not un to awaiting teilweise parcial")
 
 # Columns that hold nothing but these two marks: for goods out, and for goods in.
-MARK_PAIRS = (("o", "i"), ("s", "e"), ("-", "+"), ("h", "s"), ("i", "r"))
+MARK_PAIRS = (("o", "i"), ("s", "e"), ("-", "+"), ("h", "s"), ("i", "r"), ("c", "d"))
 
 _SAP_DEMAND = (201, 221, 231, 241, 251, 261, 281, 291, 543, 601, 633, 652, 654, 656, 658)
 _SAP_RETURN = (202, 222, 232, 242, 252, 262, 282, 292, 544, 602, 634, 651, 653, 655, 657)
@@ -85,7 +104,7 @@ def kind_of(cell: Cell, in_document_number: bool = False) -> Kind:
     words = set(in_order)
     if words & VOID_WORDS:
         return Kind.VOID
-    if words & _RETURN or folded(cell) in ("credit note", "credit memo"):
+    if words & RETURN_WORDS or folded(cell) in ("credit note", "credit memo"):
         if words & PARTLY_WORDS - {"to"}:
             return Kind.UNKNOWN
         return Kind.OTHER if words & _SUPPLY else Kind.RETURN
@@ -98,3 +117,13 @@ def kind_of(cell: Cell, in_document_number: bool = False) -> Kind:
     if in_order and (in_document_number or _GOODS.issuperset(in_order[:-1])):
         return {"out": Kind.DEMAND, "invoice": Kind.DEMAND, "in": Kind.RECEIPT}.get(in_order[-1], Kind.UNKNOWN)
     return Kind.UNKNOWN
+
+
+def figure_kind(cell: Cell) -> Kind:
+    """For the name of a figure, such as "Units sold", "Sales value" or "Closing stock"."""
+    words = set(words_of(cell))
+    if words & _OTHER_FIGURES or (words and words <= _STOCK):
+        return Kind.OTHER
+    if words & {"demand"} and not words & _OTHER or (words and words <= QUANTITY_WORDS):
+        return Kind.DEMAND
+    return kind_of(cell)

@@ -82,6 +82,7 @@ COUNTERS = (
     | dict.fromkeys(("p", "t", "h", "per", "period", "periods", "periode", "periodo"), Scale.COUNT)
 )
 QUANTITY_WORDS = vocabulary("qty quantity units menge quantite cantidad unidades quantidade quantita aantal")
+CUMULATIVE = vocabulary("ytd cumulative cum cumul kumuliert acumulado")
 _SERIES_WORDS = {
     Series.MONEY: CURRENCIES
     | vocabulary("value revenue turnover amount cost price margin profit umsatz wert valeur ca importe valor omzet"),
@@ -140,6 +141,9 @@ def _from_numbers(numbers: list[str], text: str) -> Label | None:
     lengths = [len(number) for number in numbers]
     if len(numbers) == 2 and max(lengths) == 4 and min(lengths) <= 2:
         return _month(max(values), min(values))
+    # SAP writes a posting period as 001.2025.
+    if lengths == [3, 4] and numbers[0].startswith("0"):
+        return _month(values[1], values[0])
     if lengths == [2, 2] and not re.search("[.,:]", text) and (month := _month(_year(numbers[1]), values[0])):
         return replace(month, weak=True)
     if len(numbers) == 3 and lengths[0] == 4:

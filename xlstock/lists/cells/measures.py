@@ -9,6 +9,7 @@ _PIECES = vocabulary(
     "unit units un u ea each pc pcs pce piece pieces st stk stuck unite unites ud uds und unidad unidades unidade "
     "pz pezzi stuk stuks nos no s"
 )
+_PACKS = vocabulary("box boxes case cases carton cartons ctn pack packs pallet pallets karton caja caixa doos")
 _SIZES = {
     PIECE: {"pair pairs pr paar": 2.0, "dozen dozens doz dz dutzend docena": 12.0, "gross": 144.0},
     "kg": {"kg kgs kilo kilos kilogram": 1.0, "g gr gram grams": 1e-3, "t tonne tonnes": 1e3, "lb lbs": 0.45359237},
@@ -48,3 +49,8 @@ def measure(cell: Cell, told: dict[str, float]) -> Measure:
     if len(known) == 1 and set(parts) <= _KNOWN.keys() | {"s"}:
         return known[0]
     return Measure(folded(cell).removesuffix("s").removesuffix("e"))
+
+
+def is_a_pack(cell: Cell, told: dict[str, float]) -> bool:
+    unit = measure(cell, told)
+    return (unit.base == PIECE and unit.size != 1) or not _PACKS.isdisjoint(tokens(folded(cell)))

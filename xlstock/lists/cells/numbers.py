@@ -11,7 +11,7 @@ MARKS = {"point": ".", "comma": ","}
 CURRENCIES = vocabulary("eur euro euros usd gbp chf cad aud jpy sek nok dkk pln inr cny brl mxn")
 _MONEY = rf"(us|r|c|a)?[$€£¥₹]|(?<![a-z])({'|'.join(sorted(CURRENCIES))}|kr)(?![a-z])\.?"
 MONEY_SIGN = re.compile(_MONEY, re.IGNORECASE)
-_DECORATION = re.compile(rf"{_MONEY}|(?<![a-z])(pcs|stk|units?|ea)(?![a-z])\.?", re.IGNORECASE)
+_DECORATION = re.compile(rf"{_MONEY}|(?<![a-z])(pcs|stk|units?|ea|nos)(?![a-z])\.?", re.IGNORECASE)
 _PARTS = re.compile(
     r"(?P<sign>[+-]?)\s*(?P<digits>[\d.,][\d.,'’ ]*?)(?P<exponent>e[+-]?\d+)?\s*(?P<minus>-?)\s*"
     r"(?P<suffix>%|[^\W\d_]+\.?( [^\W\d_]+\.?)?)?",

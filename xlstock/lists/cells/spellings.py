@@ -93,6 +93,7 @@ SURE = {
 
 # These are believed only where no sure header claims the role, and the cells are of the right kind.
 LIKELY = {
+    Role.ARTICLE: "item num, part num, itemnmbr, inventory id, invtid",
     Role.LOCATION: "location, store, warehouse, site, plant, branch, depot, shop, outlet, facility, whse, magasin, "
     "entrepot, werk, filiale, lager, almacen, tienda, sucursal, loja, armazem, filial, magazzino, negozio, magazijn, "
     "locatie, winkel, werks, lgort, storage location, sloc, lagerort",
@@ -112,10 +113,10 @@ LIKELY = {
     "expected arrival, expected receipt date, arrival, arrival date, promised date, promise date, confirmed date, "
     "delivery date, deliv date, scheduled date, echeance, date livraison, liefertermin, lieferdatum, "
     "fecha entrega, data entrega, data consegna, leverdatum",
-    Role.DATE: "created at, created on, created, timestamp, time stamp, date time",
-    Role.QUANTITY: "done, qty done, quantity done, unidades, uds, cant, qtd, qtde, qta, stuks, pezzi, pieces",
+    Role.DATE: "trans date, txn date, sold on, created at, created on, created, timestamp, time stamp, date time",
+    Role.QUANTITY: "done, qty done, quantity done, unidades, uds, cant, qtd, qtde, qta, stuks, pezzi, pieces, pcs",
     Role.DEMAND: "out, stock out, goods out, issued, issue, dispensed, distributed, shipped, outgoing, outward, "
-    "withdrawals, sorties, "
+    "items sold, net items sold, withdrawals, sorties, "
     "abgang, ausgang, demanda, consumo, salidas, salida, saidas, saida, domanda, uscite, scarico, vraag, verbruik, "
     "afzet, jahresverbrauch, jahresbedarf, ventas, vendas, vendite, verkoop, verkopen",
     Role.RECEIVED: "received, receipts, receipt, in, qty in, in qty, quantity in, units in, stock in, goods in, "
@@ -127,12 +128,13 @@ LIKELY = {
     "forecast quantity, forecasted demand, fcst, pronostico, previsao, previsione, voorspelling",
     Role.SD: "desviacion, desviacion estandar, desviacion tipica, desvio padrao, deviazione standard, "
     "standaardafwijking",
-    Role.LEAD_TIME: "del time, deliv time, pdt, plazo, plazo entrega, tiempo entrega, prazo, prazo entrega, "
-    "tempo entrega, tempo consegna, tempo di consegna, levertijd",
+    Role.LEAD_TIME: "del time, deliv time, pdt, plifz, plazo, plazo entrega, tiempo entrega, prazo, "
+    "prazo entrega, tempo entrega, tempo consegna, tempo di consegna, levertijd",
     Role.UNIT_COST: "cost item, moving price, moving average price, standard price, costo, coste, costo unitario, "
     "coste unitario, custo, custo unitario, inkoopprijs, kostprijs",
     Role.PRICE: "precio, precio unitario, preco, preco unitario, prezzo, prezzo unitario, prijs, verkoopprijs",
-    Role.ON_HAND: "unrestricted, unrestricted use, closing balance, ending balance, balance, frei verwendbar, "
+    Role.ON_HAND: "unrestricted, unrestricted use, closing balance, ending balance, balance, balance qty, "
+    "balance quantity, qty balance, saldo, frei verwendbar, "
     f"existencias, existencia, inventario, estoque, giacenza, voorraad, {NET_STOCK}",
     Role.ON_ORDER: "inbound, incoming, inbound qty, incoming qty, inbound quantity, incoming quantity, open qty, "
     "open quantity, qty open, outstanding, outstanding qty, outstanding quantity, qty outstanding, remaining qty, "

@@ -6,21 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from xlstock.findings import named
-from xlstock.lists.cells.labels import Scale, Series, label
+from xlstock.lists.cells.labels import QUANTITY_WORDS, Scale, Series, label
 from xlstock.lists.cells.numbers import is_number
-from xlstock.lists.cells.text import folded, shown
+from xlstock.lists.cells.text import folded, shown, vocabulary, words_of
 from xlstock.lists.cells.units import MONTH, YEAR
 from xlstock.lists.columns import Uses, choose, name_the_article, unused_column
 from xlstock.lists.date_columns import unit_heading
 from xlstock.lists.keys import grouped, key_codes, last_of_each
+from xlstock.lists.near_misses import doubt_further_times
 from xlstock.lists.roles import Role
 from xlstock.lists.shapes.periods_across import place_periods
-from xlstock.lists.sheet import Sheet
+from xlstock.lists.sheet import SAMPLE, Sheet
 from xlstock.lists.spacing import first_day
 from xlstock.lists.table import BLANK, Block, Table
 from xlstock.lists.timeline import check_length
 
 ROLES = frozenset(Role) - {Role.DATE, Role.DUE, Role.QUANTITY, Role.RECEIVED}
+_TAKINGS = vocabulary("revenue turnover value amount umsatz omzet importe eur usd gbp")
 
 
 def _order_quantities(uses: Uses) -> None:
@@ -107,6 +109,25 @@ def _doubt_other_periods(sheet: Sheet, uses: Uses, history: Block) -> None:
         )
 
 
+def _doubt_money(uses: Uses, history: Block) -> None:
+    """By a title such as "Sum of Revenue", or by figures that are whole multiples of their row's price."""
+    sheet = uses.sheet
+    titles = [shown(cell) for row in sheet.grid.rows[: sheet.header.end] for cell in row[:1]]
+    for title in titles:
+        words = set(words_of(title))
+        if words & _TAKINGS and not words & QUANTITY_WORDS:
+            sheet.check(f'its title, "{title}", speaks of money, but the history is planned on as units.')
+    for role in uses.places.keys() & {Role.PRICE, Role.UNIT_COST}:
+        prices = sheet.column(uses.places[role])
+        figures = history.cells.numbers.values[history.codes[:SAMPLE]]
+        with np.errstate(all="ignore"):
+            counts = (figures / prices.values[:SAMPLE, None])[(figures > 0) & (prices.values[:SAMPLE, None] > 1)]
+        if counts.size >= 10 and np.mean(np.abs(counts - np.round(counts)) < 1e-3) > 0.9 and np.ptp(counts) > 3:
+            sheet.check(
+                f'the history is in multiples of "{prices.name}", so it may be money. It is planned on as units.'
+            )
+
+
 def _has_digits(text: str) -> bool:
     return any(letter.isdigit() for letter in text)
 
@@ -122,6 +143,8 @@ def from_article_rows(sheet: Sheet) -> Table:
     _unheaded_articles(uses, in_blocks)
     if Series.DEMAND in table.blocks:
         _doubt_other_periods(sheet, uses, table.blocks[Series.DEMAND])
+        _doubt_money(uses, table.blocks[Series.DEMAND])
+    doubt_further_times(uses)
     table.columns = {role: sheet.column(place) for role, place in uses.places.items()}
     used = in_blocks | set(uses.places.values())
     table.others = [unused_column(sheet, place) for place in sheet.places if place not in used]

@@ -11,6 +11,7 @@ from xlstock.lists.roles import DEMAND_ROLES, NUMBER_ROLES, Role
 from xlstock.lists.shapes.by_article import from_article_rows
 from xlstock.lists.shapes.by_date import article_columns, from_dated_rows
 from xlstock.lists.shapes.dates import dates_of
+from xlstock.lists.shapes.key_figures import only_demand
 from xlstock.lists.shapes.line_columns import RECURRING, dates_each, quantity_claims, unnamed_articles
 from xlstock.lists.shapes.transactions import from_transactions
 from xlstock.lists.sheet import Sheet
@@ -55,7 +56,7 @@ def shape_of(sheet: Sheet) -> Shape:
     if one_quantity and not told and (dates_repeat or (plain and described) or unnamed_articles(sheet, when)):
         return Shape.TRANSACTIONS
     is_told = any(header.meanings[place].trust is Trust.TOLD for place in claims)
-    if is_told or (len(figures) == 1 and is_irregular(sheet)):
+    if is_told or ((len(figures) == 1 or plain) and is_irregular(sheet)):
         return Shape.TRANSACTIONS
     return Shape.BY_DATE
 
@@ -70,6 +71,6 @@ def is_irregular(sheet: Sheet) -> bool:
 def demand_table(sheet: Sheet) -> Table:
     shape = shape_of(sheet)
     if shape is Shape.TRANSACTIONS:
-        return from_transactions(sheet)
+        return from_transactions(sheet if filters_by_column(sheet) else only_demand(sheet))
     sheet = filtered(sheet, filters_by_column(sheet))
-    return from_dated_rows(sheet) if shape is Shape.BY_DATE else from_article_rows(sheet)
+    return from_dated_rows(sheet) if shape is Shape.BY_DATE else from_article_rows(only_demand(sheet))

@@ -1,5 +1,7 @@
 """The date or period of each row of a sheet."""
 
+import datetime as dt
+import re
 from dataclasses import dataclass
 from statistics import mode
 
@@ -8,7 +10,7 @@ import numpy as np
 from xlstock.arrays import Floats, Indices, Mask
 from xlstock.errors import XlstockError
 from xlstock.findings import named
-from xlstock.lists.cells.labels import Label, Scale, date_label, time_of_day
+from xlstock.lists.cells.labels import Label, Scale, date_label, day_of, time_of_day
 from xlstock.lists.cells.text import Cell, shown
 from xlstock.lists.cells.units import DAY, PERIODS
 from xlstock.lists.date_columns import joined_date
@@ -61,6 +63,27 @@ def _labels(cells: list[Cell]) -> dict[int, Label]:
     return {code: period for code, period in labels.items() if (period.scale, period.wraps) == usual}
 
 
+def _turned_round(sheet: Sheet, place: int, cells: list[Cell], labels: dict[int, Label]) -> dict[int, Label]:
+    """A spreadsheet set for the other order of day and month swaps them where it can, and leaves the rest as text."""
+    days = {code: period.number or period.month_first or 1 for code, period in labels.items()}
+    converted = {code: dt.date.fromordinal(days[code]) for code in labels if _is_real_date(cells[code])}
+    left = [period for code, period in labels.items() if code not in converted]
+    only_one_way = all(None in (period.number, period.month_first) for period in left)
+    if min(len(converted), len(left)) < 3 or not only_one_way or any(day.day > 12 for day in converted.values()):
+        return {}
+    sheet.check(
+        f'a spreadsheet seems to have swapped day and month in those of "{sheet.title(place)}" up to the 12th, '
+        "since all the others are text. They are swapped back.",
+        place=place,
+    )
+    meant = {code: day_of(day.year, day.day, day.month) for code, day in converted.items()}
+    return {code: Label(Scale.DATE, day, month_first=day) for code, day in meant.items()}
+
+
+def _is_real_date(cell: Cell) -> bool:
+    return isinstance(cell, dt.date) or bool(re.match(r"\d{4}-", str(cell)))
+
+
 def _stray_rows(sheet: Sheet, labels: dict[int, Label], codes: Indices, days: Indices, known: Mask) -> Mask:
     stray = np.zeros(sheet.count, dtype=bool)
     first = next(iter(labels.values()))
@@ -78,6 +101,7 @@ def dates_of(sheet: Sheet, places: tuple[int, ...], find_strays: bool = True) ->
     scale = next(iter(labels.values())).scale
     times = np.zeros(len(cells), dtype=int)
     if scale is Scale.DATE:
+        labels |= _turned_round(sheet, places[0], cells, labels)
         times[list(labels)] = days_of(list(labels.values()), [cells[code] for code in labels], sheet.reading.dates)
     else:
         length = PERIODS.get(scale.value, DAY).days

@@ -2,13 +2,17 @@
 
 import numpy as np
 
-from xlstock.arrays import Floats
+from xlstock.arrays import Floats, Mask
 from xlstock.errors import XlstockError
 from xlstock.findings import counted, named
 from xlstock.lists.cells.headers import Trust
-from xlstock.lists.cells.text import Unreadable
+from xlstock.lists.cells.kinds import STATUS_HEADERS, UNUSABLE_WORDS
+from xlstock.lists.cells.labels import Series
+from xlstock.lists.cells.text import Unreadable, vocabulary, words_of
 from xlstock.lists.columns import Uses, choose, flag_for, name_the_article
+from xlstock.lists.filters import filters_by_column
 from xlstock.lists.keys import Grouping, grouped, last_of_each
+from xlstock.lists.near_misses import doubt_further_times
 from xlstock.lists.roles import LABEL_ROLES, STOCK_ROLES, Role
 from xlstock.lists.shapes import by_article, gathering
 from xlstock.lists.shapes.dates import dates_of
@@ -18,6 +22,39 @@ from xlstock.lists.table import Column, Table
 
 # Where an article's rows disagree on one of these, its first row's is good enough.
 DESCRIPTIVE = LABEL_ROLES | {Role.UNIT_COST, Role.PRICE}
+_STATE_HEADERS = STATUS_HEADERS | vocabulary("type disposition condition bestandsart")
+
+
+def _latest_stock(uses: Uses) -> None:
+    """Of columns such as "Stock 2025-07" and "Stock 2025-08", the last is the stock on hand."""
+    sheet = uses.sheet
+    dated = {
+        place: period.number
+        for place, period in sheet.header.periods.items()
+        if period.series is Series.OFFERED and "offered" not in period.words and period.in_calendar and period.number
+        if period.month_first in (None, period.number) and sheet.sample(place)
+    }
+    if dated and Role.ON_HAND not in uses.places:
+        uses.places[Role.ON_HAND] = latest = max(dated, key=dated.__getitem__)
+        sheet.check(f'"{sheet.title(latest)}", the latest of its kind, is taken as the stock on hand.', place=latest)
+
+
+def _unusable(uses: Uses) -> Mask:
+    """The rows of stock that is blocked, damaged or the like."""
+    sheet = uses.sheet
+    rows = np.zeros(sheet.count, dtype=bool)
+    for place in filter(uses.is_free, sheet.places):
+        if _STATE_HEADERS.isdisjoint(words_of(sheet.title(place))) or place in filters_by_column(sheet):
+            continue
+        column = sheet.column(place)
+        states = [set(words_of(text)) for text in column.cells.texts]
+        held = np.array([bool(state & UNUSABLE_WORDS and not state & {"not", "no"}) for state in states])[column.codes]
+        if held.any():
+            uses.said[place] = "whether the stock can be used"
+            values = named(dict.fromkeys(column.texts[held].tolist()))
+            sheet.check(f'stock whose "{column.name}" is {values} does not count as on hand (--where).', held, place)
+            rows |= held
+    return rows
 
 
 def columns_of(sheet: Sheet, is_stock: bool) -> Uses:
@@ -26,6 +63,8 @@ def columns_of(sheet: Sheet, is_stock: bool) -> Uses:
     choose(uses, by_article.ROLES | {Role.QUANTITY})
     name_the_article(uses)
     quantity = uses.places.pop(Role.QUANTITY, None)
+    _latest_stock(uses)
+    doubt_further_times(uses)
     if quantity is None or Role.ON_HAND in uses.places:
         return uses
     found = sheet.header.meanings[quantity]
@@ -63,11 +102,12 @@ def _agreed(sheet: Sheet, role: Role, column: Column, articles: Grouping) -> Col
     )
 
 
-def _stock(sheet: Sheet, column: Column, articles: Grouping) -> Column:
+def _stock(sheet: Sheet, column: Column, articles: Grouping, usable: Mask) -> Column:
     """Added up over an article's places and lots. Of dated rows the latest counts, and a repeated row counts once."""
     if articles.count == sheet.count:
         return column
     heaps = gathering.shelves(sheet, articles, sheet.claiming(Role.LOCATION) + gathering.lot_columns(sheet))
+    heaps = grouped(heaps.group, np.where(usable, 0, np.arange(1, sheet.count + 1)))
     if heaps.count == sheet.count:
         return gathering.summed(column, articles, np.ones(sheet.count, dtype=bool))
     if sheet.header.dated:
@@ -112,10 +152,14 @@ def from_facts(uses: Uses, by_location: bool) -> Table:
         factors = conversion.factors
         table.faults |= conversion.faults
         table.columns[Role.UNIT] = sheet.column(uses.places[Role.UNIT]).take(conversion.unit_rows)
+    # Where each article has one row, a status such as "Blocked" is the article's, and not its stock's.
+    in_heaps = Role.ON_HAND in uses.places and articles.count < sheet.count
+    usable = ~_unusable(uses) if in_heaps else np.ones(sheet.count, dtype=bool)
     for role, place in uses.places.items():
         column = names if role is Role.ARTICLE else sheet.column(place)
         if role in STOCK_ROLES:
-            table.columns[role] = _stock(sheet, column.scaled(factors), articles)
+            counts = factors * usable if role is Role.ON_HAND else factors
+            table.columns[role] = _stock(sheet, column.scaled(counts), articles, usable)
         elif role not in table.columns:
             table.columns[role] = _agreed(sheet, role, column, articles)
     table.accounts = uses.accounts()

@@ -7,7 +7,7 @@ import numpy as np
 from xlstock.arrays import Indices, Mask
 from xlstock.errors import XlstockError
 from xlstock.findings import counted, named
-from xlstock.lists.cells.codes import code_key, without_punctuation
+from xlstock.lists.cells.codes import ROUNDED, code_key, without_punctuation
 from xlstock.lists.cells.text import vocabulary, words_of
 from xlstock.lists.columns import Uses
 from xlstock.lists.keys import Grouping, grouped, key_codes, last_of_each
@@ -15,13 +15,25 @@ from xlstock.lists.roles import Role
 from xlstock.lists.sheet import Sheet
 from xlstock.lists.table import Column, factored_values
 
-_LOT_WORDS = vocabulary("lot batch bin serial expiry pallet package charge lote lotto")
+_LOT_WORDS = vocabulary(
+    "lot batch bin serial expiry pallet package shelf rack slot charge lagerplatz emplacement lote lotto"
+)
+
+
+def _fault_rounded_codes(sheet: Sheet, column: Column) -> None:
+    """Once 5012345678900 has been saved as 5.01235E+12, several articles may share it."""
+    rounded = [
+        isinstance(cell, str) and "E+" in cell and bool(ROUNDED.fullmatch(cell)) for cell in column.cells.distinct
+    ]
+    for row in np.flatnonzero(np.array(rounded)[column.codes]).tolist():
+        sheet.faults.setdefault(row, "a spreadsheet has rounded its code; export the list again, with codes as text")
 
 
 def article_codes(uses: Uses) -> Column:
     """The articles' column. A line with no code goes by its name, if it has one."""
     sheet = uses.sheet
     column = sheet.column(uses.places[Role.ARTICLE])
+    _fault_rounded_codes(sheet, column)
     if Role.NAME in uses.places and not column.filled.all():
         names = sheet.column(uses.places[Role.NAME])
         rows = np.flatnonzero(~column.filled & names.filled)

@@ -8,8 +8,8 @@ from xlstock.arrays import Indices
 from xlstock.errors import XlstockError
 from xlstock.findings import counted
 from xlstock.lists.cells.headers import Trust
-from xlstock.lists.cells.labels import date_label
-from xlstock.lists.cells.text import is_blank, vocabulary, words_of
+from xlstock.lists.cells.labels import CUMULATIVE, date_label
+from xlstock.lists.cells.text import is_blank, shown, vocabulary, words_of
 from xlstock.lists.columns import Uses, flag_for, objection
 from xlstock.lists.keys import grouped
 from xlstock.lists.roles import LINE_ROLES, Role
@@ -24,6 +24,7 @@ FEW_LINES = 5
 # Two readings whose totals differ by more than this share are for the user to settle.
 MATERIAL = 0.1
 _ORDERED = ("ordered", "bestellt", "commande")
+_BALANCES = ("balance", "closingbalance", "endingbalance", "saldo")
 _NO_ARTICLE = vocabulary(
     "customer client buyer patient user employee salesperson rep cashier email country region state city district "
     "currency channel payment method carrier by kunde cliente batch lot from to"
@@ -57,6 +58,15 @@ def unnamed_articles(sheet: Sheet, when: Indices) -> list[int]:
     return places
 
 
+def _holds_numbered_articles(sheet: Sheet, place: int, when: Indices) -> bool:
+    """Long whole numbers that recur, under a header that says nothing, beside a quantity."""
+    if sheet.meaning(place) or place in sheet.header.dated or not quantity_claims(sheet):
+        return False
+    codes = set(map(shown, sheet.sample(place)))
+    long = len(codes) > 1 and all(code.isdigit() and len(code) > 4 for code in codes)
+    return long and _NO_ARTICLE.isdisjoint(words_of(sheet.title(place))) and dates_each(sheet, place, when) > RECURRING
+
+
 def _choices(sheet: Sheet, places: list[int]) -> str:
     return "; ".join(
         f"{flag_for(sheet, Role.ARTICLE, place)} gives {counted(_distinct(sheet, place), 'article')}"
@@ -77,7 +87,7 @@ def _among_named(sheet: Sheet, recurring: list[int], when: Indices) -> int:
 
 def _unnamed_article(sheet: Sheet, documents: list[int], when: Indices) -> int | None:
     """Where every header that might name the article heads document numbers."""
-    unnamed = unnamed_articles(sheet, when)
+    unnamed = unnamed_articles(sheet, when) or [at for at in sheet.places if _holds_numbered_articles(sheet, at, when)]
     if unnamed and _distinct(sheet, *unnamed) == _distinct(sheet, unnamed[0]):
         sheet.check(f'no header names the article, so "{sheet.title(unnamed[0])}" is taken for it.', place=unnamed[0])
         return unnamed[0]
@@ -154,6 +164,23 @@ def _whole_multiple(sheet: Sheet, total: int, price: int) -> bool:
         counts = sheet.column(total).values / prices
     counts = counts[np.isfinite(counts) & (prices != 1)]
     return counts.size >= FEW_LINES and bool(np.mean(np.abs(counts - np.round(counts)) < 1e-6) > 0.9)
+
+
+def is_running_money(uses: Uses, place: int) -> bool:
+    """Whether a column such as "Balance" moves from line to line by an amount that is not the quantity."""
+    sheet = uses.sheet
+    found = sheet.header.meanings[place]
+    if found.trust is Trust.TOLD or found.spelling not in _BALANCES or sheet.count < FEW_LINES:
+        return False
+    steps = np.abs(np.diff(sheet.column(place).values))
+
+    def moves_by(other: int) -> bool:
+        amounts = np.abs(sheet.column(other).values)
+        return bool(max(np.mean((steps > 0) & np.isclose(steps, side)) for side in (amounts[1:], amounts[:-1])) > 0.5)
+
+    counts = {uses.places[Role.QUANTITY], *sheet.claiming(Role.RECEIVED)}
+    others = (other for other in sheet.places if other != place and other not in counts and sheet.holds_numbers(other))
+    return not any(map(moves_by, counts)) and any(map(moves_by, others))
 
 
 def _spare_numbers(sheet: Sheet, uses: Uses) -> list[int]:
@@ -253,7 +280,10 @@ def _unnamed_quantity(sheet: Sheet, uses: Uses) -> int:
     spare = [place for place in _spare_numbers(sheet, uses) if not _is_document_number(sheet, place)]
     spare = [place for place in spare if not sheet.holds_money(place) and not is_blank(sheet.header.cells[place])]
     refused = [f'"{sheet.title(place)}" is {said}. ' for place, said in uses.said.items() if said.startswith("not")]
-    if len(spare) == 1 and not refused and not _has_cents(sheet, spare[0]) and not sheet.claiming(Role.ON_HAND):
+    plain = [
+        place for place in spare if not _has_cents(sheet, place) and CUMULATIVE.isdisjoint(words_of(sheet.title(place)))
+    ]
+    if len(spare) == 1 and plain and not refused and not sheet.claiming(Role.ON_HAND):
         sheet.check(f'no header names the quantity, so "{sheet.title(spare[0])}" is taken for it.', place=spare[0])
         return spare[0]
     choices = "".join(f"; {_total(sheet, place)}" for place in spare[:4])

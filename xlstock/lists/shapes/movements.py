@@ -10,20 +10,25 @@ from xlstock.errors import XlstockError
 from xlstock.findings import counted, named
 from xlstock.lists.cells import kinds
 from xlstock.lists.cells.kinds import Kind, kind_of, sap_kind
+from xlstock.lists.cells.labels import QUANTITY_WORDS
 from xlstock.lists.cells.text import Factored, folded, shown, tokens, vocabulary, words_of
 from xlstock.lists.columns import Uses
 from xlstock.lists.keys import last_of_each
 from xlstock.lists.roles import Role
+from xlstock.lists.shapes.line_doubts import doubt_splits
 from xlstock.lists.sheet import Sheet
 
 # A column with more values than this does not sort lines into kinds.
 MOST_KINDS = 40
 # Lines of unknown kind stop the reading if they hold this share of the units.
 MATERIAL = 0.02
-# Lines this many times the size of their article's usual one are of another kind.
-OTHER_SIZE = 2.5
+# A list that has opening balances shows one within so many rows of either end.
+END_ROWS = 500
 _NO = vocabulary("0 no n false f nein non")
-_IN_OUT = ({"in", "out"}, {"i", "o"}, {"e", "s"})
+_IN_OUT = ({"in", "out"}, {"i", "o"}, {"e", "s"}, {"d", "c"})
+# A "customer type" or a "product category" is no kind of movement; a "product entry type" is.
+_OTHER_THINGS = vocabulary("customer client payment product channel category department")
+_OF_THE_LINE = kinds.DIRECTION_HEADERS | kinds.STATUS_HEADERS | vocabulary("entry transaction")
 # A column that has none of these roles says nothing of a line's kind.
 _MAY_SORT = (None, Role.ARTICLE, Role.NAME, Role.DATE)
 _NAMES = {
@@ -72,14 +77,21 @@ def _kinds_by_value(sheet: Sheet, place: int, values: list[str]) -> list[Kind]:
     return [kind_of(value, in_document_number="#" in value) for value in values]
 
 
+def marked(sheet: Sheet, place: int, headers: frozenset[str]) -> Mask | None:
+    """The lines with a flag, a date or a reason under such a header. None under any other, or one of quantities."""
+    if not _header_has(sheet, place, headers) or _header_has(sheet, place, QUANTITY_WORDS):
+        return None
+    column = sheet.column(place)
+    return np.array([bool(text) and folded(text) not in _NO for text in column.cells.texts])[column.codes]
+
+
 def _sorting(sheet: Sheet, place: int) -> _Sorting | None:
-    if _header_has(sheet, place, kinds.VOID_WORDS) and not _header_has(sheet, place, vocabulary("qty quantity")):
-        # A flag, or the date on which the line was cancelled.
-        column = sheet.column(place)
-        flagged = np.array([bool(text) and folded(text) not in _NO for text in column.cells.texts])[column.codes]
-        return _Sorting(place, np.where(flagged, Kind.VOID, Kind.UNKNOWN), directed=False)
+    cancelled = marked(sheet, place, kinds.VOID_HEADERS)
+    # A date on every line is that by which it would be cancelled.
+    if cancelled is not None and not cancelled.all():
+        return _Sorting(place, np.where(cancelled, Kind.VOID, Kind.UNKNOWN), directed=False)
     stems = _stems(sheet, place)
-    if stems is None:
+    if stems is None or (_header_has(sheet, place, _OTHER_THINGS) and not _header_has(sheet, place, _OF_THE_LINE)):
         return None
     values, codes = stems
     found = np.array(_kinds_by_value(sheet, place, values))
@@ -217,33 +229,6 @@ def _by_signs(sheet: Sheet, quantities: Floats, lines: Mask, directed: bool) -> 
     return 1.0, none
 
 
-def _doubt_splits(uses: Uses, places: list[int], article: Indices, sizes: Floats, lines: Mask) -> None:
-    """A column that we do not understand may still sort the lines into kinds."""
-    sheet = uses.sheet
-    lines = lines & (sizes > 0)
-    logs = np.log(sizes[lines])
-    usual = np.bincount(article[lines], logs) / np.maximum(np.bincount(article[lines]), 1)
-    relative = logs - usual[article[lines]]
-    for place in places:
-        stems = _stems(sheet, place)
-        if stems is None or sheet.holds_numbers(place) and not _header_has(sheet, place, kinds.KIND_HEADERS):
-            continue
-        codes = stems[1][lines]
-        counts = np.bincount(codes)
-        common = counts >= 3
-        means = np.bincount(codes, relative)[common] / counts[common]
-        sized = 1 < common.sum() <= 8 and np.ptp(means) > np.log(OTHER_SIZE)
-        headed = folded(sheet.title(place)) in kinds.KIND_HEADERS and np.count_nonzero(counts) > 1
-        if sized or headed:
-            totals = np.bincount(codes, sizes[lines])
-            shares = named(f"{stems[0][code] or '(blank)'} {totals[code]:,.10g}" for code in np.flatnonzero(counts))
-            sheet.check(
-                f'"{sheet.title(place)}" sorts the lines into kinds, and all count as demand (units: {shares}). '
-                f'To count only some, give --where "{sheet.title(place)}=VALUE".',
-                place=place,
-            )
-
-
 @dataclass(frozen=True)
 class Movements:
     """`demand` is each line's part in it: less than 0 for a return. Only those that are `counted` have one."""
@@ -264,6 +249,23 @@ def _leave_out(uses: Uses, sorting: _Sorting, kind: Indices, live: Mask) -> Mask
     return live & ~np.isin(kind, list(_NAMES))
 
 
+def _brought_forward(sheet: Sheet, places: list[int]) -> Mask:
+    """The lines that any of those columns calls an opening or closing balance."""
+    lines = np.zeros(sheet.count, dtype=bool)
+    for place in places:
+        if place in sheet.header.dated or not kinds.BROUGHT_FORWARD.search(_first_and_last(sheet, place)):
+            continue
+        column = sheet.column(place)
+        lines |= np.array([bool(kinds.BROUGHT_FORWARD.match(text)) for text in column.cells.texts])[column.codes]
+    if lines.any():
+        sheet.note(f"Left out {counted(lines.sum(), 'line')} as opening or closing balances.", lines)
+    return lines
+
+
+def _first_and_last(sheet: Sheet, place: int) -> str:
+    return "\n".join({shown(row[place]) for row in sheet.rows[:END_ROWS] + sheet.rows[-END_ROWS:]})
+
+
 def movements(uses: Uses, article: Indices, quantities: Floats, wanted: Mask, settled: set[int]) -> Movements:
     """Among the `wanted` lines. The user has chosen those by the `settled` columns, which so drop no more of them."""
     sheet = uses.sheet
@@ -276,11 +278,11 @@ def movements(uses: Uses, article: Indices, quantities: Floats, wanted: Mask, se
     directed.sort(
         key=lambda sorting: (
             sorting.place not in settled,
-            -np.unique(sorting.kinds).size,
+            -np.setdiff1d(sorting.kinds, Kind.UNKNOWN).size,
             np.sum(sorting.kinds == Kind.UNKNOWN),
         )
     )
-    live = wanted.copy()
+    live = wanted & ~_brought_forward(sheet, free)
     returned = np.zeros(sheet.count, dtype=bool)
     void = returned.copy()
     for sorting in [sorting for sorting in sortings if not sorting.directed] + directed[:1]:
@@ -299,5 +301,5 @@ def movements(uses: Uses, article: Indices, quantities: Floats, wanted: Mask, se
     if np.any(live & returned):
         sheet.note(f"{counted(np.sum(live & returned), 'line')} count as returns.", live & returned)
     unexplained = [place for place in free if uses.is_free(place) and place not in settled and not sheet.meaning(place)]
-    _doubt_splits(uses, unexplained, article, np.abs(quantities), live & ~returned)
+    doubt_splits(sheet, unexplained, article, np.abs(quantities), live & ~returned)
     return Movements(np.where(returned, -np.abs(quantities), sign * quantities), live, void)

@@ -14,19 +14,26 @@ from xlstock.lists.roles import Role
 from xlstock.lists.shapes import gathering
 from xlstock.lists.shapes.dates import dates_of
 from xlstock.lists.shapes.measures import one_unit_each
+from xlstock.lists.shapes.movements import marked
 from xlstock.lists.sheet import Sheet
 from xlstock.lists.spacing import first_day
 from xlstock.lists.table import OrderLines, Table
 
 _STILL_TO_COME = vocabulary("open outstanding remaining still offene pendiente")
 _DELIVERED = vocabulary("received delivered")
+_ENDED = kinds.VOID_HEADERS | _DELIVERED | vocabulary("closed completed complete elikz endlieferung")
+
+
+def _delivered(sheet: Sheet) -> list[int]:
+    """The columns that count what has been received."""
+    headed = (place for place in sheet.places if not _DELIVERED.isdisjoint(words_of(sheet.title(place))))
+    return [place for place in headed if sheet.holds_numbers(place) and sheet.role(place) is not Role.DATE]
 
 
 def _quantity(uses: Uses) -> tuple[Floats, dict[int, str]]:
     """What is still to come: as given, or what was ordered less what has been received."""
     sheet = uses.sheet
-    delivered = [place for place in sheet.places if not _DELIVERED.isdisjoint(words_of(sheet.title(place)))]
-    delivered = [place for place in delivered if sheet.holds_numbers(place)]
+    delivered = _delivered(sheet)
     claims = sheet.claiming(Role.ON_ORDER, Role.QUANTITY)
     claims = [place for place in claims if not objection(sheet, place) and sheet.holds_numbers(place)]
     remaining = [place for place in claims if not _STILL_TO_COME.isdisjoint(words_of(sheet.title(place)))]
@@ -50,6 +57,14 @@ def _quantity(uses: Uses) -> tuple[Floats, dict[int, str]]:
     return np.maximum(np.nan_to_num(values), 0.0), reasons
 
 
+def _ends_a_line(sheet: Sheet, place: int, flagged: Mask) -> bool:
+    """Not so the day on which a delivery is expected, nor that of a part delivery beside its quantity."""
+    words = set(words_of(sheet.title(place)))
+    in_part = bool(words & _DELIVERED) and bool(_delivered(sheet))
+    to_come = sheet.role(place) is Role.DUE or bool(words & (kinds.PARTLY_WORDS | {"expected", "by"}))
+    return bool(flagged.any() and not flagged.all() and not in_part and not to_come)
+
+
 def _closed(uses: Uses) -> Mask:
     sheet = uses.sheet
     closed = np.zeros(sheet.count, dtype=bool)
@@ -65,6 +80,11 @@ def _closed(uses: Uses) -> Mask:
                 values = named(dict.fromkeys(column.texts[rows].tolist()))
                 sheet.note(f'Left out {counted(rows.sum(), "line")} whose "{column.name}" is {values}.', rows, place)
             closed |= rows
+        elif (flagged := marked(sheet, place, _ENDED)) is not None and _ends_a_line(sheet, place, flagged):
+            uses.said[place] = "whether the line is still open"
+            text = f'Left out {counted(flagged.sum(), "line")} marked in "{sheet.title(place)}".'
+            sheet.note(text, flagged, place)
+            closed |= flagged
     return closed
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from xlstock.arrays import Indices
 from xlstock.errors import XlstockError
 from xlstock.findings import named
-from xlstock.lists.cells.labels import QUANTITY_WORDS, Label, Scale, Series, label
+from xlstock.lists.cells.labels import CUMULATIVE, QUANTITY_WORDS, Label, Scale, Series, label
 from xlstock.lists.cells.units import PERIODS
 from xlstock.lists.columns import Uses
 from xlstock.lists.roles import DEMAND_ROLES, Role
@@ -58,6 +58,11 @@ def _history_labels(sheet: Sheet) -> Labels:
             f"it is not plain which columns are the history; name them, as in {_run_flag(sheet, list(chosen))}"
         )
     first = next(iter(chosen))
+    if not CUMULATIVE.isdisjoint(chosen[first].words):
+        raise XlstockError(
+            f'"{sheet.title(first)}" and the like are running totals; export each period by itself. '
+            f"If each is one period's demand, give {_run_flag(sheet, list(chosen))}"
+        )
     sheet.check(f'"{sheet.title(first)}" and the like are taken as the history of demand, in units.', place=first)
     return chosen
 

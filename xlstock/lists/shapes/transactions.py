@@ -12,10 +12,12 @@ from xlstock.lists.cells.text import shown
 from xlstock.lists.columns import Uses, choose
 from xlstock.lists.filters import filtered, filters_by_column, selected
 from xlstock.lists.keys import Grouping, grouped
+from xlstock.lists.near_misses import doubt_further_times, doubt_returns, doubt_variants
 from xlstock.lists.roles import LINE_ROLES, STOCK_ROLES, Role
 from xlstock.lists.shapes import gathering
 from xlstock.lists.shapes.dates import Dates, dates_of
-from xlstock.lists.shapes.line_columns import article_column, quantity_column
+from xlstock.lists.shapes.line_columns import article_column, is_running_money, quantity_column
+from xlstock.lists.shapes.line_doubts import doubt_repeats
 from xlstock.lists.shapes.measures import one_unit_each
 from xlstock.lists.shapes.movements import Movements, movements, tells_kinds
 from xlstock.lists.sheet import Sheet
@@ -33,7 +35,9 @@ def _name_column(uses: Uses, articles: Indices) -> None:
         if uses.is_free(place) and sheet.sample(place):
             pairs = grouped(articles, sheet.column(place).codes).count
             found = sheet.header.meanings[place]
-            if (found.role is Role.NAME and not found.vague) or pairs <= 1.3 * np.unique(articles).size:
+            # Under "Description" a ledger may say "Issue" or "Opening balance" of every article.
+            own_names = np.unique(sheet.column(place).codes).size > pairs / 2
+            if (found.role is Role.NAME and not found.vague and own_names) or pairs <= 1.3 * np.unique(articles).size:
                 uses.places[Role.NAME] = place
                 return
 
@@ -64,6 +68,9 @@ def _choose_columns(sheet: Sheet, dates: Dates) -> Uses:
                 sheet.check(
                     f'"{sheet.title(place)}" is for each line\'s own date, which is past, and is not used.', place=place
                 )
+    for place in sheet.claiming(Role.ON_HAND):
+        if is_running_money(uses, place):
+            uses.leave_out(place, "it is a running total of money")
     choose(uses, CARRIED - {Role.NAME})
     return uses
 
@@ -144,6 +151,13 @@ def _carried(uses: Uses, dates: Dates, articles: Grouping, moves: Movements) -> 
     return columns
 
 
+def _doubt_unused(uses: Uses, dates: Dates, articles: Grouping, demand: Floats) -> None:
+    doubt_repeats(uses.sheet, list(filter(uses.is_free, uses.sheet.places)), articles.group, dates.times, demand)
+    doubt_returns(uses, demand)
+    doubt_variants(uses, articles.group)
+    doubt_further_times(uses)
+
+
 def _lines(dates: Dates, articles: Grouping, demand: Floats, counted_lines: Mask) -> Lines:
     titles: tuple[str, ...] = ()
     if dates.line:
@@ -197,6 +211,7 @@ def from_transactions(sheet: Sheet) -> Table:
     counted_lines = moves.counted & dates.known
     if not counted_lines.any():
         raise XlstockError("none of its lines of demand has a date")
+    _doubt_unused(uses, dates, articles, np.where(counted_lines, np.maximum(moves.demand, 0.0), 0.0))
     table.lines = _lines(dates, articles, demand, counted_lines)
     table.columns = {role: replace(column, untyped=False) for role, column in table.columns.items()}
     uses.said |= {place: "chooses the lines (--where)" for place in wishes if uses.is_free(place)}

@@ -1,0 +1,81 @@
+"""Signs that the lines which count as demand are not all of one kind, or are there twice."""
+
+import re
+
+import numpy as np
+
+from xlstock.arrays import Floats, Indices, Mask
+from xlstock.findings import counted, named
+from xlstock.lists.cells import kinds
+from xlstock.lists.cells.text import Factored, folded, shown
+from xlstock.lists.keys import grouped
+from xlstock.lists.shapes.by_date import describes_the_day
+from xlstock.lists.sheet import Sheet
+
+# A column may sort the lines into so many kinds, each with some lines.
+MOST_KINDS = 8
+FEWEST_LINES = 3
+# Lines this many times the size of their article's usual one are of another kind.
+OTHER_SIZE = 2.5
+# Repeated lines are worth a word if they hold this share of the units.
+MATERIAL = 0.02
+
+
+def _few_kinds(sheet: Sheet, place: int, headed: bool) -> tuple[list[str], Indices] | None:
+    """A column's values, if they are few; or what its document numbers start with, if that is."""
+    sample = set(map(shown, sheet.sample(place)))
+    as_they_are = headed or len(sample) <= MOST_KINDS
+    if not as_they_are and len({re.sub(r"\d+", "#", text) for text in sample}) not in range(2, MOST_KINDS + 1):
+        return None
+    if sheet.holds_numbers(place) and not (as_they_are and all(text.isdigit() for text in sample)):
+        return None
+    column = sheet.column(place)
+    names = Factored()
+    texts = (text if as_they_are else re.sub(r"\d+", "#", text) for text in column.cells.texts)
+    codes = names.codes(texts, len(column.cells.distinct))[column.codes]
+    return list(names), codes
+
+
+def doubt_splits(sheet: Sheet, places: list[int], article: Indices, sizes: Floats, lines: Mask) -> None:
+    """A column that we do not understand may still sort the lines into kinds."""
+    lines = lines & (sizes > 0)
+    logs = np.log(sizes[lines])
+    usual = np.bincount(article[lines], logs) / np.maximum(np.bincount(article[lines]), 1)
+    relative = logs - usual[article[lines]]
+    for place in places:
+        title = sheet.title(place)
+        headed = folded(title) in kinds.KIND_HEADERS
+        found = None if describes_the_day(title) else _few_kinds(sheet, place, headed)
+        if found is None:
+            continue
+        names, codes = found
+        counts = np.bincount(codes[lines])
+        common = counts >= FEWEST_LINES
+        means = np.bincount(codes[lines], relative)[common] / counts[common]
+        sized = 1 < common.sum() <= MOST_KINDS and np.ptp(means) > np.log(OTHER_SIZE)
+        if sized or (headed and np.count_nonzero(counts) > 1):
+            totals = np.bincount(codes[lines], sizes[lines])
+            shares = named(f"{names[code] or '(blank)'} {totals[code]:,.10g}" for code in np.flatnonzero(counts))
+            sheet.check(
+                f'"{title}" sorts the lines into kinds, and all count as demand (units: {shares}). '
+                f'To count only some, give --where "{title}=VALUE".',
+                place=place,
+            )
+
+
+def doubt_repeats(sheet: Sheet, unused: list[int], article: Indices, times: Indices, demand: Floats) -> None:
+    """Lines that agree in every cell, a document's number too, as where overlapping exports were pasted."""
+    documents = [place for place in unused if 2 * len(set(sheet.sample(place))) > len(sheet.sample(place)) > 0]
+    if not documents:
+        return
+    alike = grouped(article, times, np.unique(demand, return_inverse=True)[1])
+    candidates = np.flatnonzero((alike.sizes[alike.group] > 1) & (demand > 0))
+    same = Factored().codes((tuple(sheet.rows[row]) for row in candidates.tolist()), candidates.size)
+    repeats = np.zeros(sheet.count, dtype=bool)
+    repeats[np.delete(candidates, np.unique(same, return_index=True)[1])] = True
+    if demand[repeats].sum() > MATERIAL * demand.sum():
+        sheet.check(
+            f"{counted(repeats.sum(), 'line')}, with {demand[repeats].sum():,.10g} units, repeat an earlier one "
+            f"in every cell, and count again: {sheet.rows_named(repeats)}. If two exports overlap, delete them.",
+            repeats,
+        )
