@@ -84,3 +84,9 @@ def test_a_first_cell_loads_no_further_heavy_library():
     loaded = subprocess.run([sys.executable, "-c", code], check=True, capture_output=True, text=True).stdout.split()
     assert "xlstock.udfs" in loaded
     assert not {"scipy.stats", "scipy.optimize", "scipy.linalg", "openpyxl", "xlsxwriter"} & set(loaded)
+
+
+def test_a_run_from_csv_to_csv_loads_no_workbook_library(tmp_path):
+    code = "import sys; from xlstock.cli import main; main(['order', '--example', '-o', 'o.csv']); print(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True, capture_output=True, text=True)
+    assert not {"openpyxl", "xlsxwriter"} & set(done.stdout.split())

@@ -9,6 +9,9 @@ from xlstock.lists.cells.codes import code_key
 from xlstock.lists.cells.text import Factored
 from xlstock.lists.table import Column
 
+# Keys that range over so many times the number of rows are renumbered before they index a table.
+SPARSE = 10
+
 
 @dataclass(frozen=True)
 class Grouping:
@@ -34,11 +37,14 @@ def grouped(*codes: Indices) -> Grouping:
         if int(combined.max(initial=0)) * span > 2**60:
             combined = np.unique(combined, return_inverse=True)[1]
         combined = combined * span + (more - more.min(initial=0))
-    _, first, group = np.unique(combined, return_index=True, return_inverse=True)
-    order = np.argsort(first)
-    rank = np.empty_like(order)
-    rank[order] = np.arange(order.size)
-    return Grouping(rank[group], first[order])
+    rows = np.arange(combined.size)
+    if combined.max(initial=0) > SPARSE * rows.size:
+        combined = np.unique(combined, return_inverse=True)[1]
+    first_with = np.full(combined.max(initial=0) + 1, rows.size)
+    np.minimum.at(first_with, combined, rows)
+    own_first = first_with[combined]
+    is_first = own_first == rows
+    return Grouping((np.cumsum(is_first) - 1)[own_first], rows[is_first])
 
 
 def key_codes(column: Column, exact: bool, keys: Factored | None = None) -> Indices:

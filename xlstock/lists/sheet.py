@@ -1,5 +1,6 @@
 """A sheet's header and the rows of data below it."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -23,6 +24,8 @@ from xlstock.lists.table import Cells, Column, fresh_codes
 SAMPLE = 400
 # A cell this many columns past the header's last is no part of the list.
 FAR_COLUMNS = 30
+CELL_END = "\x1f"
+_DIGITS = str.maketrans("0123456789", "#" * 10)
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ class Sheet:
     findings: Findings
     _factored: dict[tuple[int, ...], tuple[Factored, Indices]] = field(default_factory=dict, init=False)
     _cells: dict[tuple[int, ...], Cells] = field(default_factory=dict, init=False)
+    _joined: dict[int, str] = field(default_factory=dict, init=False)
 
     @property
     def count(self) -> int:
@@ -133,6 +137,31 @@ class Sheet:
         cells, codes = self.block([place])
         return Column(self.header.cells[place], cells, codes[:, 0], self.meaning(place), place, self.grid.all_text)
 
+    def as_one_text(self, place: int) -> str:
+        """A column's cells with CELL_END between them. Where they all differ, this is quicker than `column`."""
+        if place not in self._joined:
+            cells = map(itemgetter(place), self.rows)
+            self._joined[place] = CELL_END.join(cells if self.grid.all_text else map(shown, cells))
+        return self._joined[place]
+
+    def texts(self, place: int) -> tuple[list[str], Indices]:
+        """A column's distinct texts, and each row's code."""
+        column = self.column(place)
+        texts = Factored()
+        codes = texts.codes(column.cells.texts, len(column.cells.distinct))
+        return list(texts), codes[column.codes]
+
+    def stems(self, place: int) -> tuple[list[str], Indices]:
+        """What is left of a column's cells with "#" for each run of digits, as in WH/OUT/#, and each row's code."""
+        masked = Factored()
+        texts = self.as_one_text(place).translate(_DIGITS).split(CELL_END)
+        if len(texts) != self.count:
+            texts = [shown(row[place]).translate(_DIGITS) for row in self.rows]
+        codes = masked.codes(texts, self.count)
+        stems = Factored()
+        by_mask = stems.codes((re.sub("#+", "#", text.strip()) for text in masked), len(masked))
+        return list(stems), by_mask[codes]
+
     def sample(self, place: int) -> list[Cell]:
         """Some of a column's filled cells, from all down it."""
         cells = [row[place] for row in self.rows[:: self.count // SAMPLE + 1] if not is_blank(row[place])]
@@ -171,11 +200,34 @@ def _slipped(grid: Grid, header: Header, rows: Rows) -> dict[int, str]:
     return faults
 
 
-def sheet_of(origin: Origin, grid: Grid, header: Header, reading: Reading, findings: Findings) -> Sheet:
-    """The rows below the header, without blank ones and repeats of the header."""
+def _is_regular(grid: Grid, header: Header, first: int) -> bool:
+    """Whether every row is as wide as the header, and starts with a cell that is neither blank nor the header's."""
+    rows = grid.rows[header.end :]
+    if set(map(len, rows)) != {_filled(header.cells)}:
+        return False
+    starts = list(map(itemgetter(first), rows))
+    repeats = any(len(row) > first and row[first] in starts for row in grid.rows[header.start : header.end])
+    return not repeats and all(map(str.strip if grid.all_text else shown, starts))
+
+
+@dataclass(frozen=True)
+class _Body:
+    """`far` has the numbers of the rows with cells far to the right."""
+
+    rows: Rows
+    numbers: Indices
+    width: int
+    faults: dict[int, str]
+    far: list[int]
+
+
+def _body(grid: Grid, header: Header) -> _Body:
     named_width = _filled(header.cells)
-    reach = named_width + FAR_COLUMNS
     first = next(place for place, cell in enumerate(header.cells) if not is_blank(cell))
+    if _is_regular(grid, header, first):
+        check_size(len(grid.rows) - header.end, named_width)
+        return _Body(grid.rows[header.end :], np.arange(header.end, len(grid.rows)) + 1, named_width, {}, [])
+    reach = named_width + FAR_COLUMNS
     repeats = [row[:named_width] for row in grid.rows[header.start : header.end]]
     starts = {row[first] for row in repeats if len(row) > first}
     rows = []
@@ -194,11 +246,17 @@ def sheet_of(origin: Origin, grid: Grid, header: Header, reading: Reading, findi
     check_size(len(rows), width)
     faults = _slipped(grid, header, rows) if rows else {}
     rows = [row if len(row) == width else (row + [""] * (width - len(row)))[:width] for row in rows]
-    header = replace(header, cells=(header.cells + [""] * width)[:width])
-    sheet = Sheet(origin, grid, header, rows, np.array(numbers, dtype=int), faults, reading, findings)
+    return _Body(rows, np.array(numbers, dtype=int), width, faults, far)
+
+
+def sheet_of(origin: Origin, grid: Grid, header: Header, reading: Reading, findings: Findings) -> Sheet:
+    """The rows below the header, without blank ones and repeats of the header."""
+    body = _body(grid, header)
+    header = replace(header, cells=(header.cells + [""] * body.width)[: body.width])
+    sheet = Sheet(origin, grid, header, body.rows, body.numbers, body.faults, reading, findings)
     titles = sum(not all(map(is_blank, row)) for row in grid.rows[: header.start])
     if titles:
         sheet.note(f"Left out {counted(titles, 'row')} above the header, which is row {header.start + 1}.")
-    if far:
-        sheet.note(f"Left out stray cells far to the right of the list, in row {named(far)}.")
+    if body.far:
+        sheet.note(f"Left out stray cells far to the right of the list, in row {named(body.far)}.")
     return sheet

@@ -52,7 +52,10 @@ def _matching(sheet: Sheet, place: int, pattern: re.Pattern[str], whole: bool) -
 
 
 def _has_total_words(sheet: Sheet, place: int) -> bool:
-    text = "\n".join(cell for cell in sheet.column(place).cells.distinct if isinstance(cell, str)).casefold()
+    if sheet.meaning(place) or not sheet.grid.all_text:
+        text = "\n".join(cell for cell in sheet.column(place).cells.distinct if isinstance(cell, str)).casefold()
+    else:
+        text = sheet.as_one_text(place).casefold()
     return any(word in text for word in ("tota", "sum", "somme", "gesamt", "result", "ergebnis", "*"))
 
 

@@ -16,6 +16,7 @@ from typing import IO, Any
 
 from xlstock.progress import Progress
 from xlstock.reports.rows import Rows
+from xlstock.xlsx.serials import as_stored
 
 LONGEST_TEXT = 32_767
 # What XML cannot hold is written as _xHHHH_, and so is the underscore of text that already looks like that.
@@ -29,9 +30,7 @@ def _tail(cell: Any, style: str, date_style: str) -> str:
     if isinstance(cell, int | float):
         return f"{style}><v>{cell:.16G}</v></c>"
     if isinstance(cell, dt.date):
-        from openpyxl.utils.datetime import to_excel
-
-        return _tail(to_excel(cell), date_style, date_style)
+        return _tail(as_stored(cell), date_style, date_style)
     if not (text := str(cell)):
         return "/>"
     text = _CODED.sub(lambda found: f"_x{ord(found[0]):04X}_", text[:LONGEST_TEXT])

@@ -4,8 +4,6 @@ import datetime as dt
 import re
 from dataclasses import dataclass
 
-from openpyxl.utils.datetime import from_excel
-
 from xlstock.errors import XlstockError
 from xlstock.lists.articles import MODELS
 from xlstock.lists.cells.text import Cell, folded, is_blank, shown
@@ -16,6 +14,7 @@ from xlstock.runs.settings import Flags
 from xlstock.xlsx import look
 from xlstock.xlsx.addresses import Area
 from xlstock.xlsx.layout import Layout
+from xlstock.xlsx.serials import date_of
 
 HEADER = "Setting", "Value", "What it means", "Flag"
 
@@ -101,7 +100,7 @@ def settings_layout() -> Layout:
 
 def _typed(setting: Setting, cell: Cell) -> str:
     if setting.flag == "today" and isinstance(cell, int | float) and 1 < cell < 1e6:
-        cell = from_excel(cell)
+        cell = date_of(cell)
     return f"{cell:%Y-%m-%d}" if isinstance(cell, dt.date) else shown(cell).strip()
 
 

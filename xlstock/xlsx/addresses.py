@@ -1,8 +1,6 @@
-"""Blocks of cells and their addresses."""
+"""Blocks of cells and their addresses. openpyxl is slow to load, so it waits until an address is needed."""
 
 from typing import NamedTuple
-
-from openpyxl.utils.cell import get_column_letter, range_boundaries
 
 
 def unquoted(sheet: str) -> str:
@@ -19,6 +17,8 @@ class Area(NamedTuple):
 
     @classmethod
     def parse(cls, address: str) -> "Area":
+        from openpyxl.utils.cell import range_boundaries
+
         left, top, right, bottom = range_boundaries(address)
         if None in (left, top):
             raise ValueError(f"{address} is not a block of cells")
@@ -38,6 +38,8 @@ class Area(NamedTuple):
 
     @property
     def address(self) -> str:
+        from openpyxl.utils.cell import get_column_letter
+
         corners = ((self.row + 1, self.column + 1), (self.row + self.rows, self.column + self.columns))
         return ":".join(dict.fromkeys(f"${get_column_letter(column)}${row}" for row, column in corners))
 

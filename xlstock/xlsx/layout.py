@@ -1,15 +1,13 @@
 """A sheet, described once for whichever program draws it. Styles use XlsxWriter's names."""
 
-import datetime as dt
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from enum import StrEnum, auto
 from typing import Any
 
-from openpyxl.utils.datetime import to_excel
-
 from xlstock.xlsx import look
 from xlstock.xlsx.addresses import Area
+from xlstock.xlsx.serials import as_stored
 
 Style = dict[str, Any]
 # In points, for text of the usual size.
@@ -77,7 +75,7 @@ class Layout:
     def add(self, rows: Iterable[Sequence[Any]], style: Style | None = None) -> Area:
         """Gives the cells that the rows took."""
         first = len(self.rows)
-        self.rows += [[to_excel(cell) if isinstance(cell, dt.date) else cell for cell in row] for row in rows]
+        self.rows += [list(map(as_stored, row)) for row in rows]
         area = Area(first, 0, len(self.rows) - first, max(map(len, self.rows[first:]), default=0))
         if style:
             self.paint(area, style)

@@ -29,11 +29,7 @@ def _few_kinds(sheet: Sheet, place: int, headed: bool) -> tuple[list[str], Indic
         return None
     if sheet.holds_numbers(place) and not (as_they_are and all(text.isdigit() for text in sample)):
         return None
-    column = sheet.column(place)
-    names = Factored()
-    texts = (text if as_they_are else re.sub(r"\d+", "#", text) for text in column.cells.texts)
-    codes = names.codes(texts, len(column.cells.distinct))[column.codes]
-    return list(names), codes
+    return sheet.texts(place) if as_they_are else sheet.stems(place)
 
 
 def doubt_splits(sheet: Sheet, places: list[int], article: Indices, sizes: Floats, lines: Mask) -> None:

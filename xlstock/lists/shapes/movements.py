@@ -11,7 +11,7 @@ from xlstock.findings import counted, named
 from xlstock.lists.cells import kinds
 from xlstock.lists.cells.kinds import Kind, kind_of, sap_kind
 from xlstock.lists.cells.labels import QUANTITY_WORDS
-from xlstock.lists.cells.text import Factored, folded, shown, tokens, vocabulary, words_of
+from xlstock.lists.cells.text import folded, shown, tokens, vocabulary, words_of
 from xlstock.lists.columns import Uses
 from xlstock.lists.keys import last_of_each
 from xlstock.lists.roles import Role
@@ -57,11 +57,7 @@ def _stems(sheet: Sheet, place: int) -> tuple[list[str], Indices] | None:
     numbered = not _header_has(sheet, place, kinds.KIND_HEADERS) and not sheet.holds_numbers(place)
     if not sample or len({re.sub(r"\d+", "", text) for text in sample} if numbered else sample) > MOST_KINDS:
         return None
-    column = sheet.column(place)
-    stems = Factored()
-    texts = (re.sub(r"\d+", "#", text) if numbered else text for text in column.cells.texts)
-    codes = stems.codes(texts, len(column.cells.distinct))[column.codes]
-    return list(stems), codes
+    return sheet.stems(place) if numbered else sheet.texts(place)
 
 
 def _kinds_by_value(sheet: Sheet, place: int, values: list[str]) -> list[Kind]:
