@@ -59,9 +59,9 @@ def unpacked(cells: Sequence[Any]) -> dict[str, Digests]:
 
 def _columns(found: Digests, written: Digests) -> dict[int, int]:
     """Each column's place when it was written. One that has been inserted has none."""
-    if len(found[0]) == len(written[0]) and not set(found[0]) & set(written[0]) - {
-        a for a, b in zip(found[0], written[0]) if a == b
-    }:
+    in_place = {now for now, then in zip(found[0], written[0]) if now == then}
+    moved = (set(found[0]) & set(written[0])) - in_place
+    if len(found[0]) == len(written[0]) and not moved:
         return {column: column for column in range(len(found[0]))}
     blocks = SequenceMatcher(None, found[0], written[0], autojunk=False).get_matching_blocks()
     return {block.a + step: block.b + step for block in blocks for step in range(block.size)}

@@ -86,13 +86,11 @@ class SheetRefresh:
         last = format_1.as_last_written(self.book, self.name, self.spec, table, found)
         changed = [] if last is None else ledger.changed_cells(ledger.digests(found), ledger.digests(last))
         # A list's deleted row takes its copy along, and a failed refresh leaves an older table. Much then differs.
-        exact = is_blank(reason) and "xlstock_list" not in self.names
-        if last is not None and (
-            exact
-            or (
-                is_blank(reason) and len(changed) <= _filled(found) // 20 + (len(found) > 1) and _filled(found) == given
-            )
-        ):
+        refreshed = is_blank(reason)
+        has_list = "xlstock_list" in self.names
+        few_differ = len(changed) <= _filled(found) // 20 + (len(found) > 1)
+        nearly_same = few_differ and _filled(found) == given
+        if last is not None and refreshed and (not has_list or nearly_same):
             return changed
         require(not isinstance(given, float) or _filled(found) <= given, "cells were typed inside it; move them out")
         numeric = [
