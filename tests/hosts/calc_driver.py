@@ -140,11 +140,14 @@ class Office:
         return {items.getByName(name).Title: items.getByName(name).URL for name in sorted(items.ElementNames)}
 
     def press(self, label, argument=""):
-        """As a click on the toolbar does."""
+        """As a click on the toolbar does: on Calc's main thread.
+
+        On another, a command and a repaint can each wait for ever, one for Calc's lock and one for Python's.
+        """
         url = self.buttons()[label] + (f":{argument}" if argument else "")
         before = list(self.desktop.Components)
         self.service("com.sun.star.frame.DispatchHelper").executeDispatch(
-            self.document.CurrentController.Frame, url, "", 0, ()
+            self.document.CurrentController.Frame, url, "", 0, properties(OnMainThread=True)
         )
         for document in self.desktop.Components:
             if document not in before:

@@ -3,6 +3,7 @@
 import json
 import os
 import random
+import select
 import shutil
 import signal
 import subprocess
@@ -40,6 +41,7 @@ ALWAYS_RECALCULATE = """<oor:items xmlns:oor="http://openoffice.org/2001/registr
 <item oor:path="/org.openoffice.Office.Calc/Formula/Load">
 <prop oor:name="OOXMLRecalcMode"><value>0</value></prop></item>
 </oor:items>"""
+HUNG_AFTER_SECONDS = 300
 
 
 class Remote:
@@ -49,6 +51,11 @@ class Remote:
     def __getattr__(self, method):
         def call(*arguments):
             print(json.dumps([method, *arguments], default=str), file=self.driver.stdin, flush=True)
+            answered, _, _ = select.select([self.driver.stdout], [], [], HUNG_AFTER_SECONDS)
+            if not answered:
+                os.killpg(self.office.pid, signal.SIGKILL)
+                self.driver.kill()
+                pytest.fail(f"Calc hung on {method}{arguments}")
             reply = json.loads(self.driver.stdout.readline())
             assert "result" in reply, reply["failure"]
             return reply["result"]
