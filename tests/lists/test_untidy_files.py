@@ -64,6 +64,21 @@ def test_the_same_plan(run, form):
     assert "écrou" in [cell.strip() for cell in found.rows[0].values()]
 
 
+@pytest.mark.parametrize(
+    "encodings", [("utf-8", "cp1252"), ("cp1252", "utf-8"), ("utf-8-sig", "cp1252"), ("utf-8", "cp850")]
+)
+def test_joined_exports_in_two_encodings_keep_an_article_whole(read, encodings):
+    first = "date,article,quantity\n2025-01-01,Größe é,3\n2025-02-01,Größe é,9\n2025-03-01,Größe é,4\n"
+    second = "2025-04-01,Größe é,12\n2025-05-01,Größe é,15\n2025-06-01,Größe é,11\n"
+    found = read(first.encode(encodings[0]) + second.encode(encodings[1]))
+    assert found.histories == {"Größe é": [3, 9, 4, 12, 15, 11]}
+
+
+def test_a_code_page_is_not_taken_for_utf8_where_two_bytes_happen_to_fit(read):
+    found = read("article,mean,sd\n“Maß” für Öl,12,6\n".encode("cp1252"))
+    assert list(found.articles.names) == ["“Maß” für Öl"]
+
+
 HISTORY = [[3, 9, 4, 12, 15, 11], [0, 2, 0, 0, 5, 1]]
 MONTHS = [dt.date(2023 + (9 + k) // 12, (9 + k) % 12 + 1, 1) for k in range(6)]
 FROM_HISTORY = xlstock.history_level(np.array(HISTORY, dtype=float), 2, 0.95).tolist()

@@ -25,6 +25,9 @@ MARKS = (
 WESTERN_PAGES = ("cp1252", "cp850", "mac-roman")
 WESTERN_LETTERS = set("éèêëàâçôîïûùäöüßÄÖÜÉÈÀÇÁÍÓÚÑÃÕìòºª¿¡ñáíóúãõåøæØ£€¥°²³µ×½¼–—’“”«»®™\xa0")
 DELIMITERS = ",;\t|"
+# Under "surrogateescape", each byte that is not UTF-8 is read as a character of this range.
+_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
+_UTF8_BEYOND_ASCII = re.compile("[^\x00-\x7f\udc80-\udcff]")
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,25 @@ def _code_page(data: bytes) -> str:
     return best
 
 
+def _western(data: bytes) -> Text:
+    """Text that is not all UTF-8.
+
+    Exports that were joined into one file may mix UTF-8 with a code page. Each part is read in its own, or one
+    article would get two spellings. Bytes that are UTF-8 by chance are few, and are no western letters.
+    """
+    partly_read = data.decode("utf-8", "surrogateescape")
+    letters = _UTF8_BEYOND_ASCII.findall(partly_read)
+    western_letters = sum(letter in WESTERN_LETTERS for letter in letters)
+    other_bytes = sum(map(len, _NOT_UTF8.findall(partly_read)))
+    mixed = 2 * western_letters > len(letters) or len(letters) > other_bytes
+    if not mixed:
+        page = _code_page(data)
+        return Text(data.decode(page), page)
+    page = _code_page(_UTF8_BEYOND_ASCII.sub(" ", partly_read).encode("utf-8", "surrogateescape"))
+    content = _NOT_UTF8.sub(lambda run: run[0].encode("utf-8", "surrogateescape").decode(page), partly_read)
+    return Text(content, f"utf-8 and {page}")
+
+
 def _unmarked_utf16(data: bytes) -> str | None:
     """Western text in UTF-16 has a zero in every other byte."""
     start = data[:4000]
@@ -62,16 +84,18 @@ def decode(data: bytes, named: str | None) -> Text:
     encoding = next((name for mark, name in MARKS if data.startswith(mark)), named) or _unmarked_utf16(data)
     try:
         try:
-            content = data.decode(encoding or "utf-8")
+            text = Text(data.decode(encoding or "utf-8"), encoding or "utf-8")
         except UnicodeDecodeError:
-            encoding = encoding or _code_page(data)
-            content = data.decode(encoding)
+            if encoding and not data.startswith(codecs.BOM_UTF8):
+                raise
+            text = _western(data.removeprefix(codecs.BOM_UTF8))
     except (UnicodeError, LookupError):
-        raise XlstockError(f"the text cannot be read as {encoding}; name its encoding with --encoding") from None
-    content = content.lstrip("\ufeff").rstrip("\x1a\0")
+        tried = encoding or "western text"
+        raise XlstockError(f"the text cannot be read as {tried}; name its encoding with --encoding") from None
+    content = text.content.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in content:
         raise XlstockError("it is not a workbook or a text file")
-    return Text(content, (encoding or "utf-8").removesuffix("-sig"))
+    return Text(content, text.encoding.removesuffix("-sig"))
 
 
 def _names_and_periods(row: list[str]) -> int:
