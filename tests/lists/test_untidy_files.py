@@ -79,6 +79,13 @@ def test_a_code_page_is_not_taken_for_utf8_where_two_bytes_happen_to_fit(read):
     assert list(found.articles.names) == ["“Maß” für Öl"]
 
 
+@pytest.mark.parametrize(("name", "encoding"), [("CAFÉ®", "cp1252"), ("l’écrou", "mac-roman")])
+def test_nor_where_such_bytes_are_most_of_those_beyond_ascii(read, name, encoding):
+    names = [f"{name} 1", f"{name} 2", f"{name} 3", "clé"]
+    found = read(("article,mean,sd\n" + "".join(f"{each},12,6\n" for each in names)).encode(encoding))
+    assert list(found.articles.names) == names
+
+
 HISTORY = [[3, 9, 4, 12, 15, 11], [0, 2, 0, 0, 5, 1]]
 MONTHS = [dt.date(2023 + (9 + k) // 12, (9 + k) % 12 + 1, 1) for k in range(6)]
 FROM_HISTORY = xlstock.history_level(np.array(HISTORY, dtype=float), 2, 0.95).tolist()

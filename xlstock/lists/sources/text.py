@@ -51,20 +51,25 @@ def _code_page(data: bytes) -> str:
     return best
 
 
+def _is_partly_utf8(data: bytes) -> bool:
+    """Bytes of a code page can be UTF-8 by chance, as É® is, but they then spell no western letter."""
+    utf8_part = data.decode("utf-8", "ignore")
+    if utf8_part.isascii():
+        return False
+    letters = _UTF8_BEYOND_ASCII.findall(utf8_part)
+    return 2 * sum(letter in WESTERN_LETTERS for letter in letters) > len(letters)
+
+
 def _western(data: bytes) -> Text:
     """Text that is not all UTF-8.
 
     Exports that were joined into one file may mix UTF-8 with a code page. Each part is read in its own, or one
-    article would get two spellings. Bytes that are UTF-8 by chance are few, and are no western letters.
+    article would get two spellings.
     """
-    partly_read = data.decode("utf-8", "surrogateescape")
-    letters = _UTF8_BEYOND_ASCII.findall(partly_read)
-    western_letters = sum(letter in WESTERN_LETTERS for letter in letters)
-    other_bytes = sum(map(len, _NOT_UTF8.findall(partly_read)))
-    mixed = 2 * western_letters > len(letters) or len(letters) > other_bytes
-    if not mixed:
+    if not _is_partly_utf8(data):
         page = _code_page(data)
         return Text(data.decode(page), page)
+    partly_read = data.decode("utf-8", "surrogateescape")
     page = _code_page(_UTF8_BEYOND_ASCII.sub(" ", partly_read).encode("utf-8", "surrogateescape"))
     content = _NOT_UTF8.sub(lambda run: run[0].encode("utf-8", "surrogateescape").decode(page), partly_read)
     return Text(content, f"utf-8 and {page}")
