@@ -6,7 +6,7 @@ import numpy as np
 
 from xlstock.arrays import Codes, Floats, Indices
 from xlstock.lists.cells.units import MONTHS_IN, Unit
-from xlstock.lists.spacing import as_dates, months_of, weekdays_of
+from xlstock.lists.periods.spacing import as_dates, months_of, weekdays_of
 
 
 def _month_starts(months: Indices) -> Indices:

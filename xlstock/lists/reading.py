@@ -10,23 +10,23 @@ from xlstock.files import parsing
 from xlstock.findings import Findings
 from xlstock.lists.articles import Articles
 from xlstock.lists.cells.text import folded
-from xlstock.lists.filters import filtered, filters_by_column
-from xlstock.lists.header import find_header, place_of, told_places
-from xlstock.lists.joining import has_places, join_facts, join_open_orders, keyed_like
+from xlstock.lists.converting.article_list import articles_of
 from xlstock.lists.options import Reading
-from xlstock.lists.outlines import filled_down
-from xlstock.lists.resolving import articles_of
 from xlstock.lists.roles import Role
 from xlstock.lists.shapes.choosing import demand_table
 from xlstock.lists.shapes.facts import columns_of, from_facts
 from xlstock.lists.shapes.open_orders import from_open_orders
-from xlstock.lists.sheet import Origin, Sheet, sheet_of
-from xlstock.lists.sorting import Sorted, is_stock, sort_sheets
+from xlstock.lists.sheets.header import find_header, place_of, told_places
+from xlstock.lists.sheets.sheet import Origin, Sheet, sheet_of
 from xlstock.lists.sources.grid import Page
 from xlstock.lists.sources.opening import Source
-from xlstock.lists.table import Table
-from xlstock.lists.totals import without_totals
-from xlstock.lists.unit_columns import with_units_joined
+from xlstock.lists.tables.classifying import Sorted, is_stock, sort_sheets
+from xlstock.lists.tables.joining import has_places, join_facts, join_open_orders, keyed_like
+from xlstock.lists.tables.table import Table
+from xlstock.lists.tidying.filters import filtered, filters_by_column
+from xlstock.lists.tidying.outlines import filled_down
+from xlstock.lists.tidying.totals import without_totals
+from xlstock.lists.tidying.unit_columns import with_units_joined
 
 NO_DEMAND = (
     "no demand was found: it needs a mean column, history columns such as 2024-01 or w1, or a date column; "

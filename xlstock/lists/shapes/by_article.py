@@ -10,16 +10,16 @@ from xlstock.lists.cells.labels import QUANTITY_WORDS, Scale, Series, label
 from xlstock.lists.cells.numbers import is_number
 from xlstock.lists.cells.text import folded, shown, vocabulary, words_of
 from xlstock.lists.cells.units import MONTH, YEAR
-from xlstock.lists.columns import Uses, choose, name_the_article, unused_column
-from xlstock.lists.date_columns import unit_heading
-from xlstock.lists.keys import grouped, key_codes, last_of_each
-from xlstock.lists.near_misses import doubt_further_times
+from xlstock.lists.checks.unused_columns import doubt_further_times
+from xlstock.lists.periods.spacing import first_day
+from xlstock.lists.periods.timeline import check_length
 from xlstock.lists.roles import Role
 from xlstock.lists.shapes.periods_across import place_periods
-from xlstock.lists.sheet import SAMPLE, Sheet
-from xlstock.lists.spacing import first_day
-from xlstock.lists.table import BLANK, Block, Table
-from xlstock.lists.timeline import check_length
+from xlstock.lists.sheets.columns import Uses, choose, name_the_article, unused_column
+from xlstock.lists.sheets.date_columns import unit_heading
+from xlstock.lists.sheets.sheet import SAMPLE, Sheet
+from xlstock.lists.tables.keys import grouped, key_codes, last_of_each
+from xlstock.lists.tables.table import BLANK, Block, Table
 
 ROLES = frozenset(Role) - {Role.DATE, Role.DUE, Role.QUANTITY, Role.RECEIVED}
 _TAKINGS = vocabulary("revenue turnover value amount umsatz omzet importe eur usd gbp")

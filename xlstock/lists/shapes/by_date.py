@@ -10,13 +10,13 @@ from xlstock.lists.cells.labels import Scale, Series, date_label, label
 from xlstock.lists.cells.numbers import is_number
 from xlstock.lists.cells.text import is_blank, tokens, vocabulary
 from xlstock.lists.cells.units import UNIT_WORDS
-from xlstock.lists.date_columns import unit_heading
+from xlstock.lists.periods.timeline import check_distinct, timeline
 from xlstock.lists.roles import Role
 from xlstock.lists.shapes.dates import dates_of
-from xlstock.lists.sheet import Sheet
-from xlstock.lists.table import Block, Cells, Column, Table
-from xlstock.lists.timeline import check_distinct, timeline
-from xlstock.lists.totals import TOTAL
+from xlstock.lists.sheets.date_columns import unit_heading
+from xlstock.lists.sheets.sheet import Sheet
+from xlstock.lists.tables.table import Block, Cells, Column, Table
+from xlstock.lists.tidying.totals import TOTAL
 
 CALENDAR = vocabulary("weekday weekend holiday closed is ferie feiertag wochentag promo promotion season")
 WEATHER = vocabulary("weather wind clouds rain sunshine temperature humidity vent pluie regen temperatur")

@@ -5,8 +5,8 @@ from enum import Enum
 import numpy as np
 
 from xlstock.lists.cells.headers import Trust
-from xlstock.lists.filters import filtered, filters_by_column
-from xlstock.lists.keys import grouped
+from xlstock.lists.periods.spacing import spacing, strays
+from xlstock.lists.periods.timeline import LEAST_PRESENT
 from xlstock.lists.roles import DEMAND_ROLES, NUMBER_ROLES, Role
 from xlstock.lists.shapes.by_article import from_article_rows
 from xlstock.lists.shapes.by_date import article_columns, from_dated_rows
@@ -14,10 +14,10 @@ from xlstock.lists.shapes.dates import dates_of
 from xlstock.lists.shapes.key_figures import only_demand
 from xlstock.lists.shapes.line_columns import RECURRING, dates_each, quantity_claims, unnamed_articles
 from xlstock.lists.shapes.transactions import from_transactions
-from xlstock.lists.sheet import Sheet
-from xlstock.lists.spacing import spacing, strays
-from xlstock.lists.table import Table
-from xlstock.lists.timeline import LEAST_PRESENT
+from xlstock.lists.sheets.sheet import Sheet
+from xlstock.lists.tables.keys import grouped
+from xlstock.lists.tables.table import Table
+from xlstock.lists.tidying.filters import filtered, filters_by_column
 
 
 class Shape(Enum):

@@ -13,11 +13,11 @@ from xlstock.findings import named
 from xlstock.lists.cells.labels import Label, Scale, date_label, day_of, time_of_day
 from xlstock.lists.cells.text import Cell, shown
 from xlstock.lists.cells.units import DAY, PERIODS
-from xlstock.lists.date_columns import joined_date
-from xlstock.lists.keys import grouped
-from xlstock.lists.sheet import Sheet
-from xlstock.lists.spacing import strays
-from xlstock.lists.timeline import Timeline, days_of, timeline
+from xlstock.lists.periods.spacing import strays
+from xlstock.lists.periods.timeline import Timeline, days_of, timeline
+from xlstock.lists.sheets.date_columns import joined_date
+from xlstock.lists.sheets.sheet import Sheet
+from xlstock.lists.tables.keys import grouped
 
 
 @dataclass(frozen=True)

@@ -9,16 +9,16 @@ from xlstock.lists.cells.headers import Trust
 from xlstock.lists.cells.kinds import STATUS_HEADERS, UNUSABLE_WORDS
 from xlstock.lists.cells.labels import Series
 from xlstock.lists.cells.text import Unreadable, vocabulary, words_of
-from xlstock.lists.columns import Uses, choose, flag_for, name_the_article
-from xlstock.lists.filters import filters_by_column
-from xlstock.lists.keys import Grouping, grouped, last_of_each
-from xlstock.lists.near_misses import doubt_further_times
+from xlstock.lists.checks.unused_columns import doubt_further_times
 from xlstock.lists.roles import LABEL_ROLES, STOCK_ROLES, Role
 from xlstock.lists.shapes import by_article, gathering
 from xlstock.lists.shapes.dates import dates_of
 from xlstock.lists.shapes.measures import one_unit_each
-from xlstock.lists.sheet import Sheet
-from xlstock.lists.table import Column, Table
+from xlstock.lists.sheets.columns import Uses, choose, flag_for, name_the_article
+from xlstock.lists.sheets.sheet import Sheet
+from xlstock.lists.tables.keys import Grouping, grouped, last_of_each
+from xlstock.lists.tables.table import Column, Table
+from xlstock.lists.tidying.filters import filters_by_column
 
 # Where an article's rows disagree on one of these, its first row's is good enough.
 DESCRIPTIVE = LABEL_ROLES | {Role.UNIT_COST, Role.PRICE}

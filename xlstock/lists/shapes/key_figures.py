@@ -6,9 +6,9 @@ from xlstock.errors import XlstockError
 from xlstock.findings import named
 from xlstock.lists.cells.kinds import Kind, figure_kind
 from xlstock.lists.cells.text import shown
-from xlstock.lists.keys import grouped
 from xlstock.lists.roles import Role
-from xlstock.lists.sheet import Sheet
+from xlstock.lists.sheets.sheet import Sheet
+from xlstock.lists.tables.keys import grouped
 
 MOST_FIGURES = 20
 

@@ -10,12 +10,12 @@ from xlstock.findings import counted
 from xlstock.lists.cells.headers import Trust
 from xlstock.lists.cells.labels import CUMULATIVE, date_label
 from xlstock.lists.cells.text import is_blank, shown, vocabulary, words_of
-from xlstock.lists.columns import Uses, flag_for, objection
-from xlstock.lists.keys import grouped
 from xlstock.lists.roles import LINE_ROLES, Role
 from xlstock.lists.shapes.by_date import describes_the_day
 from xlstock.lists.shapes.movements import tells_kinds
-from xlstock.lists.sheet import Sheet
+from xlstock.lists.sheets.columns import Uses, flag_for, objection
+from xlstock.lists.sheets.sheet import Sheet
+from xlstock.lists.tables.keys import grouped
 
 # An article comes up on several dates, and a document on one: on average, on more than this many.
 RECURRING = 1.1

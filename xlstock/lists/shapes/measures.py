@@ -8,8 +8,8 @@ from xlstock.arrays import Floats, Indices, Mask
 from xlstock.findings import counted, named
 from xlstock.lists.cells.measures import PIECE, measure
 from xlstock.lists.cells.text import Factored
-from xlstock.lists.keys import Grouping, grouped, last_of_each
-from xlstock.lists.sheet import Sheet
+from xlstock.lists.sheets.sheet import Sheet
+from xlstock.lists.tables.keys import Grouping, grouped, last_of_each
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,11 @@ from xlstock.lists.cells import kinds
 from xlstock.lists.cells.kinds import Kind, kind_of, sap_kind
 from xlstock.lists.cells.labels import QUANTITY_WORDS
 from xlstock.lists.cells.text import folded, shown, tokens, vocabulary, words_of
-from xlstock.lists.columns import Uses
-from xlstock.lists.keys import last_of_each
+from xlstock.lists.checks.repeated_lines import doubt_splits
 from xlstock.lists.roles import Role
-from xlstock.lists.shapes.line_doubts import doubt_splits
-from xlstock.lists.sheet import Sheet
+from xlstock.lists.sheets.columns import Uses
+from xlstock.lists.sheets.sheet import Sheet
+from xlstock.lists.tables.keys import last_of_each
 
 # A column with more values than this does not sort lines into kinds.
 MOST_KINDS = 40

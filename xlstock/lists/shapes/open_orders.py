@@ -9,15 +9,15 @@ from xlstock.lists.cells import kinds
 from xlstock.lists.cells.labels import Scale, date_label
 from xlstock.lists.cells.text import vocabulary, words_of
 from xlstock.lists.cells.units import PERIODS
-from xlstock.lists.columns import Uses, choose, name_the_article, objection
+from xlstock.lists.periods.spacing import first_day
 from xlstock.lists.roles import Role
 from xlstock.lists.shapes import gathering
 from xlstock.lists.shapes.dates import dates_of
 from xlstock.lists.shapes.measures import one_unit_each
 from xlstock.lists.shapes.movements import marked
-from xlstock.lists.sheet import Sheet
-from xlstock.lists.spacing import first_day
-from xlstock.lists.table import OrderLines, Table
+from xlstock.lists.sheets.columns import Uses, choose, name_the_article, objection
+from xlstock.lists.sheets.sheet import Sheet
+from xlstock.lists.tables.table import OrderLines, Table
 
 _STILL_TO_COME = vocabulary("open outstanding remaining still offene pendiente")
 _DELIVERED = vocabulary("received delivered")

@@ -11,12 +11,12 @@ from xlstock.errors import XlstockError
 from xlstock.findings import named
 from xlstock.lists.cells.labels import CUMULATIVE, QUANTITY_WORDS, Label, Scale, Series, label
 from xlstock.lists.cells.units import PERIODS
-from xlstock.lists.columns import Uses
+from xlstock.lists.periods.spacing import strays
+from xlstock.lists.periods.timeline import Timeline, check_distinct, check_length, timeline
 from xlstock.lists.roles import DEMAND_ROLES, Role
-from xlstock.lists.sheet import Sheet
-from xlstock.lists.spacing import strays
-from xlstock.lists.table import Block, Table
-from xlstock.lists.timeline import Timeline, check_distinct, check_length, timeline
+from xlstock.lists.sheets.columns import Uses
+from xlstock.lists.sheets.sheet import Sheet
+from xlstock.lists.tables.table import Block, Table
 
 Labels = dict[int, Label]
 

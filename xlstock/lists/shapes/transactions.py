@@ -9,19 +9,19 @@ from xlstock.errors import XlstockError
 from xlstock.findings import counted, named
 from xlstock.lists.cells.headers import Trust
 from xlstock.lists.cells.text import shown
-from xlstock.lists.columns import Uses, choose
-from xlstock.lists.filters import filtered, filters_by_column, selected
-from xlstock.lists.keys import Grouping, grouped
-from xlstock.lists.near_misses import doubt_further_times, doubt_returns, doubt_variants
+from xlstock.lists.checks.repeated_lines import doubt_repeats
+from xlstock.lists.checks.unused_columns import doubt_further_times, doubt_returns, doubt_variants
 from xlstock.lists.roles import LINE_ROLES, STOCK_ROLES, Role
 from xlstock.lists.shapes import gathering
 from xlstock.lists.shapes.dates import Dates, dates_of
 from xlstock.lists.shapes.line_columns import article_column, is_running_money, quantity_column
-from xlstock.lists.shapes.line_doubts import doubt_repeats
 from xlstock.lists.shapes.measures import one_unit_each
 from xlstock.lists.shapes.movements import Movements, movements, tells_kinds
-from xlstock.lists.sheet import Sheet
-from xlstock.lists.table import Cells, Column, Lines, Table
+from xlstock.lists.sheets.columns import Uses, choose
+from xlstock.lists.sheets.sheet import Sheet
+from xlstock.lists.tables.keys import Grouping, grouped
+from xlstock.lists.tables.table import Cells, Column, Lines, Table
+from xlstock.lists.tidying.filters import filtered, filters_by_column, selected
 
 # What a line may say of its article, beside its demand.
 CARRIED = frozenset(Role) - LINE_ROLES - {Role.ARTICLE, Role.DATE, Role.DUE, Role.RECEIVED, Role.OFFERED}

@@ -12,11 +12,11 @@ from xlstock.lists.cells.labels import Label, Scale, Series, date_label, label
 from xlstock.lists.cells.numbers import CURRENCIES, is_number
 from xlstock.lists.cells.text import Cell, folded, is_blank, shown, tokens
 from xlstock.lists.cells.units import TIME_WORDS
-from xlstock.lists.date_columns import date_columns, unit_heading
 from xlstock.lists.options import Reading
+from xlstock.lists.periods.spacing import months_of
 from xlstock.lists.roles import DEMAND_ROLES, Role
+from xlstock.lists.sheets.date_columns import date_columns, unit_heading
 from xlstock.lists.sources.grid import Rows
-from xlstock.lists.spacing import months_of
 
 # The header is among the first rows that hold anything, and is tested against the rows below it.
 ROWS_SEARCHED = 50

@@ -7,9 +7,9 @@ import numpy as np
 from xlstock.arrays import Mask
 from xlstock.findings import counted
 from xlstock.lists.cells.text import is_blank
-from xlstock.lists.keys import grouped
 from xlstock.lists.roles import Role
-from xlstock.lists.sheet import Sheet
+from xlstock.lists.sheets.sheet import Sheet
+from xlstock.lists.tables.keys import grouped
 
 # In an outline, at least this share of the rows is left blank. Fewer blanks are more likely omissions.
 LEAST_BLANK = 0.3

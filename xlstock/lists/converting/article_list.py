@@ -9,21 +9,21 @@ from xlstock.arrays import Floats, blank_rows, blanks
 from xlstock.errors import XlstockError
 from xlstock.findings import Findings
 from xlstock.laws import LAWS
-from xlstock.lists.adding_up import add_up
 from xlstock.lists.articles import MODELS, Account, Articles, OpenOrders, UserColumn
 from xlstock.lists.calendar import Calendar
 from xlstock.lists.cells.labels import Series
 from xlstock.lists.cells.text import shown
 from xlstock.lists.cells.units import MONTH, Duration, Unit
-from xlstock.lists.figures import Converter, in_days, time_units
-from xlstock.lists.histories import history_of, laid_out
-from xlstock.lists.joining import has_places
-from xlstock.lists.keys import grouped, key_codes
+from xlstock.lists.converting.bucketing import add_up
+from xlstock.lists.converting.figures import Converter, in_days, time_units
+from xlstock.lists.converting.histories import history_of, laid_out
 from xlstock.lists.options import Purpose, Reading
+from xlstock.lists.periods.timeline import agrees
 from xlstock.lists.remarks import Figures, Remarks
 from xlstock.lists.roles import LABEL_ROLES, NUMBER_ROLES, Role
-from xlstock.lists.table import Column, Table
-from xlstock.lists.timeline import agrees
+from xlstock.lists.tables.joining import has_places
+from xlstock.lists.tables.keys import grouped, key_codes
+from xlstock.lists.tables.table import Column, Table
 
 LAW_NAMES = {"negative binomial": "negbin", "nbinom": "negbin", "gaussian": "normal", "normale": "normal"}
 MODEL_NAMES = {

@@ -6,11 +6,11 @@ from xlstock.arrays import Floats, Indices
 from xlstock.lists.cells.kinds import RETURN_WORDS, VOID_HEADERS
 from xlstock.lists.cells.text import vocabulary, words_of
 from xlstock.lists.cells.units import UNIT_WORDS
-from xlstock.lists.columns import Uses, flag_for
-from xlstock.lists.keys import grouped
 from xlstock.lists.roles import Role
 from xlstock.lists.shapes.movements import marked
-from xlstock.lists.sheet import Sheet
+from xlstock.lists.sheets.columns import Uses, flag_for
+from xlstock.lists.sheets.sheet import Sheet
+from xlstock.lists.tables.keys import grouped
 
 # What is given back is worth a word from this share of the demand on.
 MATERIAL = 0.02

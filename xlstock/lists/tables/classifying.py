@@ -12,7 +12,7 @@ from xlstock.lists.roles import DEMAND_ROLES, Role
 from xlstock.lists.shapes.choosing import Shape, shape_of
 from xlstock.lists.shapes.dates import dates_of
 from xlstock.lists.shapes.line_columns import quantity_claims
-from xlstock.lists.sheet import Sheet
+from xlstock.lists.sheets.sheet import Sheet
 
 _SALES = vocabulary(
     "sales sale demand usage consumption issues history customer customers so movements moves transactions ledger "

@@ -9,8 +9,8 @@ from xlstock.errors import XlstockError
 from xlstock.lists.articles import Account
 from xlstock.lists.cells.headers import Meaning, Trust
 from xlstock.lists.roles import DEMAND_ROLES, LINE_ROLES, NUMBER_ROLES, STOCK_ROLES, Role
-from xlstock.lists.sheet import Sheet
-from xlstock.lists.table import Column
+from xlstock.lists.sheets.sheet import Sheet
+from xlstock.lists.tables.table import Column
 
 # Counts of units, which a column of money must not stand for.
 UNIT_ROLES = STOCK_ROLES | LINE_ROLES | {Role.MEAN, Role.FORECAST, Role.CURRENT_LEVEL, Role.MIN_ORDER}

@@ -7,7 +7,7 @@ import numpy as np
 from xlstock.arrays import Floats, Indices, Mask
 from xlstock.lists.cells.text import is_blank
 from xlstock.lists.roles import DEMAND_ROLES, LINE_ROLES, Role
-from xlstock.lists.sheet import Sheet
+from xlstock.lists.sheets.sheet import Sheet
 
 _TOTAL = (
     r"((grand|sub|sous|gran)[ -]?)?(totals?|totaux|totale|totaal|sum|somme|summe|suma|gesamt(summe|ergebnis)?|"

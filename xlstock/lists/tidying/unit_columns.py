@@ -6,7 +6,7 @@ from xlstock.lists.cells.numbers import is_number
 from xlstock.lists.cells.text import is_blank, shown, words_of
 from xlstock.lists.cells.units import TIME_WORDS, unit_among
 from xlstock.lists.roles import Role
-from xlstock.lists.sheet import Sheet
+from xlstock.lists.sheets.sheet import Sheet
 
 _UNIT_HEADERS = frozenset({"unit", "units", "uom", "period", "einheit", "unite", "unidad"})
 

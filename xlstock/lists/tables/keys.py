@@ -7,7 +7,7 @@ import numpy as np
 from xlstock.arrays import Indices
 from xlstock.lists.cells.codes import code_key
 from xlstock.lists.cells.text import Factored
-from xlstock.lists.table import Column
+from xlstock.lists.tables.table import Column
 
 # Keys that range over so many times the number of rows are renumbered before they index a table.
 SPARSE = 10

@@ -11,11 +11,11 @@ from xlstock.lists.cells.codes import bracketed_code, code_key
 from xlstock.lists.cells.headers import Meaning, Trust
 from xlstock.lists.cells.measures import is_a_pack, measure
 from xlstock.lists.cells.text import Factored
-from xlstock.lists.columns import flag_for
-from xlstock.lists.keys import grouped, key_codes, last_of_each
 from xlstock.lists.roles import STOCK_ROLES, Role
-from xlstock.lists.sheet import Sheet
-from xlstock.lists.table import Cells, Column, OrderLines, Table
+from xlstock.lists.sheets.columns import flag_for
+from xlstock.lists.sheets.sheet import Sheet
+from xlstock.lists.tables.keys import grouped, key_codes, last_of_each
+from xlstock.lists.tables.table import Cells, Column, OrderLines, Table
 
 # Each joined table's columns are placed this far on, after those before it.
 JOINED = 100_000

@@ -12,7 +12,7 @@ from xlstock.lists.cells.text import folded, shown, vocabulary
 from xlstock.lists.options import Reading
 from xlstock.lists.remarks import Remarks
 from xlstock.lists.roles import Role
-from xlstock.lists.table import Block, Table
+from xlstock.lists.tables.table import Block, Table
 
 DASHES = ("-", "–", "—")
 _YES = vocabulary("x y yes true ja oui si")

@@ -8,9 +8,9 @@ from xlstock.arrays import Mask
 from xlstock.errors import XlstockError
 from xlstock.findings import counted, named
 from xlstock.lists.cells.codes import code_key
-from xlstock.lists.header import place_of
 from xlstock.lists.options import Filter
-from xlstock.lists.sheet import Sheet
+from xlstock.lists.sheets.header import place_of
+from xlstock.lists.sheets.sheet import Sheet
 
 
 def filters_by_column(sheet: Sheet) -> dict[int, list[Filter]]:

@@ -15,11 +15,11 @@ from xlstock.findings import Findings, counted, named
 from xlstock.lists.cells.headers import Meaning
 from xlstock.lists.cells.numbers import MARKS, MONEY_SIGN, decimal_mark, is_number
 from xlstock.lists.cells.text import Cell, Factored, is_blank, shown
-from xlstock.lists.header import Header
 from xlstock.lists.options import Reading
 from xlstock.lists.roles import NUMBER_ROLES, Role
+from xlstock.lists.sheets.header import Header
 from xlstock.lists.sources.grid import Grid, Rows, check_size
-from xlstock.lists.table import Cells, Column, fresh_codes
+from xlstock.lists.tables.table import Cells, Column, fresh_codes
 
 SAMPLE = 400
 # A cell this many columns past the header's last is no part of the list.

@@ -10,11 +10,11 @@ from xlstock.errors import XlstockError
 from xlstock.findings import Findings
 from xlstock.lists.cells.labels import Series
 from xlstock.lists.cells.units import DAY, MONTH, MONTHS_IN, PERIODS, WEEK, Unit
-from xlstock.lists.keys import grouped
+from xlstock.lists.periods.spacing import Spacing, count_of, first_day, spacing
+from xlstock.lists.periods.timeline import MOST_PERIODS, check_length, of_days
 from xlstock.lists.sources.grid import MOST_CELLS, check_size
-from xlstock.lists.spacing import Spacing, count_of, first_day, spacing
-from xlstock.lists.table import Block, Lines, Table, factored_values
-from xlstock.lists.timeline import MOST_PERIODS, check_length, of_days
+from xlstock.lists.tables.keys import grouped
+from xlstock.lists.tables.table import Block, Lines, Table, factored_values
 
 # Our own columns of periods come after all the user's.
 PLACE = 1e9

@@ -10,7 +10,7 @@ from xlstock.lists.cells.text import is_blank, squeezed
 from xlstock.lists.cells.units import YEAR, Duration, Unit
 from xlstock.lists.remarks import Figures, Remarks
 from xlstock.lists.roles import Role
-from xlstock.lists.table import Column, Table
+from xlstock.lists.tables.table import Column, Table
 
 
 def time_units(column: Column, otherwise: Objects | Unit | None = None) -> Objects:

@@ -8,9 +8,9 @@ from xlstock.arrays import Floats, Indices, Mask
 from xlstock.findings import counted, named
 from xlstock.lists.cells import kinds
 from xlstock.lists.cells.text import Factored, folded, shown
-from xlstock.lists.keys import grouped
 from xlstock.lists.shapes.by_date import describes_the_day
-from xlstock.lists.sheet import Sheet
+from xlstock.lists.sheets.sheet import Sheet
+from xlstock.lists.tables.keys import grouped
 
 # A column may sort the lines into so many kinds, each with some lines.
 MOST_KINDS = 8

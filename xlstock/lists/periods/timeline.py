@@ -13,7 +13,7 @@ from xlstock.lists.cells.labels import Label, Scale, day_of
 from xlstock.lists.cells.text import Cell, shown
 from xlstock.lists.cells.units import DAY, MONTH, MONTHS_IN, Unit
 from xlstock.lists.options import Reading
-from xlstock.lists.spacing import Spacing, count_of, first_day, months_of, spacing
+from xlstock.lists.periods.spacing import Spacing, count_of, first_day, months_of, spacing
 
 MOST_PERIODS = 5_000
 # Dates that fill less of their span than this keep to no calendar that we know.

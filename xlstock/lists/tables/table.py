@@ -13,8 +13,8 @@ from xlstock.lists.cells.labels import Series
 from xlstock.lists.cells.numbers import parse
 from xlstock.lists.cells.text import Cell, Factored, is_blank, shown
 from xlstock.lists.cells.units import Unit
+from xlstock.lists.periods.timeline import Timeline
 from xlstock.lists.roles import Role
-from xlstock.lists.timeline import Timeline
 
 LARGEST = 1e12
 # The code of a blank cell.

@@ -1,0 +1,1 @@
+"""Signs that a reading is wrong. Each becomes a Check line, and changes no figure."""

@@ -1,0 +1,1 @@
+"""The calendar that some dates or period labels keep to."""
