@@ -3,8 +3,8 @@ import pytest
 from scipy import special, stats
 
 import xlstock
-from xlstock.forecast import movement
-from xlstock.forecast.movement import AHEAD, JUMP, LIFT, MIXES, SPANS, Evidence, covariance
+from xlstock.forecast.standing import movement
+from xlstock.forecast.standing.movement import AHEAD, JUMP, LIFT, MIXES, SPANS, Evidence, covariance
 
 MONTHS = np.arange(48)
 

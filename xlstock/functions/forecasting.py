@@ -6,10 +6,11 @@ import numpy as np
 
 from xlstock.arrays import Floats, blank_rows
 from xlstock.errors import require
-from xlstock.forecast import seasons as seasonal
-from xlstock.forecast.coming import Forecast, forecast
-from xlstock.forecast.paths import MOST_PERIODS, horizon_for, law_for, path_of
-from xlstock.forecast.standing import net_of_returns, uncapped
+from xlstock.forecast.dated import seasons as seasonal
+from xlstock.forecast.dated.forecast import Forecast, forecast
+from xlstock.forecast.dated.paths import MOST_PERIODS, horizon_for, path_of
+from xlstock.forecast.law_choice import law_for
+from xlstock.forecast.sales import net_of_returns, uncapped
 from xlstock.functions.arguments import LEAD_TIME, MEASURE, REVIEW, TARGET
 from xlstock.functions.cells import MOST_CELLS
 from xlstock.functions.declaration import Arg, Domain, Function, Rows, declarer

@@ -6,7 +6,8 @@ import numpy as np
 
 from xlstock.arrays import Floats, Indices, blank_rows
 from xlstock.errors import require
-from xlstock.forecast import standing
+from xlstock.forecast.sales import net_of_returns
+from xlstock.forecast.standing import fit as standing
 from xlstock.functions.arguments import (
     LEAD_TIME,
     LEFTOVER_COST,
@@ -94,7 +95,7 @@ def newsvendor_history(history: Rows, holding_cost: Floats, shortage_cost: Float
     """The cheapest level for one selling period, if each past period is as likely as any other to come again."""
     index, holding_cost, shortage_cost = np.broadcast_arrays(history.index, holding_cost, shortage_cost)
     check_not_blank(history.table, index)
-    return empirical_level(standing.net_of_returns(history.table), index, holding_cost, shortage_cost)
+    return empirical_level(net_of_returns(history.table), index, holding_cost, shortage_cost)
 
 
 @declare(HISTORY, LEAD_TIME, TARGET, MEASURE, REVIEW.default(1.0), OFFERED, example=(EXAMPLE, 2, 0.95))

@@ -7,7 +7,7 @@ from scipy import special
 
 from xlstock.arrays import Floats, Indices, Reals, any_in_row, blank_rows, blanks
 from xlstock.errors import XlstockError
-from xlstock.forecast.learning import periods_ahead
+from xlstock.forecast.standing.learning import periods_ahead
 from xlstock.lists.articles import Articles, Model
 from xlstock.lists.remarks import Remarks
 from xlstock.planner.deciding import decide_levels

@@ -6,12 +6,12 @@ import numpy as np
 
 from xlstock.arrays import Floats, Indices, Mask, blank_rows, filled
 from xlstock.errors import XlstockError
-from xlstock.forecast import seasons as seasonal
-from xlstock.forecast import standing
-from xlstock.forecast.coming import Forecast, forecast
-from xlstock.forecast.discounting import FEW_DEMANDS
-from xlstock.forecast.panel import Seasons
-from xlstock.forecast.paths import horizon_for, path_of
+from xlstock.forecast.dated import seasons as seasonal
+from xlstock.forecast.dated.forecast import Forecast, forecast
+from xlstock.forecast.dated.panel import Seasons
+from xlstock.forecast.dated.paths import horizon_for, path_of
+from xlstock.forecast.sales import net_of_returns, uncapped
+from xlstock.forecast.standing.discounting import FEW_DEMANDS
 from xlstock.laws.path import Path
 from xlstock.lists.articles import Articles
 from xlstock.lists.cells.units import YEAR
@@ -115,8 +115,8 @@ def _from_history(
     progress: Progress,
 ) -> Forecast:
     assert articles.history is not None
-    sales = standing.net_of_returns(articles.history if rows.size == articles.count else articles.history[rows])
-    behind = standing.uncapped(sales, None if articles.offered is None else articles.offered[rows])
+    sales = net_of_returns(articles.history if rows.size == articles.count else articles.history[rows])
+    behind = uncapped(sales, None if articles.offered is None else articles.offered[rows])
     remarks.fault(rows[blank_rows(behind.demand)], "sales were capped in every period, so demand cannot be estimated")
     remarks.note(rows[behind.capped > 0], "sales were capped by the stock offered; demand is estimated above them")
     seasons = seasons_of(articles, sales, season)

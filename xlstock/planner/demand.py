@@ -7,9 +7,10 @@ import numpy as np
 from xlstock.arrays import Floats, Indices, Mask, Objects, blank_rows, filled, no_texts
 from xlstock.errors import XlstockError
 from xlstock.findings import counted
-from xlstock.forecast import standing
-from xlstock.forecast.movement import AHEAD
-from xlstock.forecast.standing import DemandClass
+from xlstock.forecast.law_choice import suitable_law
+from xlstock.forecast.standing import fit as standing
+from xlstock.forecast.standing.fit import DemandClass
+from xlstock.forecast.standing.movement import AHEAD
 from xlstock.laws import Process
 from xlstock.laws.demand import GAMMA, POISSON
 from xlstock.lists.articles import Articles
@@ -102,7 +103,7 @@ def _with_forecast(fitted: Process, forecast: Floats) -> Process:
     given = ~np.isnan(forecast)
     mean = filled(forecast, fitted.mean)
     sd = np.maximum(fitted.sd, np.sqrt(np.maximum(mean - fitted.mean, 0.0)))
-    law = np.where(given & (fitted.law != GAMMA), standing.suitable_law(mean, sd), fitted.law)
+    law = np.where(given & (fitted.law != GAMMA), suitable_law(mean, sd), fitted.law)
     return Process(law, mean, sd, fitted.mean_error)
 
 
@@ -113,7 +114,7 @@ def standing_demand(articles: Articles, terms: Terms, forecast: Floats, remarks:
     has_history = np.zeros(articles.count, dtype=bool) if history is None else ~blank_rows(history)
     chosen_law = remarks.use(articles.law)
     mean, sd = stated_demand(articles, forecast, chosen_law, ~has_history, remarks)
-    law = standing.suitable_law(mean, sd)
+    law = suitable_law(mean, sd)
     mean_error = np.zeros(articles.count)
     classes = no_texts(articles.count)
     rows = np.flatnonzero(has_history & remarks.good)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlstock.arrays import Floats, blanks
-from xlstock.forecast.paths import law_for
+from xlstock.forecast.law_choice import law_for
 from xlstock.laws import Demand, Process
 from xlstock.lists.articles import Articles, Model
 from xlstock.lists.remarks import Remarks

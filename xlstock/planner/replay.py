@@ -11,7 +11,7 @@ from scipy import special
 
 from xlstock.arrays import ByRow, Floats, Indices, Mask
 from xlstock.findings import counted
-from xlstock.forecast.standing import net_of_returns, uncapped
+from xlstock.forecast.sales import net_of_returns, uncapped
 from xlstock.laws import Demand
 from xlstock.lists.articles import Articles
 from xlstock.lists.remarks import Remarks

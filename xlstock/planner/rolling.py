@@ -7,8 +7,8 @@ import numpy as np
 from xlstock.arrays import ByRow, Floats, Indices, blank_rows, blanks
 from xlstock.errors import XlstockError
 from xlstock.findings import Findings
-from xlstock.forecast.learning import periods_ahead
-from xlstock.forecast.standing import net_of_returns
+from xlstock.forecast.sales import net_of_returns
+from xlstock.forecast.standing.learning import periods_ahead
 from xlstock.lists.articles import Articles, Model
 from xlstock.lists.cells.units import YEAR
 from xlstock.lists.remarks import Remarks

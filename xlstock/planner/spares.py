@@ -7,7 +7,7 @@ import numpy as np
 
 from xlstock.arrays import Floats, Indices
 from xlstock.errors import XlstockError
-from xlstock.forecast.standing import net_of_returns
+from xlstock.forecast.sales import net_of_returns
 from xlstock.functions.spares import kit_of
 from xlstock.laws.lattice import round_step
 from xlstock.lists.articles import Articles

@@ -6,9 +6,9 @@ At each time they are blended by how well each had done until then, on the artic
 import numpy as np
 
 from xlstock.arrays import Floats, Indices, Reals
-from xlstock.forecast.panel import Panel
-from xlstock.forecast.seasons import VIEWS, factors_of
-from xlstock.forecast.sums import SINGLE, faded
+from xlstock.forecast.dated.panel import Panel
+from xlstock.forecast.dated.seasons import VIEWS, factors_of
+from xlstock.forecast.dated.sums import SINGLE, faded
 
 # The share of its weight that a period loses with each later one; for days, and for any longer period.
 DAILY_RATES = np.array([0.36, 0.15, 0.052, 0.02, 0.0045], dtype=SINGLE)

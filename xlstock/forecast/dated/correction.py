@@ -10,10 +10,10 @@ import numpy as np
 from scipy import special
 
 from xlstock.arrays import Floats, Indices
-from xlstock.forecast.fitting import Loss, Network, Restraint, linear_fit, network_fit
-from xlstock.forecast.learning import RoughLevels
-from xlstock.forecast.signals import POWER, Signals
-from xlstock.forecast.sums import SINGLE
+from xlstock.forecast.dated.fitting import Loss, Network, Restraint, linear_fit, network_fit
+from xlstock.forecast.dated.signals import POWER, Signals
+from xlstock.forecast.dated.sums import SINGLE
+from xlstock.forecast.standing.learning import RoughLevels
 
 SERVICES = np.array([0.6, 0.8, 0.9, 0.95, 0.98])
 SERVICE_WEIGHTS = np.array([0.3, 0.6, 1.0, 1.5, 1.0])[:, None]

@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from xlstock.arrays import ByRow, Floats, Indices, Reals
-from xlstock.forecast.experts import Experts, slope_periods
-from xlstock.forecast.groups import WHOLE_LIST, Groups
-from xlstock.forecast.sums import SINGLE, faded, running
+from xlstock.forecast.dated.experts import Experts, slope_periods
+from xlstock.forecast.dated.groups import WHOLE_LIST, Groups
+from xlstock.forecast.dated.sums import SINGLE, faded, running
 
 # An error's variance grows as the forecast to this power.
 POWER = 1.5

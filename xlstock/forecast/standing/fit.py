@@ -6,12 +6,13 @@ from enum import IntEnum
 import numpy as np
 
 from xlstock.arrays import Floats, Indices, Mask, Reals
-from xlstock.forecast.censored import uncap
-from xlstock.forecast.discounting import Estimate, Histories, Settings, movement_chances
-from xlstock.forecast.learning import learn, periods_ahead, sample_of, teaches
-from xlstock.forecast.movement import CHANCES
+from xlstock.forecast.law_choice import suitable_law
+from xlstock.forecast.sales import net_of_returns, uncapped
+from xlstock.forecast.standing.discounting import Estimate, Histories, Settings, movement_chances
+from xlstock.forecast.standing.learning import learn, periods_ahead, sample_of, teaches
+from xlstock.forecast.standing.movement import CHANCES
 from xlstock.laws import Process
-from xlstock.laws.demand import GAMMA, NEGBIN, POISSON, UNITS
+from xlstock.laws.demand import GAMMA
 
 # Syntetos and Boylan's bounds on the periods between demands, and on the sizes' variance over their squared mean.
 INTERMITTENT = 1.32
@@ -56,50 +57,6 @@ class Fit:
         """Those articles' demand, for a level that has to last `cover` periods."""
         found = self.estimate
         return Process(self.law[index], found.mean[index], found.sd[index], found.error_over(cover, index))
-
-
-def suitable_law(mean: Floats, sd: Floats) -> Indices:
-    """The whole-unit law for that mean and sd: negative binomial if wider than Poisson, rounded normal if narrower."""
-    variance = sd * sd
-    narrow = (variance < mean * np.where(mean >= 10, 0.999, 0.5)) & ((mean >= 1) | (sd == 0)) & (mean > 0)
-    return np.where(narrow, UNITS, np.where(variance > mean * 1.001, NEGBIN, POISSON))
-
-
-def net_of_returns(history: Floats) -> Floats:
-    """A negative period is a return: it counts as 0 and cancels the latest demand before it."""
-    rows = np.flatnonzero((history < 0).any(axis=1))
-    if not rows.size:
-        return history
-    history = history.copy()
-    owed = np.zeros(rows.size)
-    for period in range(history.shape[1] - 1, -1, -1):
-        net = history[rows, period] - owed
-        history[rows, period] = np.maximum(net, 0.0)
-        owed = np.where(np.isnan(net), owed, np.maximum(-net, 0.0))
-    return history
-
-
-@dataclass(frozen=True)
-class Uncapped:
-    """The demand behind sales, the variance that its figures hide, and how many of a row's periods were capped."""
-
-    demand: Floats
-    hidden: Floats | None
-    capped: Indices
-
-
-def uncapped(sales: Floats, offered: Floats | None) -> Uncapped:
-    if offered is None:
-        return Uncapped(sales, None, np.zeros(len(sales), dtype=int))
-    sales = np.where(offered == 0, np.nan, sales)
-    capped = sales >= offered
-    free = np.sum(~np.isnan(sales) & ~capped, axis=1)
-    known = np.nan_to_num(sales)
-    count = np.maximum(np.sum(~np.isnan(sales), axis=1), 1)
-    mean = known.sum(axis=1) / count
-    poisson = (mean < 10) & ((known**2).sum(axis=1) / count - mean**2 <= mean) & np.all(known % 1 == 0, axis=1)
-    demand, hidden = uncap(sales, capped & (free > 0)[:, None], poisson)
-    return Uncapped(np.where((free > 0)[:, None], demand, np.nan), hidden, capped.sum(axis=1))
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from xlstock.arrays import Floats, Indices, Mask, Reals
-from xlstock.forecast.coming import Forecast
-from xlstock.forecast.standing import suitable_law
-from xlstock.laws.demand import GAMMA, NEGBIN, POISSON
+from xlstock.arrays import Mask, Reals
+from xlstock.forecast.dated.forecast import Forecast
+from xlstock.forecast.law_choice import law_for
 from xlstock.laws.path import Path
 
 # A forecast has no more periods than this, and a list's no more cells; later demand goes on at its average rate.
@@ -17,12 +16,6 @@ def horizon_for(articles: int, cover: float, in_a_year: float) -> int:
     """The periods to forecast: a year, or the longest cover and a little more."""
     wanted = max(np.ceil(cover) + 1, min(np.ceil(in_a_year), MOST_CELLS // articles), 2)
     return int(min(wanted, MOST_PERIODS, max(4 * MOST_CELLS // articles, 12)))
-
-
-def law_for(mean: Floats, variance: Floats, fractional: Mask) -> Indices:
-    """A whole-unit law that can be as wide as a longer span needs; gamma for a history with fractions."""
-    law = suitable_law(mean, np.sqrt(variance))
-    return np.where(fractional, GAMMA, np.where((law == POISSON) & (variance != mean), NEGBIN, law))
 
 
 def path_of(found: Forecast, cover: Reals, fractional: Mask, lag: float = 0.0) -> Path:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from xlstock.arrays import Floats
-from xlstock.forecast.discounting import Histories, Settings, movement_chances
+from xlstock.forecast.standing.discounting import Histories, Settings, movement_chances
 
 SAMPLE_CELLS = 300_000
 SERVICES = np.array([0.9, 0.95, 0.98])

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from xlstock.arrays import Floats, Indices
-from xlstock.forecast.discounting import LAUNCH_CHANCE, idle_start
-from xlstock.forecast.sums import SINGLE, running
+from xlstock.forecast.dated.sums import SINGLE, running
+from xlstock.forecast.standing.discounting import LAUNCH_CHANCE, idle_start
 
 # Zeros before a first demand count in full once chance explains them much more often than this.
 BY_CHANCE = 0.05

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from xlstock.arrays import Floats, Indices
-from xlstock.forecast.panel import Panel
-from xlstock.forecast.sums import around, earlier_cycles, pooled
+from xlstock.forecast.dated.panel import Panel
+from xlstock.forecast.dated.sums import around, earlier_cycles, pooled
 
 GROUP_SIZE = 12
 MOST_GROUPS = 40

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlstock.arrays import Floats, Indices
-from xlstock.forecast.sums import SINGLE
+from xlstock.forecast.dated.sums import SINGLE
 
 # From the scores of some cases, and which cases they are, to the loss's slope and curvature in each score.
 Loss = Callable[[Floats, Indices | slice], tuple[Floats, Floats]]

@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 import xlstock
-from xlstock.forecast import coming
-from xlstock.forecast.panel import Seasons
-from xlstock.forecast.standing import uncapped
+from xlstock.forecast.dated import forecast as coming
+from xlstock.forecast.dated.panel import Seasons
+from xlstock.forecast.sales import uncapped
 
 MONTHS = Seasons(year=12)
 WEEKS = Seasons(year=52)

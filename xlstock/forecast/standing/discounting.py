@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import gammaln
 
 from xlstock.arrays import Floats, Indices, Mask, Reals
-from xlstock.forecast import movement
-from xlstock.forecast.movement import SPANS
+from xlstock.forecast.standing import movement
+from xlstock.forecast.standing.movement import SPANS
 
 # A run of zeros that chance explains less often than this is the time before a launch, or after an end.
 LAUNCH_CHANCE = 0.01

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlstock.arrays import Floats, Mask
-from xlstock.forecast.discounting import has_ended
-from xlstock.forecast.sums import running
+from xlstock.forecast.dated.sums import running
+from xlstock.forecast.standing.discounting import has_ended
 
 FEWEST_EXAMPLES = 10
 # With 90% confidence, something that never happened in n periods happens less than this over n a period.

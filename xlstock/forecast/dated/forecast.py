@@ -15,13 +15,14 @@ import numpy as np
 from scipy import special
 
 from xlstock.arrays import ByRow, Floats, Indices, Mask
-from xlstock.forecast import discounting, dormant
-from xlstock.forecast.correction import Correction, Replayed
-from xlstock.forecast.experts import Experts
-from xlstock.forecast.panel import Panel, Seasons
-from xlstock.forecast.signals import POWER, Cases, drift_factor, signals_for
-from xlstock.forecast.standing import Uncapped
-from xlstock.forecast.sums import running
+from xlstock.forecast.dated import dormant
+from xlstock.forecast.dated.correction import Correction, Replayed
+from xlstock.forecast.dated.experts import Experts
+from xlstock.forecast.dated.panel import Panel, Seasons
+from xlstock.forecast.dated.signals import POWER, Cases, drift_factor, signals_for
+from xlstock.forecast.dated.sums import running
+from xlstock.forecast.sales import Uncapped
+from xlstock.forecast.standing import discounting
 
 # The spans over which forecasts are replayed; for days, and for any longer period. Short and long spans go wrong in
 # different ways, so each band has a correction of its own.

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlstock.arrays import Floats, Reals
-from xlstock.forecast.groups import WHOLE_LIST, Groups, groups_of, without_season
-from xlstock.forecast.panel import Panel, Seasons
-from xlstock.forecast.sums import SINGLE, earlier_cycles, faded, smoothed
+from xlstock.forecast.dated.groups import WHOLE_LIST, Groups, groups_of, without_season
+from xlstock.forecast.dated.panel import Panel, Seasons
+from xlstock.forecast.dated.sums import SINGLE, earlier_cycles, faded, smoothed
 
 # Before any is seen, a promotion is taken to lift demand by a half. That guess weighs as so many promotions.
 USUAL_LIFT = 1.5

@@ -1,0 +1,1 @@
+"""The forecast of each coming period, for `order`."""

@@ -1,0 +1,1 @@
+"""One demand law for the coming year as a whole, for `plan`."""
