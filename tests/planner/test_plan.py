@@ -189,7 +189,7 @@ def test_a_write_that_fails_leaves_nothing(run, monkeypatch):
     def full(*_):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("xlstock.reports.workbook_file.summary_layout", full)
+    monkeypatch.setattr("xlstock.reports.files.workbook_file.summary_layout", full)
     assert "No space left" in run(EXAMPLE, out="out.xlsx").error
 
 

@@ -8,7 +8,8 @@ import pytest
 
 from xlstock.lists.articles import UserColumn
 from xlstock.progress import Progress
-from xlstock.reports import bulk_rows, rows
+from xlstock.reports import rows
+from xlstock.reports.files import bulk_rows
 from xlstock.xlsx import look
 
 NUMBERS = [0, -3, 1.5, 0.1 + 0.2, 1e-300, 1.2e22, 123456789012345, True]

@@ -14,7 +14,7 @@ from xlstock.reports.report import Report
 from xlstock.runs import settings
 
 if TYPE_CHECKING:
-    from xlstock.runs.lists import Run
+    from xlstock.runs.pipeline import Run
 
 EXAMPLE = Path(__file__).parents[1] / "lists" / "example.csv"
 EXAMPLE_FIRM = [EXAMPLE.with_name("example_firm") / f"{name}.csv" for name in ("sales", "items", "open-orders")]
@@ -56,13 +56,13 @@ def _about_a_lone_file(args: argparse.Namespace) -> AbstractContextManager[None]
 
 
 def read(args: argparse.Namespace) -> "Run":
-    from xlstock.runs import lists
+    from xlstock.runs import pipeline
 
     orders_file = _orders_file(args)
     sources = [_open(path, args.encoding) for path in dict.fromkeys(_lists(args)) if path != orders_file]
     open_orders = _open(orders_file, args.encoding) if orders_file else None
     with _about_a_lone_file(args):
-        return lists.read(args, sources, open_orders)
+        return pipeline.read(args, sources, open_orders)
 
 
 def _target(args: argparse.Namespace, inputs: list[Path]) -> Path:
@@ -83,8 +83,8 @@ def _target(args: argparse.Namespace, inputs: list[Path]) -> Path:
 
 
 def run(args: argparse.Namespace) -> int:
-    from xlstock.reports.writing import write, write_list
-    from xlstock.runs.lists import report_of
+    from xlstock.reports.files.writing import write, write_list
+    from xlstock.runs.pipeline import report_of
 
     if getattr(args, "every", None) and not args.rolling:
         raise XlstockError("--every is for --rolling")

@@ -208,7 +208,7 @@ def reorder_report(
     backorder_cost: Floats,
     order_cost: Floats,
     law: str,
-) -> points.Outcome:
+) -> points.ReorderResult:
     """What to expect from a reorder point and an order quantity."""
     _check_whole(law, "reorder_point", reorder_point)
     _check_whole(law, "quantity", quantity)

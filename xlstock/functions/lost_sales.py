@@ -24,7 +24,7 @@ from xlstock.functions.declaration import Arg, Function, Rows, Shape, declarer
 from xlstock.laws import LAWS
 from xlstock.models.batch import each
 from xlstock.models.review import lost_sales_policy as policies
-from xlstock.models.review.lost_sales import MOST_OUTSTANDING, Outcome, Pipeline, System, outstanding
+from xlstock.models.review.lost_sales import MOST_OUTSTANDING, LostSalesResult, Pipeline, System, outstanding
 
 FUNCTIONS: list[Function] = []
 declare = declarer(FUNCTIONS)
@@ -130,14 +130,14 @@ def lost_sales_order(on_hand: Floats, on_order: Rows, method: str, **article: An
     },
     limits=f"{MOST_OUTSTANDING} orders outstanding.",
 )
-def lost_sales_report(order: Reals, on_hand: Floats, on_order: Rows, **article: Any) -> Outcome:
+def lost_sales_report(order: Reals, on_hand: Floats, on_order: Rows, **article: Any) -> LostSalesResult:
     """What to expect in the cycle that starts when an order arrives, with lost sales."""
 
     def solve(system: System, quantity: float, stock: float, due: Floats) -> tuple[float, ...]:
         pipeline = _pipeline(system)
         return pipeline.figures(quantity, *pipeline.stock_at_arrival(stock, due))
 
-    return Outcome(*_by_state(solve, order, on_hand, on_order, article, figures=7))
+    return LostSalesResult(*_by_state(solve, order, on_hand, on_order, article, figures=7))
 
 
 @declare(*ARTICLE, METHOD, example=(5, None, 1, 9.5, 1, 2, "poisson", "optimal"), limits=LIMITS)

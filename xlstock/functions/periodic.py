@@ -117,7 +117,7 @@ def order_up_to_report(
     law: str,
     method: str,
     lead_time_sd: Floats,
-) -> periodic.Outcome:
+) -> periodic.PeriodicResult:
     """What to expect in one review period from ordering up to a level."""
 
     def figures(level: float, mean: float, sd: float, *timing: float) -> tuple[float, float]:

@@ -72,7 +72,7 @@ def newsvendor_s(mean: Floats, sd: Floats, holding_cost: Floats, shortage_cost: 
 )
 def newsvendor_report(
     level: Floats, mean: Floats, sd: Floats, holding_cost: Floats, shortage_cost: Floats, law: str
-) -> newsvendor.Outcome:
+) -> newsvendor.NewsvendorResult:
     """What to expect from a level in one selling period."""
     return newsvendor.outcome(level, demand(law, mean, sd), holding_cost, shortage_cost)
 
@@ -209,7 +209,7 @@ def echelon_levels(
 )
 def echelon_report(
     levels: Floats, mean: float, sd: float, holding_costs: Floats, recoveries: Floats, shortage_cost: float, law: str
-) -> echelon.Outcome:
+) -> echelon.EchelonResult:
     """What to expect from stock held in stages."""
     echelon.check_stages(recoveries, holding_costs, levels)
     return echelon.outcome(levels, demand(law, mean, sd), holding_costs, recoveries, shortage_cost)

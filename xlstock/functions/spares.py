@@ -58,7 +58,7 @@ def bayes_spares_for(**inputs: Floats) -> Floats:
         "safety_normal": "the hand approximation to `safety`, which ignores the bounds",
     },
 )
-def bayes_report(**inputs: Floats) -> spares.Outcome:
+def bayes_report(**inputs: Floats) -> spares.SparePartResult:
     """What to expect from an allowance of spares."""
     return spares.outcome(**inputs)
 

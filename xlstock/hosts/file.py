@@ -16,7 +16,7 @@ from xlstock.files import parsing
 from xlstock.templates import SHEETS
 from xlstock.templates.formulas import ERRORS
 from xlstock.templates.memory import Formula, MemoryBook
-from xlstock.templates.refresh import Outcome, refresh
+from xlstock.templates.refresh import RefreshResult, refresh
 from xlstock.xlsx import inserting
 from xlstock.xlsx.addresses import Area
 from xlstock.xlsx.package import link_kinds, open_package, parse_xml, related, sheet_parts
@@ -240,7 +240,7 @@ class FileBook(MemoryBook):
         return stream.getvalue()
 
 
-def refresh_file(data: bytes) -> tuple[bytes, Outcome]:
+def refresh_file(data: bytes) -> tuple[bytes, RefreshResult]:
     if not data.startswith(b"PK"):
         raise XlstockError("it is not an .xlsx workbook; save it as one")
     with parsing():

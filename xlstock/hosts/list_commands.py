@@ -17,11 +17,11 @@ from xlstock.lists.cells.text import folded
 from xlstock.lists.own_sheets import SETTINGS, set_apart
 from xlstock.lists.sources.opening import Source
 from xlstock.progress import Progress
+from xlstock.reports.files.writing import write_list
 from xlstock.reports.report import Column, Listing, Report
 from xlstock.reports.summary_sheet import summary_layout
 from xlstock.reports.tables import listing_layout
-from xlstock.reports.writing import write_list
-from xlstock.runs import lists
+from xlstock.runs import pipeline
 from xlstock.runs.settings_sheet import settings_layout, where_to_type
 from xlstock.xlsx.addresses import Area
 
@@ -49,7 +49,7 @@ def _message(report: Report, told: list[str]) -> str:
 
 
 def order_now(host: Host, _: str) -> str:
-    report = lists.report_of(lists.read(lists.no_flags("order"), [_source(host)]), Progress())
+    report = pipeline.report_of(pipeline.read(pipeline.no_flags("order"), [_source(host)]), Progress())
     articles = listing_layout(report.listings[0], "Articles", {})
     return _message(report, workbook.put(host, [*report.front, articles, summary_layout(report)]))
 
@@ -64,20 +64,20 @@ def _sheet_to_plan(host: Host) -> str | None:
     return next((sheet for sheet in host.sheets() if title == f"Plan for {sheet}"), None)
 
 
-def _read_for_a_plan(host: Host) -> lists.Run:
+def _read_for_a_plan(host: Host) -> pipeline.Run:
     """That sheet alone, unless the settings name it among others."""
     sheet = _sheet_to_plan(host)
     source = _source(host)
-    args = lists.with_settings(lists.no_flags("plan"), set_apart([source])[1])
+    args = pipeline.with_settings(pipeline.no_flags("plan"), set_apart([source])[1])
     if sheet is None or folded(sheet) in map(folded, args.sheet):
-        run = lists.read(lists.no_flags("plan"), [source])
+        run = pipeline.read(pipeline.no_flags("plan"), [source])
     else:
-        alone = argparse.Namespace(**vars(lists.no_flags("plan")) | {"sheet": [sheet], "flags": {"sheet": [sheet]}})
-        run = lists.read(alone, [source])
+        alone = argparse.Namespace(**vars(pipeline.no_flags("plan")) | {"sheet": [sheet], "flags": {"sheet": [sheet]}})
+        run = pipeline.read(alone, [source])
     return replace(run, name=sheet or run.name)
 
 
-def _their_formats(host: Host, run: lists.Run) -> dict[Any, str]:
+def _their_formats(host: Host, run: pipeline.Run) -> dict[Any, str]:
     """The number formats of the user's columns, by their titles."""
     first = int(run.articles.remarks.row_numbers[0]) - 1
     if run.name not in host.sheets() or not first:
@@ -92,7 +92,7 @@ def _their_formats(host: Host, run: lists.Run) -> dict[Any, str]:
 
 def plan_this_sheet(host: Host, _: str) -> str:
     run = _read_for_a_plan(host)
-    report = lists.report_of(run, Progress())
+    report = pipeline.report_of(run, Progress())
     plan = listing_layout(report.listings[0], PLAN, _their_formats(host, run))
     return _message(report, workbook.put(host, [plan, summary_layout(report, PLAN_SUMMARY)]))
 
@@ -102,8 +102,8 @@ def why_this_number(host: Host, _: str) -> str:
     sheet = host.active_sheet()
     cells = host.read(sheet, Area(host.active_row(), 0, 1, max(min(host.used_area(sheet).columns, 12), 2)))[0]
     standing = sheet.startswith(PLAN) and workbook.wrote(host, sheet)
-    run = _read_for_a_plan(host) if standing else lists.read(lists.no_flags("order"), [_source(host)])
-    return "\n".join(workbook.put(host, [lists.why(lists.decide(run, Progress()), cells)]))
+    run = _read_for_a_plan(host) if standing else pipeline.read(pipeline.no_flags("order"), [_source(host)])
+    return "\n".join(workbook.put(host, [pipeline.why(pipeline.decide(run, Progress()), cells)]))
 
 
 def save_buy_list(host: Host, _: str) -> str:

@@ -24,7 +24,7 @@ TRIAL_COSTS = (1e3, 1e2, 1e4, 1e5)
 
 
 @dataclass(frozen=True)
-class Wishes:
+class SparesOptions:
     stockout_costs: tuple[float, ...] = ()
     budget: float | None = None
     safety: float | None = None
@@ -143,19 +143,19 @@ def _kit(articles: Articles, prior: str, remarks: Remarks) -> Kit:
 
 
 @np.errstate(all="ignore")
-def spares(articles: Articles, wishes: Wishes, progress: Progress) -> Spares:
+def spares(articles: Articles, options: SparesOptions, progress: Progress) -> Spares:
     remarks = articles.remarks.copy()
     remarks.used.add(Role.PART_CLASS)
-    kit = _kit(articles, wishes.prior, remarks)
-    costs = wishes.stockout_costs
+    kit = _kit(articles, options.prior, remarks)
+    costs = options.stockout_costs
     if not costs:
         costs = tuple(round_step(float(np.median(kit.prices))) * multiple for multiple in TRIAL_COSTS)
         remarks.findings.check("no stock-out cost is given, so a range is shown (--stockout-cost).")
     kits = []
-    if wishes.budget is not None:
-        kits.append(AimedKit(Aim.BUDGET, wishes.budget, kit.for_budget(wishes.budget)))
-    if wishes.safety is not None:
-        kits.append(AimedKit(Aim.SAFETY, wishes.safety, kit.for_safety(wishes.safety)))
+    if options.budget is not None:
+        kits.append(AimedKit(Aim.BUDGET, options.budget, kit.for_budget(options.budget)))
+    if options.safety is not None:
+        kits.append(AimedKit(Aim.SAFETY, options.safety, kit.for_safety(options.safety)))
     for cost in progress.each(list(dict.fromkeys(costs)), "Solving"):
         kits.append(AimedKit(Aim.STOCKOUT_COST, cost, kit.for_stockout_cost(cost)))
     allowance = kits[0].choice.allowance

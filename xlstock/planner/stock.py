@@ -9,7 +9,7 @@ from xlstock.findings import counted
 from xlstock.laws.search import rounded_up
 from xlstock.lists.articles import Articles, OpenOrders
 from xlstock.lists.remarks import Remarks
-from xlstock.planner.terms import Arrivals, Cases, Stock, Terms
+from xlstock.planner.terms import Arrivals, Items, Stock, Terms
 
 # A row's further arrivals are put together with their neighbours.
 MOST_ARRIVALS = 24
@@ -85,10 +85,10 @@ class Lots(ByRow):
         return np.where(order * (1 + 1e-12) >= self.least, np.maximum(order, 0.0), 0.0)
 
 
-def lots_of(articles: Articles, cases: Cases, remarks: Remarks) -> Lots:
+def lots_of(articles: Articles, items: Items, remarks: Remarks) -> Lots:
     pack = remarks.use(articles.pack_size, default=0.0)
     least = remarks.use(articles.min_order, default=0.0)
-    return Lots(least, step=np.where(pack > 0, pack, 1.0 * cases.whole), whole=cases.whole)
+    return Lots(least, step=np.where(pack > 0, pack, 1.0 * items.whole), whole=items.whole)
 
 
 def in_packs(needed: Floats, lots: Lots, remarks: Remarks) -> Floats:

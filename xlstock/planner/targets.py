@@ -9,13 +9,13 @@ from xlstock.findings import counted
 from xlstock.lists.articles import Articles, Model
 from xlstock.lists.remarks import Remarks
 from xlstock.models.classes import class_of, larger_shares
-from xlstock.planner.terms import USUAL_SERVICE, Cases, Defaults, Terms
+from xlstock.planner.terms import USUAL_SERVICE, Defaults, Items, Terms
 
 
-def classes_of(cases: Cases, good: Mask) -> Objects:
+def classes_of(items: Items, good: Mask) -> Objects:
     """By the value of demand; by its units where no row has a cost."""
-    unit_cost = cases.terms.costs.unit
-    turnover = np.where(good, cases.rate, np.nan) * (1.0 if np.isnan(unit_cost).all() else unit_cost)
+    unit_cost = items.terms.costs.unit
+    turnover = np.where(good, items.rate, np.nan) * (1.0 if np.isnan(unit_cost).all() else unit_cost)
     return class_of(larger_shares(turnover))
 
 
@@ -27,11 +27,11 @@ def _check_min_max(terms: Terms, remarks: Remarks) -> None:
     remarks.fault(batches & ~terms.has_target & (costs.shortage == 0), "min-max needs a shortage cost above 0")
 
 
-def aimed(cases: Cases, articles: Articles, defaults: Defaults, remarks: Remarks) -> Cases:
-    terms = replace(cases.terms, service=cases.terms.service.copy(), fill_rate=cases.terms.fill_rate.copy())
+def with_targets(items: Items, articles: Articles, defaults: Defaults, remarks: Remarks) -> Items:
+    terms = replace(items.terms, service=items.terms.service.copy(), fill_rate=items.terms.fill_rate.copy())
     by_class = {"A": defaults.service_a, "B": defaults.service_b, "C": defaults.service_c}
     if any(by_class.values()):
-        classes = classes_of(cases, remarks.good)
+        classes = classes_of(items, remarks.good)
         for name, target in by_class.items():
             if target is not None:
                 rows = (classes == name) & ~terms.has_target
@@ -56,4 +56,4 @@ def aimed(cases: Cases, articles: Articles, defaults: Defaults, remarks: Remarks
         remarks.findings.note(f"{count:,} rows have no costs and no target, and are planned for {promise}.")
     if articles.service.given or articles.fill_rate.given or not np.isnan(terms.costs.shortage).all():
         remarks.note(usual, f"no target, and not both costs: planned for {promise}")
-    return replace(cases, terms=terms)
+    return replace(items, terms=terms)

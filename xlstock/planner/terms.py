@@ -74,7 +74,7 @@ class Terms(ByRow):
 
 
 @dataclass(frozen=True)
-class Cases(ByRow):
+class Items(ByRow):
     """Rows to decide on.
 
     `rounded` marks those whose law was not the user's choice, and so whose level is whole, and `typed_level` those

@@ -7,8 +7,8 @@ import numpy as np
 from xlstock.arrays import Floats, scattered
 from xlstock.findings import counted
 from xlstock.lists.remarks import Remarks
-from xlstock.planner.backtest import Backtest, Comparison, Result
-from xlstock.planner.replay import ESTIMATED
+from xlstock.planner.backtests.replay import ESTIMATED
+from xlstock.planner.backtests.standing import Backtest, Comparison, ReplayResult
 from xlstock.reports.report import Chart, Column, Listing, Report
 from xlstock.xlsx.layout import ChartKind
 from xlstock.xlsx.look import AMOUNT, SHARE, WHOLE
@@ -21,7 +21,7 @@ class _Rival:
     name: str
     prefix: str | None
     promised: float
-    result: Result
+    result: ReplayResult
 
     @property
     def achieved(self) -> float:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from xlstock.arrays import Floats
-from xlstock.planner.plan import Plan
+from xlstock.planner.standing.plan import Plan
 from xlstock.reports.report import Chart, Column, Groups, Listing, Report
 from xlstock.xlsx.layout import ChartKind
 from xlstock.xlsx.look import AMOUNT, SHARE, UNITS, WHOLE
@@ -69,7 +69,7 @@ def _sentence(plan: Plan, value: Floats) -> str:
 
 
 def plan_report(plan: Plan, source: str) -> Report:
-    unit_cost = plan.demands.cases.terms.costs.unit
+    unit_cost = plan.demands.items.terms.costs.unit
     value = plan.level * unit_cost
     valued = not np.isnan(value).all()
     by_kind = _by_kind(plan, unit_cost)

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from xlstock.arrays import Floats
-from xlstock.planner.rolling import Rolling
+from xlstock.planner.backtests.rolling import Rolling
 from xlstock.reports.backtest import estimate
 from xlstock.reports.report import Chart, Column, Listing, Report
 from xlstock.xlsx.layout import ChartKind

@@ -8,7 +8,7 @@ from xlstock.arrays import Floats, blanks
 from xlstock.laws import LAWS
 from xlstock.lists.articles import Model
 from xlstock.lists.roles import Role
-from xlstock.planner.explaining import Explanation
+from xlstock.planner.explanation import Explanation
 from xlstock.reports.report import Column, Listing
 from xlstock.reports.tables import add_header, add_table, titled
 from xlstock.xlsx import look
@@ -22,18 +22,18 @@ WIDTHS = (54, 11, 11, *[13] * 7)
 
 
 def _aim(found: Explanation) -> str:
-    terms = found.cases.terms
+    terms = found.items.terms
     targets = (terms.service[0], "cycle service"), (terms.fill_rate[0], "fill rate")
     aims = [f"{100 * target:.4g}% {measure}" for target, measure in targets if not np.isnan(target)]
     return " and ".join(aims) or "the least holding and shortage cost"
 
 
 def _basis(found: Explanation) -> str:
-    terms = found.cases.terms
-    demand = found.cases.cycle().closing
-    mean = float(np.ravel(found.cases.demand.total(terms.cover))[0])
+    terms = found.items.terms
+    demand = found.items.cycle().closing
+    mean = float(np.ravel(found.items.demand.total(terms.cover))[0])
     sd = float(np.ravel(demand.sd)[0])
-    law = LAWS[found.cases.laws_in_use()[0]]
+    law = LAWS[found.items.laws_in_use()[0]]
     words = (
         f"The lead time is {terms.lead_time[0]:.3g} and the review period {terms.review[0]:.3g}, in "
         f"{found.articles.period_name}s. Over both, demand has a mean of {mean:,.1f} and a standard deviation "
@@ -82,7 +82,7 @@ def why_layout(found: Explanation) -> Layout:
     order = "" if np.isnan(found.order) else f"Order {found.order:,.10g}. "
     sentence = f"{order}The level is {found.level:,.10g}; the aim is {_aim(found)}."
     layout = titled("Why", WIDTHS, f"Why this number: {name}", sentence)
-    exact = "#,##0.0" if found.cases.whole[0] else look.FINE
+    exact = "#,##0.0" if found.items.whole[0] else look.FINE
     place = Area(
         add_header(layout, [Column("From the forecast to the order", []), Column("Units", [], exact)]).row,
         3,

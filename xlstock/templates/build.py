@@ -12,7 +12,7 @@ from xlstock.templates import status
 from xlstock.templates.formulas import calls_in
 from xlstock.templates.inputs import values_of
 from xlstock.templates.memory import Formula, MemoryBook
-from xlstock.templates.refresh import Outcome, SheetRefresh
+from xlstock.templates.refresh import RefreshResult, SheetRefresh
 from xlstock.templates.spec import FORMAT, MOST_ROWS, Entries, Figures, Input, Plot, Sheet, Table, Values
 from xlstock.templates.status import UP_TO_DATE
 from xlstock.xlsx import look
@@ -298,7 +298,7 @@ class _Page:
     def write(self) -> None:
         spec = self.spec
         sheet = self.sheet
-        outcome = Outcome()
+        outcome = RefreshResult()
         SheetRefresh(self.memory, spec.name, spec).run(outcome)
         if outcome.problems:
             raise XlstockError(str(outcome))

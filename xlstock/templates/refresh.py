@@ -32,7 +32,7 @@ MOST_NAMES = 13
 
 
 @dataclass
-class Outcome:
+class RefreshResult:
     refreshed: int = 0
     problems: list[str] = field(default_factory=list)
 
@@ -216,7 +216,7 @@ class SheetRefresh:
                     self.name, Area(*place), status.formula(table.name, state.address, self.names), shown
                 )
 
-    def run(self, outcome: Outcome) -> None:
+    def run(self, outcome: RefreshResult) -> None:
         """Room is made for every table before any is written, since rows that are inserted may cut through another."""
         tables: dict[str, Rows] = {}
         reasons: dict[str, str] = {}
@@ -255,9 +255,9 @@ def spec_of(book: Book, sheet: str, specs: Mapping[str, Sheet]) -> Sheet | None:
     return format_1.as_in_format_1(specs[key]) if version == 1 else specs[key]
 
 
-def refresh(book: Book, specs: Mapping[str, Sheet]) -> Outcome:
+def refresh(book: Book, specs: Mapping[str, Sheet]) -> RefreshResult:
     """Refresh every template sheet. A table that cannot be refreshed keeps its values, and says why."""
-    outcome = Outcome()
+    outcome = RefreshResult()
     sheets = [sheet for sheet in book.sheets() if "xlstock_template" in book.names(sheet)]
     if not sheets:
         raise XlstockError("this workbook has no xlstock tables; start from a template")

@@ -19,7 +19,7 @@ MOST_STAGES = 50
 
 
 @dataclass(frozen=True)
-class Outcome:
+class EchelonResult:
     used: Floats
     leftover: Floats
     stockout_risk: Floats
@@ -84,13 +84,15 @@ def best_levels(demand: Demand, holding_costs: Floats, recoveries: Floats, short
     return cheapest[np.argmin(cheapest.sum(axis=1))]
 
 
-def outcome(levels: Floats, demand: Demand, holding_costs: Floats, recoveries: Floats, shortage_cost: float) -> Outcome:
+def outcome(
+    levels: Floats, demand: Demand, holding_costs: Floats, recoveries: Floats, shortage_cost: float
+) -> EchelonResult:
     covers = np.cumsum(np.divide(levels, recoveries, out=np.zeros(levels.shape), where=recoveries > 0))
     short = demand.short(covers)
     used = recoveries * np.diff(demand.served(covers), prepend=0.0)
     shortage = float(-np.diff(recoveries, append=0.0) @ short)
     cost = float(holding_costs @ (levels - used)) + shortage_cost * shortage
-    return Outcome(
+    return EchelonResult(
         used=used,
         leftover=levels - used,
         stockout_risk=demand.risk(covers),

@@ -14,7 +14,7 @@ from xlstock.laws.search import TIE
 
 
 @dataclass(frozen=True)
-class Outcome:
+class NewsvendorResult:
     safety_stock: Floats
     stockout_risk: Floats
     shortage: Floats
@@ -41,13 +41,13 @@ def best_level(demand: Demand, holding_cost: Reals, shortage_cost: Reals) -> Flo
     return demand.balance(holding_cost, shortage_cost)
 
 
-def outcome(level: Floats, demand: Demand, holding_cost: Reals, shortage_cost: Reals) -> Outcome:
+def outcome(level: Floats, demand: Demand, holding_cost: Reals, shortage_cost: Reals) -> NewsvendorResult:
     mean = demand.mean
     short = demand.short(level)
     left = demand.left(level)
     served = demand.served(level)
     cost = holding_cost * left + shortage_cost * short
-    return Outcome(
+    return NewsvendorResult(
         safety_stock=level - mean,
         stockout_risk=demand.risk(level),
         shortage=short,

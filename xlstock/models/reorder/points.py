@@ -19,7 +19,7 @@ MOST_ROUNDS = 100
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ReorderResult:
     cost: Floats
     fill_rate: Floats
     backorders: Floats
@@ -48,7 +48,7 @@ class _Costs:
     def at(self, position: Floats) -> Floats:
         return self.holding * self.demand.left(position) + self.backorder * self.demand.short(position)
 
-    def outcome(self, point: Floats, quantity: Floats) -> Outcome:
+    def outcome(self, point: Floats, quantity: Floats) -> ReorderResult:
         demand = self.demand
         middle = point + (quantity + demand.whole) / 2
         # Over a sliver of positions, differences would have no digits left.
@@ -57,7 +57,7 @@ class _Costs:
         backorders = np.maximum(np.where(sliver, demand.short(middle), backorders), 0.0)
         on_hand = np.maximum(middle - demand.mean + backorders, 0.0)
         ordering = np.where(self.ordering > 0, self.ordering / quantity, 0.0)
-        return Outcome(
+        return ReorderResult(
             cost=ordering + self.holding * on_hand + self.backorder * backorders,
             fill_rate=np.where(sliver, demand.service(middle), np.clip(1 - _missed(demand, point, quantity), 0, 1)),
             backorders=backorders,
@@ -94,10 +94,10 @@ def point_for_fill_rate(demand: Demand, target: Floats, quantity: Floats) -> Flo
 
 def outcome(
     demand: Demand, point: Floats, quantity: Floats, holding_cost: Floats, backorder_cost: Floats, ordering: Floats
-) -> Outcome:
+) -> ReorderResult:
     demand, shape, (point, quantity, *costs) = _flat(demand, point, quantity, holding_cost, backorder_cost, ordering)
     found = _Costs(demand, *costs).outcome(point, quantity)
-    return Outcome(*(figure.reshape(shape) for figure in vars(found).values()))
+    return ReorderResult(*(figure.reshape(shape) for figure in vars(found).values()))
 
 
 def _positions_under(costs: _Costs, best: Floats, bound: Floats) -> tuple[Floats, Floats]:

@@ -21,7 +21,7 @@ MOST_POINTS = 20_000
 
 
 @dataclass(frozen=True)
-class Outcome:
+class LostSalesResult:
     opening_stock: Floats
     closing_stock: Floats
     average_stock: Floats
@@ -144,7 +144,7 @@ class Pipeline:
         return float(lowest_level(surplus, whole, 0.0, high, 1e-10 if exact else 1e-3 * self.step / (most or 1))[0])
 
     def figures(self, order: float, stock: Floats, chances: Floats) -> tuple[float, ...]:
-        """The fields of Outcome."""
+        """The fields of LostSalesResult."""
         period = self.period
         level = stock + order
         opening = chances @ level

@@ -19,7 +19,7 @@ from xlstock.models.one_period.newsvendor import share_served
 
 
 @dataclass(frozen=True)
-class Outcome:
+class PeriodicResult:
     safety_stock: Floats
     stockout_risk: Floats
     shortage: Floats
@@ -150,7 +150,7 @@ def outcome(
     review: Floats,
     average_stock: Floats | None = None,
     charged_shortage: Floats | None = None,
-) -> Outcome:
+) -> PeriodicResult:
     """What a level brings in one review period. The last two arguments replace the `average` method's figures."""
     opening = cycle.opening.left(level)
     short = cycle.closing.short(level)
@@ -158,7 +158,7 @@ def outcome(
         average_stock = (opening + cycle.closing.left(level)) / 2
     holding = holding_cost * review * average_stock
     shortage = shortage_cost * (short if charged_shortage is None else charged_shortage)
-    return Outcome(
+    return PeriodicResult(
         safety_stock=level - cycle.closing.mean,
         stockout_risk=cycle.closing.risk(level),
         shortage=short,

@@ -25,7 +25,7 @@ MOST_PANELS = 20_000
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SparePartResult:
     safety: Floats
     shortage: Floats
     demand_mean: Floats
@@ -146,7 +146,9 @@ def allowance_for(consumed: Floats, observed: Floats, safety: Floats, rate_min: 
     return _allowance(consumed, observed, shortfall(safety), rate_min, rate_max)
 
 
-def outcome(allowance: Floats, consumed: Floats, observed: Floats, rate_min: Floats, rate_max: Floats) -> Outcome:
+def outcome(
+    allowance: Floats, consumed: Floats, observed: Floats, rate_min: Floats, rate_max: Floats
+) -> SparePartResult:
     low, high, consumed, observed, allowance = np.broadcast_arrays(rate_min, rate_max, consumed, observed, allowance)
     bounded = _is_bounded(low, high)
     use = FLAT.next_use(consumed, observed)
@@ -156,4 +158,6 @@ def outcome(allowance: Floats, consumed: Floats, observed: Floats, rate_min: Flo
         figures[:, bounded] = each(_bounded_figures, *parts, figures=4)
     safety, shortage, mean, rate_variance = figures
     score = (observed * (allowance + 0.5) - consumed - 0.5) / np.sqrt(observed * (allowance + consumed + 1))
-    return Outcome(safety, shortage, mean, np.sqrt(mean + rate_variance), np.sqrt(rate_variance), special.ndtr(score))
+    return SparePartResult(
+        safety, shortage, mean, np.sqrt(mean + rate_variance), np.sqrt(rate_variance), special.ndtr(score)
+    )

@@ -9,7 +9,7 @@ from xlstock.laws.search import rounded_up
 from xlstock.lists.articles import Articles
 from xlstock.lists.remarks import Remarks
 from xlstock.models.review.periodic import cheapest_level, target_level
-from xlstock.planner.terms import Cases, Costs, Defaults, Expected, Levels, Stock
+from xlstock.planner.terms import Costs, Defaults, Expected, Items, Levels, Stock
 
 
 @dataclass(frozen=True)
@@ -29,14 +29,14 @@ class Backorder:
         half = holding_cost * review / 2
         return StockCosts(opening=half, closing=half)
 
-    def levels(self, cases: Cases) -> Levels:
+    def levels(self, items: Items) -> Levels:
         """For each row's targets, or else for its costs. With both targets it meets both."""
-        terms = cases.terms
-        level = np.zeros(cases.count)
+        terms = items.terms
+        level = np.zeros(items.count)
         for target, by_fill_rate in ((terms.service, False), (terms.fill_rate, True)):
             aimed: Mask = ~np.isnan(target)
             if aimed.any():
-                own = cases[aimed]
+                own = items[aimed]
                 needed = target_level(
                     own.demand,
                     target[aimed],
@@ -48,24 +48,24 @@ class Backorder:
                 level[aimed] = np.maximum(level[aimed], needed)
         costed = ~terms.has_target
         if costed.any():
-            level[costed] = self._cheapest_level(cases[costed])
-        return Levels(np.where(cases.rounded, rounded_up(level), level), reorder_point=blanks(cases.count))
+            level[costed] = self._cheapest_level(items[costed])
+        return Levels(np.where(items.rounded, rounded_up(level), level), reorder_point=blanks(items.count))
 
-    def _cheapest_level(self, cases: Cases) -> Floats:
-        costs = cases.terms.costs
-        held = self.stock_costs(costs.holding, cases.terms.review)
-        return cheapest_level(cases.cycle(), held.opening, held.closing, costs.shortage)
+    def _cheapest_level(self, items: Items) -> Floats:
+        costs = items.terms.costs
+        held = self.stock_costs(costs.holding, items.terms.review)
+        return cheapest_level(items.cycle(), held.opening, held.closing, costs.shortage)
 
-    def orders(self, cases: Cases, levels: Levels, stock: Stock) -> Floats:
+    def orders(self, items: Items, levels: Levels, stock: Stock) -> Floats:
         """Before minimums and packs."""
         return np.maximum(levels.level - stock.position, 0.0)
 
-    def service_after(self, cases: Cases, stock: Stock, order: Floats) -> Floats:
+    def service_after(self, items: Items, stock: Stock, order: Floats) -> Floats:
         """The chance of no shortage in the cycle that starts when that order arrives."""
-        return np.array(cases.cycle().closing.service(stock.position + order))
+        return np.array(items.cycle().closing.service(stock.position + order))
 
-    def expected(self, cases: Cases, levels: Levels) -> Expected:
-        cycle = cases.cycle()
+    def expected(self, items: Items, levels: Levels) -> Expected:
+        cycle = items.cycle()
         return Expected(
             safety_stock=levels.level - cycle.closing.mean,
             service=cycle.closing.service(levels.level),

@@ -17,17 +17,17 @@ from xlstock.models.reorder.lots import economic_quantity
 from xlstock.models.review.min_max_rows import Batching, best_policies
 from xlstock.models.review.min_max_service import Swings, long_run, lowest_max
 from xlstock.planner.policies.backorder import Backorder
-from xlstock.planner.terms import Cases, Costs, Defaults, Expected, Levels, Stock
+from xlstock.planner.terms import Costs, Defaults, Expected, Items, Levels, Stock
 
 
-def _batching(cases: Cases) -> Batching:
+def _batching(items: Items) -> Batching:
     """The model's period is the review period, with all the uncertainty over the cover folded into its sd."""
-    terms = cases.terms
+    terms = items.terms
     reviews = terms.cover / terms.review
     return Batching(
-        law=cases.laws_in_use(),
-        mean=cases.demand.total(terms.cover) / reviews,
-        sd=cases.cycle().closing.sd / np.sqrt(reviews),
+        law=items.laws_in_use(),
+        mean=items.demand.total(terms.cover) / reviews,
+        sd=items.cycle().closing.sd / np.sqrt(reviews),
         cover=reviews,
         holding_cost=terms.costs.holding * terms.review,
         backorder_cost=terms.costs.shortage,
@@ -35,11 +35,11 @@ def _batching(cases: Cases) -> Batching:
     )
 
 
-def _cheapest(cases: Cases) -> Levels:
-    policy = best_policies(_batching(cases))
+def _cheapest(items: Items) -> Levels:
+    policy = best_policies(_batching(items))
     return Levels(
-        level=np.where(cases.rounded, rounded_up(policy.max), policy.max),
-        reorder_point=np.where(cases.rounded & (policy.min % 1 != 0), np.ceil(policy.min), policy.min),
+        level=np.where(items.rounded, rounded_up(policy.max), policy.max),
+        reorder_point=np.where(items.rounded & (policy.min % 1 != 0), np.ceil(policy.min), policy.min),
     )
 
 
@@ -51,34 +51,34 @@ class MinMax(Backorder):
             order_quantity=remarks.use(articles.order_quantity, defaults.order_quantity),
         )
 
-    def levels(self, cases: Cases) -> Levels:
-        levels = Levels(blanks(cases.count), blanks(cases.count))
-        free = ~cases.terms.has_target & np.isnan(cases.terms.costs.order_quantity)
+    def levels(self, items: Items) -> Levels:
+        levels = Levels(blanks(items.count), blanks(items.count))
+        free = ~items.terms.has_target & np.isnan(items.terms.costs.order_quantity)
         for rows, solve in ((np.flatnonzero(free), _cheapest), (np.flatnonzero(~free), self._with_a_set_gap)):
             if rows.size:
-                levels.put(rows, solve(cases[rows]))
+                levels.put(rows, solve(items[rows]))
         return levels
 
-    def _with_a_set_gap(self, cases: Cases) -> Levels:
+    def _with_a_set_gap(self, items: Items) -> Levels:
         """On costs, the cheapest max is the one whose service is the newsvendor's."""
-        rows = _batching(cases)
-        gap = filled(cases.terms.costs.order_quantity, economic_quantity(rows.mean, rows.order_cost, rows.holding_cost))
-        gap = np.where(cases.whole, np.maximum(np.round(gap), 1.0), gap)
+        rows = _batching(items)
+        gap = filled(items.terms.costs.order_quantity, economic_quantity(rows.mean, rows.order_cost, rows.holding_cost))
+        gap = np.where(items.whole, np.maximum(np.round(gap), 1.0), gap)
         on_costs = rows.backorder_cost / (rows.backorder_cost + rows.holding_cost)
-        terms = replace(cases.terms, service=np.where(cases.terms.has_target, cases.terms.service, on_costs))
-        steady = super().levels(replace(cases, terms=terms, rounded=is_whole(rows.law) & cases.rounded)).level
+        terms = replace(items.terms, service=np.where(items.terms.has_target, items.terms.service, on_costs))
+        steady = super().levels(replace(items, terms=terms, rounded=is_whole(rows.law) & items.rounded)).level
         swings = Swings(rows.law, rows.mean, rows.sd, gap)
-        level = lowest_max(swings, cases.cycle().flat(gap)[0], steady, terms.service, terms.fill_rate)
-        level = np.where(cases.rounded, rounded_up(level), level)
+        level = lowest_max(swings, items.cycle().flat(gap)[0], steady, terms.service, terms.fill_rate)
+        level = np.where(items.rounded, rounded_up(level), level)
         return Levels(level, reorder_point=level - gap)
 
-    def orders(self, cases: Cases, levels: Levels, stock: Stock) -> Floats:
-        return np.where(stock.position > levels.reorder_point, 0.0, super().orders(cases, levels, stock))
+    def orders(self, items: Items, levels: Levels, stock: Stock) -> Floats:
+        return np.where(stock.position > levels.reorder_point, 0.0, super().orders(items, levels, stock))
 
-    def expected(self, cases: Cases, levels: Levels) -> Expected:
+    def expected(self, items: Items, levels: Levels) -> Expected:
         """The service is that of the long run. The safety stock is that of the worst cycle, from just above the min."""
-        rows = _batching(cases)
-        cycle = cases.cycle().flat(levels.level)[0]
+        rows = _batching(items)
+        cycle = items.cycle().flat(levels.level)[0]
         found = long_run(Swings(rows.law, rows.mean, rows.sd, levels.level - levels.reorder_point), cycle, levels.level)
-        worst = np.minimum(levels.level, levels.reorder_point + is_whole(cases.demand.law))
+        worst = np.minimum(levels.level, levels.reorder_point + is_whole(items.demand.law))
         return Expected(worst - cycle.closing.mean, found.service, found.fill_rate)

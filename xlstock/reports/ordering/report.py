@@ -6,13 +6,13 @@ import numpy as np
 
 from xlstock.findings import counted
 from xlstock.lists.own_sheets import Override
-from xlstock.planner.health import Status
-from xlstock.planner.order import Order
-from xlstock.planner.trade_off import trade_off
+from xlstock.planner.ordering.order import Order
+from xlstock.planner.ordering.service_curve import service_curve
+from xlstock.planner.ordering.stock_status import Status
 from xlstock.progress import Progress
-from xlstock.reports.attention import attention_layout
-from xlstock.reports.buy import buy_layout
-from xlstock.reports.order_columns import article_listing
+from xlstock.reports.ordering.articles import article_listing
+from xlstock.reports.ordering.attention import attention_layout
+from xlstock.reports.ordering.buy import buy_layout
 from xlstock.reports.report import Chart, Column, Groups, Listing, Report
 from xlstock.xlsx.layout import ChartKind
 from xlstock.xlsx.look import SHARE, WHOLE
@@ -35,7 +35,7 @@ def _by_status(order: Order) -> Listing:
 
 
 def _at_other_targets(order: Order, progress: Progress) -> Listing:
-    points = trade_off(order, progress)
+    points = service_curve(order, progress)
     unit = "units" if np.isnan(order.unit_cost).all() else "value"
     columns = [
         Column("Cycle service", np.array([point.service for point in points]), SHARE),

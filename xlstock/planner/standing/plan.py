@@ -9,12 +9,12 @@ from xlstock.errors import XlstockError
 from xlstock.laws import LAWS
 from xlstock.lists.articles import Articles
 from xlstock.lists.remarks import Remarks
-from xlstock.planner.budget import within_budget
-from xlstock.planner.deciding import decide_levels, decide_orders, expect
 from xlstock.planner.defaults import terms_of
-from xlstock.planner.demand import Demands, own_forecast, standing_demand
+from xlstock.planner.dispatch import decide_levels, decide_orders, expect
+from xlstock.planner.standing.budget import within_budget
+from xlstock.planner.standing.demand import StandingDemand, own_forecast, standing_demand
 from xlstock.planner.stock import in_packs, lots_of, stock_of
-from xlstock.planner.targets import aimed
+from xlstock.planner.targets import with_targets
 from xlstock.planner.terms import Defaults, Expected, Stock
 from xlstock.progress import Progress
 
@@ -25,7 +25,7 @@ class Plan:
 
     articles: Articles
     remarks: Remarks
-    demands: Demands
+    demands: StandingDemand
     stock: Stock
     needed: Floats
     level: Floats
@@ -45,17 +45,17 @@ def plan(articles: Articles, defaults: Defaults, budget: float | None, progress:
     stock = stock_of(articles, terms, remarks)
     progress.stage("Fitting demand")
     demands = standing_demand(articles, terms, own_forecast(articles, remarks), remarks)
-    cases = aimed(demands.cases, articles, defaults, remarks)
-    demands = replace(demands, cases=cases)
-    levels = decide_levels(cases, remarks)
+    items = with_targets(demands.items, articles, defaults, remarks)
+    demands = replace(demands, items=items)
+    levels = decide_levels(items, remarks)
     if budget is not None:
-        levels = replace(levels, level=within_budget(cases, levels.level, budget, remarks))
-    needed = decide_orders(cases, levels, stock, remarks)
-    order = in_packs(needed, lots_of(articles, cases, remarks), remarks)
+        levels = replace(levels, level=within_budget(items, levels.level, budget, remarks))
+    needed = decide_orders(items, levels, stock, remarks)
+    order = in_packs(needed, lots_of(articles, items, remarks), remarks)
     good = remarks.good
     law = no_texts(articles.count)
     if good.any():
-        law[good] = np.array(LAWS, dtype=object)[cases[good].laws_in_use()]
+        law[good] = np.array(LAWS, dtype=object)[items[good].laws_in_use()]
     return Plan(
         articles=articles,
         remarks=remarks,
@@ -65,6 +65,6 @@ def plan(articles: Articles, defaults: Defaults, budget: float | None, progress:
         level=np.where(good, levels.level, np.nan),
         order=np.where(good, order, np.nan),
         reorder_point=np.where(good, levels.reorder_point, np.nan),
-        expected=expect(cases, levels, remarks),
+        expected=expect(items, levels, remarks),
         law=law,
     )

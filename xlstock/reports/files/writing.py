@@ -4,9 +4,9 @@ from pathlib import Path
 
 from xlstock.files import whole_or_nothing
 from xlstock.progress import Progress
-from xlstock.reports.csv_file import write_csv
+from xlstock.reports.files.csv_file import write_csv
+from xlstock.reports.files.workbook_file import write_workbook
 from xlstock.reports.report import Listing, Report
-from xlstock.reports.workbook_file import write_workbook
 
 
 def write_list(listing: Listing, target: Path) -> None:

@@ -12,12 +12,12 @@ from xlstock.forecast.standing.learning import periods_ahead
 from xlstock.lists.articles import Articles, Model
 from xlstock.lists.cells.units import YEAR
 from xlstock.lists.remarks import Remarks
-from xlstock.planner.backtest import promised_service, usual_level
-from xlstock.planner.coming import coming_demand
-from xlstock.planner.deciding import decide_levels
+from xlstock.planner.backtests.replay import Replay
+from xlstock.planner.backtests.standing import promised_service, usual_level
 from xlstock.planner.defaults import terms_of
-from xlstock.planner.replay import Replay
-from xlstock.planner.targets import aimed
+from xlstock.planner.dispatch import decide_levels
+from xlstock.planner.ordering.demand import forecast_demand
+from xlstock.planner.targets import with_targets
 from xlstock.planner.terms import Defaults, Terms
 from xlstock.progress import Progress
 
@@ -27,7 +27,7 @@ DAILY_WINDOW = 56
 
 
 @dataclass(frozen=True)
-class Levels(ByRow):
+class Decisions(ByRow):
     """A row for each decision and a column for each article; NaN where it could not be made or checked."""
 
     promised: Floats
@@ -45,7 +45,7 @@ class Rolling:
     articles: Articles
     remarks: Remarks
     known: Indices
-    levels: Levels
+    levels: Decisions
     scale: Floats
     unit_cost: Floats
 
@@ -107,17 +107,17 @@ def rolling(
     replay = Replay.of(history, articles.offered, terms, held_out)
     period = articles.period
     window = periods if period is None else DAILY_WINDOW if period.days < 2 else max(round(YEAR.days / period.days), 4)
-    levels = Levels(*np.full((6, known.size, articles.count), np.nan))
+    levels = Decisions(*np.full((6, known.size, articles.count), np.nan))
     for step in progress.each(range(known.size), "Replaying"):
         now = int(known[step])
         start = now - (periods - held_out)
         then = remarks.copy()
         then.findings = Findings()
-        cases = coming_demand(_as_it_was(articles, history, now), terms, season, then, Progress()).cases
-        cases = aimed(cases, articles, defaults, then)
-        ours = decide_levels(cases, then).level
+        items = forecast_demand(_as_it_was(articles, history, now), terms, season, then, Progress()).items
+        items = with_targets(items, articles, defaults, then)
+        ours = decide_levels(items, then).level
         remarks.used |= then.used
-        promised = np.clip(promised_service(cases, ours), 1e-6, 1 - 1e-6)
+        promised = np.clip(promised_service(items, ours), 1e-6, 1 - 1e-6)
         usual = usual_level(demand[:, :now][:, -window:], terms.cover, promised)
         rows = then.good & replay.valid[:, start] & ~np.isnan(usual)
         levels.promised[step, rows] = promised[rows]

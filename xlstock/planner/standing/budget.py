@@ -8,25 +8,25 @@ from xlstock.lists.articles import Model
 from xlstock.lists.remarks import Remarks
 from xlstock.models.allocation import allocate
 from xlstock.models.review.shared_limit import Articles as SharingArticles
-from xlstock.planner.stakes import stakes_of
-from xlstock.planner.terms import Cases
+from xlstock.planner.marginal_costs import marginal_costs
+from xlstock.planner.terms import Items
 
 
-def _shared_out(cases: Cases, wanted: Floats, room: float) -> Floats:
-    stakes = stakes_of(cases, wanted)
+def _shared_out(items: Items, wanted: Floats, room: float) -> Floats:
+    stakes = marginal_costs(items, wanted)
     held = stakes.held
     sharing = SharingArticles(
-        stakes.cycle, held.opening, held.closing, stakes.shortage, cases.terms.costs.unit, on_level=True, most=wanted
+        stakes.cycle, held.opening, held.closing, stakes.shortage, items.terms.costs.unit, on_level=True, most=wanted
     )
     return allocate(sharing, room).level
 
 
-def within_budget(cases: Cases, wanted: Floats, budget: float, remarks: Remarks) -> Floats:
+def within_budget(items: Items, wanted: Floats, budget: float, remarks: Remarks) -> Floats:
     """Levels that are nowhere above those wanted. Min-max rows keep theirs."""
-    unit_cost = cases.terms.costs.unit
+    unit_cost = items.terms.costs.unit
     remarks.fault(np.isnan(unit_cost), "a budget needs this row's unit cost")
     value = np.where(remarks.good, wanted * unit_cost, 0.0)
-    kept = cases.terms.model == Model.MIN_MAX
+    kept = items.terms.model == Model.MIN_MAX
     if value[kept].sum() > budget:
         raise XlstockError(f"its min-max rows alone are worth {value[kept].sum():,.2f}, which is over the budget")
     if value.sum() <= budget:
@@ -34,7 +34,7 @@ def within_budget(cases: Cases, wanted: Floats, budget: float, remarks: Remarks)
         return wanted
     rows = np.flatnonzero((value > 0) & ~kept)
     level = wanted.copy()
-    level[rows] = _shared_out(cases[rows], wanted[rows], budget - value[kept].sum())
+    level[rows] = _shared_out(items[rows], wanted[rows], budget - value[kept].sum())
     lowered = level < wanted
     remarks.note(lowered, "lowered to fit the budget")
     remarks.findings.note(

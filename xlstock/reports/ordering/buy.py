@@ -7,9 +7,9 @@ import numpy as np
 from xlstock.arrays import Indices, no_texts
 from xlstock.findings import counted
 from xlstock.lists.roles import Role
-from xlstock.planner.health import Status
-from xlstock.planner.order import Order
-from xlstock.reports.order_columns import dates_at, label_columns, today
+from xlstock.planner.ordering.order import Order
+from xlstock.planner.ordering.stock_status import Status
+from xlstock.reports.ordering.articles import dates_at, label_columns, today
 from xlstock.reports.plan import quantity_format
 from xlstock.reports.report import Column, Listing
 from xlstock.reports.rows import sheet_rows
@@ -27,7 +27,7 @@ WIDTHS = {"supplier": 25, "article": 12, "name": 27, "location": 14, "arrives": 
 def by_supplier(order: Order) -> list[Indices]:
     """Each supplier's rows to order. The most urgent runs out soonest, counted from its delivery."""
     rows = np.flatnonzero(order.remarks.good & (order.order > 0))
-    slack = np.nan_to_num(order.health.runs_out - order.cases.terms.lead_time, nan=np.inf)
+    slack = np.nan_to_num(order.health.runs_out - order.items.terms.lead_time, nan=np.inf)
     suppliers = order.articles.labels.get(Role.SUPPLIER, no_texts(order.articles.count))
     groups: dict[str, list[int]] = {}
     for row in rows[np.argsort(slack[rows], kind="stable")].tolist():
@@ -45,7 +45,7 @@ def buy_listing(order: Order) -> Listing:
         Column("order", order.order[rows], quantity_format(order.order[rows])),
         Column("unit_cost", order.unit_cost[rows], AMOUNT),
         Column("order_value", (order.order * order.unit_cost)[rows], AMOUNT),
-        Column("arrives", dates_at(calendar, order.cases.terms.lead_time[rows]), DATE),
+        Column("arrives", dates_at(calendar, order.items.terms.lead_time[rows]), DATE),
         Column("runs_out", dates_at(calendar, order.health.runs_out[rows]), DATE),
         Column("note", [ROUNDING.sub("", note).strip("; ") for note in order.remarks.notes[rows]]),
     ]

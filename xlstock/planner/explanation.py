@@ -9,10 +9,10 @@ from xlstock.forecast.law_choice import law_for
 from xlstock.laws import Demand, Process
 from xlstock.lists.articles import Articles, Model
 from xlstock.lists.remarks import Remarks
-from xlstock.planner.order import Order
-from xlstock.planner.plan import Plan
+from xlstock.planner.ordering.order import Order
 from xlstock.planner.policies import by_policy
-from xlstock.planner.terms import Cases, Stock
+from xlstock.planner.standing.plan import Plan
+from xlstock.planner.terms import Items, Stock
 
 TAIL = 0.05
 FEWEST_AHEAD = 8
@@ -40,12 +40,12 @@ class Outlook:
 
 @dataclass(frozen=True)
 class Explanation:
-    """`cases` has the one row."""
+    """`items` has the one row."""
 
     articles: Articles
     remarks: Remarks
     row: int
-    cases: Cases
+    items: Items
     level: float
     order: float
     steps: list[Step]
@@ -70,18 +70,18 @@ class _Sum:
         self.steps.append(Step(words, round(self.reached, self.decimals), total=True))
 
 
-def _level(cases: Cases) -> float:
-    policy = next(iter(by_policy(cases.terms.model)))[0]
-    return float(policy.levels(cases).level[0])
+def _level(items: Items) -> float:
+    policy = next(iter(by_policy(items.terms.model)))[0]
+    return float(policy.levels(items).level[0])
 
 
-def _to_the_level(adding: _Sum, cases: Cases, level: float, changed_by: str) -> None:
-    terms = cases.terms
-    demand = cases.demand
+def _to_the_level(adding: _Sum, items: Items, level: float, changed_by: str) -> None:
+    terms = items.terms
+    demand = items.demand
     adding.to(demand.total(terms.lead_time)[0], "Forecast until an order arrives (the lead time)", always=True)
     adding.to(demand.total(terms.cover)[0], "Forecast from then until the next one does", always=True)
     adding.total("Forecast")
-    punctual = replace(cases, terms=replace(terms, lead_time_sd=np.zeros(1)))
+    punctual = replace(items, terms=replace(terms, lead_time_sd=np.zeros(1)))
     swings = (
         "Safety stock for swings in demand"
         if isinstance(demand, Process)
@@ -94,31 +94,31 @@ def _to_the_level(adding: _Sum, cases: Cases, level: float, changed_by: str) -> 
         adding.to(_level(punctual), "Safety stock for doubt in the mean")
     else:
         adding.to(_level(punctual), swings, always=True)
-    adding.to(_level(cases), "Safety stock for late deliveries")
+    adding.to(_level(items), "Safety stock for late deliveries")
     adding.to(level, changed_by)
     adding.total("Level")
 
 
-def _to_the_need(adding: _Sum, cases: Cases, level: float, stock: Stock, needed: float) -> None:
+def _to_the_need(adding: _Sum, items: Items, level: float, stock: Stock, needed: float) -> None:
     adding.to(level - stock.on_hand[0] - stock.owed[0], "Less the stock on hand", always=True)
     adding.to(level - stock.on_hand[0], "Plus what is owed to customers")
     adding.to(level - stock.position[0], "Less the open orders that come in time", always=True)
     adding.total(f"Level less the position of {stock.position[0]:,.10g}")
     if adding.reached < 0:
         adding.to(needed, "The position is above the level")
-    elif cases.terms.model[0] == Model.MIN_MAX:
+    elif items.terms.model[0] == Model.MIN_MAX:
         adding.to(needed, "The position is still above the min")
     else:
         adding.to(needed, "Sales that will be lost before it arrives")
 
 
-def _outlook(cases: Cases, variances: Floats, stock: Stock, order: float) -> Outlook:
-    terms = cases.terms
+def _outlook(items: Items, variances: Floats, stock: Stock, order: float) -> Outlook:
+    terms = items.terms
     covered = int(min(np.ceil(terms.cover[0]), MOST_AHEAD))
     ends = np.arange(max(covered + 2, FEWEST_AHEAD) + 1.0)
-    mean = np.diff(cases.demand.total(ends[None])[0])
+    mean = np.diff(items.demand.total(ends[None])[0])
     variance = variances[np.minimum(np.arange(mean.size), variances.size - 1)]
-    demand = Demand.of(law_for(mean, variance, ~cases.whole | (mean > 1e9)), mean, np.sqrt(variance))
+    demand = Demand.of(law_for(mean, variance, ~items.whole | (mean > 1e9)), mean, np.sqrt(variance))
     arrivals = stock.arrivals(terms)
     due = np.append(arrivals.times[0], terms.lead_time[0])
     arriving = np.bincount(
@@ -137,14 +137,14 @@ def explain(decided: Order | Plan, row: int) -> Explanation:
     """The row must have been planned."""
     one = np.array([row])
     ordering = isinstance(decided, Order)
-    cases = (decided.coming.cases if isinstance(decided, Order) else decided.demands.cases)[one]
+    items = (decided.coming.items if isinstance(decided, Order) else decided.demands.items)[one]
     stock = decided.stock[one]
     level = float(decided.level[row])
     order = float(decided.order[row])
-    adding = _Sum(decimals=1 if cases.whole[0] else 3)
-    _to_the_level(adding, cases, level, "Your own level" if ordering else "Lowered to fit the budget")
+    adding = _Sum(decimals=1 if items.whole[0] else 3)
+    _to_the_level(adding, items, level, "Your own level" if ordering else "Lowered to fit the budget")
     if not np.isnan(stock.position[0]):
-        _to_the_need(adding, cases, level, stock, decided.needed[row])
+        _to_the_need(adding, items, level, stock, decided.needed[row])
         if isinstance(decided, Order) and not np.isnan(decided.articles.order_override.values[row]):
             adding.to(order, "Your own order")
         adding.to(
@@ -157,5 +157,5 @@ def explain(decided: Order | Plan, row: int) -> Explanation:
         variances = decided.coming.period_variances[row, int(decided.coming.path.start[row]) :]
     else:
         variances = np.asarray(decided.demands.process.sd)[one] ** 2
-    outlook = _outlook(cases, variances if variances.size else np.zeros(1), stock, np.nan_to_num(order))
-    return Explanation(decided.articles, decided.remarks, row, cases, level, order, adding.steps, outlook)
+    outlook = _outlook(items, variances if variances.size else np.zeros(1), stock, np.nan_to_num(order))
+    return Explanation(decided.articles, decided.remarks, row, items, level, order, adding.steps, outlook)

@@ -9,7 +9,7 @@ from xlstock.arrays import Floats, Objects
 from xlstock.laws.path import Path
 from xlstock.lists.articles import Articles
 from xlstock.lists.cells.units import MONTH, QUARTER, YEAR
-from xlstock.planner.coming import Coming
+from xlstock.planner.ordering.demand import DemandForecast
 from xlstock.planner.stock import Lots
 from xlstock.planner.targets import classes_of
 from xlstock.planner.terms import Arrivals, Stock
@@ -24,7 +24,7 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True)
-class Health:
+class StockStatus:
     """Times are in periods, and infinite for stock that never runs out. `excess` is in units, and so is
     `shortfall`, the demand that will find no stock before an order can arrive.
 
@@ -55,9 +55,11 @@ def _shortfall(demand: Path, on_hand: Floats, arrivals: Arrivals, lead_time: Flo
     return np.max(demand.total(np.nan_to_num(times)) - supply, axis=1, initial=0.0)
 
 
-def health_of(articles: Articles, coming: Coming, stock: Stock, lots: Lots, level: Floats, order: Floats) -> Health:
+def stock_status(
+    articles: Articles, coming: DemandForecast, stock: Stock, lots: Lots, level: Floats, order: Floats
+) -> StockStatus:
     """`level` is NaN for a row that is not planned."""
-    terms = coming.cases.terms
+    terms = coming.items.terms
     demand = coming.path
     period = articles.period or MONTH
     arrivals = stock.arrivals(terms)
@@ -73,11 +75,11 @@ def health_of(articles: Articles, coming: Coming, stock: Stock, lots: Lots, leve
     status = np.select(list(first_that_holds.values()), list(map(str, first_that_holds)), str(Status.OK)).astype(object)
     known = ~np.isnan(level + stock.on_hand)
     surplus = np.where(status == Status.DEAD, stock.on_hand, (stock.on_hand - level) * (status == Status.EXCESS))
-    return Health(
+    return StockStatus(
         cover=np.where(known, demand.time_to_sell(stock.on_hand), np.nan),
         runs_out=np.where(known, runs_out, np.nan),
         status=np.where(known, status, ""),
         excess=np.where(known, surplus, np.nan),
         shortfall=np.where(known, _shortfall(demand, stock.on_hand, arrivals, terms.lead_time), np.nan),
-        abc=classes_of(coming.cases, ~np.isnan(level)),
+        abc=classes_of(coming.items, ~np.isnan(level)),
     )

@@ -10,19 +10,19 @@ from xlstock.errors import XlstockError
 from xlstock.forecast.standing.learning import periods_ahead
 from xlstock.lists.articles import Articles, Model
 from xlstock.lists.remarks import Remarks
-from xlstock.planner.deciding import decide_levels
+from xlstock.planner.backtests.replay import Replay
 from xlstock.planner.defaults import terms_of
-from xlstock.planner.demand import standing_demand
-from xlstock.planner.replay import Replay
-from xlstock.planner.targets import aimed
-from xlstock.planner.terms import Cases, Defaults
+from xlstock.planner.dispatch import decide_levels
+from xlstock.planner.standing.demand import standing_demand
+from xlstock.planner.targets import with_targets
+from xlstock.planner.terms import Defaults, Items
 from xlstock.progress import Progress
 
 TARGETS = (0.8, 0.9, 0.95, 0.98, 0.99)
 
 
 @dataclass(frozen=True)
-class Result:
+class ReplayResult:
     """What some levels would have done. The arrays have an entry for each row replayed; NaN where it has no level."""
 
     level: Floats
@@ -40,8 +40,8 @@ class Comparison:
     """Our levels beside those of the usual formula, for one promise."""
 
     promised: Reals
-    ours: Result
-    usual: Result
+    ours: ReplayResult
+    usual: ReplayResult
 
 
 @dataclass(frozen=True)
@@ -52,16 +52,16 @@ class Backtest:
     remarks: Remarks
     rows: Indices
     at_own_targets: Comparison
-    current: Result | None
-    ours_beside_current: Result | None
+    current: ReplayResult | None
+    ours_beside_current: ReplayResult | None
     at_other_targets: list[Comparison]
 
 
-def _result(replay: Replay, level: Floats, unit_cost: Floats) -> Result:
+def _result(replay: Replay, level: Floats, unit_cost: Floats) -> ReplayResult:
     known = ~np.isnan(level)
     wanted = replay.mean_over_orders(replay.closing.mean - replay.opening.mean)[known]
     missed = replay.mean_over_orders(replay.closing.short(level) - replay.opening.short(level))[known]
-    return Result(
+    return ReplayResult(
         level=level,
         service=np.where(known, replay.mean_over_orders(replay.closing.service(level)), np.nan),
         stock_value=level * unit_cost,
@@ -77,16 +77,16 @@ def usual_level(history: Floats, cover: Floats, target: Reals) -> Floats:
     return np.maximum(np.ceil(mean * cover + special.ndtri(target) * np.sqrt(variance * cover)), 0.0)
 
 
-def promised_service(cases: Cases, level: Floats) -> Floats:
+def promised_service(items: Items, level: Floats) -> Floats:
     """The cycle service asked for, or else the one that the level should give."""
-    terms = cases.terms
+    terms = items.terms
     asked = np.isnan(terms.fill_rate) & ~np.isnan(terms.service)
-    return np.where(asked, terms.service, cases.cycle().closing.service(level))
+    return np.where(asked, terms.service, items.cycle().closing.service(level))
 
 
-def aimed_at(cases: Cases, service: float) -> Cases:
-    terms = replace(cases.terms, service=np.full(cases.count, service), fill_rate=blanks(cases.count))
-    return replace(cases, terms=terms)
+def with_service_target(items: Items, service: float) -> Items:
+    terms = replace(items.terms, service=np.full(items.count, service), fill_rate=blanks(items.count))
+    return replace(items, terms=terms)
 
 
 @np.errstate(all="ignore")
@@ -108,26 +108,28 @@ def backtest(articles: Articles, defaults: Defaults, held_out: int | None, progr
     replay = Replay.of(history, articles.offered, terms, held_out)
     remarks.fault(~any_in_row(replay.valid), "the periods held out do not span its lead time and review period")
     past = replace(articles, history=earlier, offered=offered)
-    cases = aimed(standing_demand(past, terms, blanks(articles.count), remarks).cases, articles, defaults, remarks)
-    terms = cases.terms
-    level = decide_levels(cases, remarks).level
+    items = with_targets(
+        standing_demand(past, terms, blanks(articles.count), remarks).items, articles, defaults, remarks
+    )
+    terms = items.terms
+    level = decide_levels(items, remarks).level
     rows = np.flatnonzero(remarks.good)
     if not rows.size:
         raise XlstockError(f"no row can be replayed. {remarks.first_faults()[0]}")
     replay.doubt(articles, terms, remarks)
     replay = replay[rows]
 
-    def result(levels: Floats) -> Result:
+    def result(levels: Floats) -> ReplayResult:
         return _result(replay, levels, terms.costs.unit[rows])
 
     def compared(promised: Reals, ours: Floats, usual_target: Reals) -> Comparison:
         usual = usual_level(earlier[rows], terms.cover[rows], usual_target)
         return Comparison(promised, ours=result(ours[rows]), usual=result(usual))
 
-    promised = promised_service(cases[rows], level[rows])
+    promised = promised_service(items[rows], level[rows])
     usual_target = np.clip(np.where(np.isnan(terms.fill_rate[rows]), promised, terms.fill_rate[rows]), 1e-6, 1 - 1e-6)
     others = [
-        compared(target, decide_levels(aimed_at(cases, target), remarks.copy()).level, target)
+        compared(target, decide_levels(with_service_target(items, target), remarks.copy()).level, target)
         for target in progress.each(TARGETS, "Replaying")
     ]
     remarks.findings.note(

@@ -15,7 +15,7 @@ from xlstock.forecast.sales import net_of_returns, uncapped
 from xlstock.laws import Demand
 from xlstock.lists.articles import Articles
 from xlstock.lists.remarks import Remarks
-from xlstock.planner.demand import SHORT_COVER
+from xlstock.planner.standing.demand import SHORT_COVER
 from xlstock.planner.terms import Terms
 
 ESTIMATED = "the service achieved is an estimate"

@@ -17,8 +17,8 @@ from xlstock.lists.articles import Articles
 from xlstock.lists.cells.units import YEAR
 from xlstock.lists.remarks import Remarks
 from xlstock.lists.roles import Role
-from xlstock.planner.demand import SHORT_HISTORY, doubt_short_covers, note_leaning, stated_demand
-from xlstock.planner.terms import Cases, Terms
+from xlstock.planner.standing.demand import SHORT_HISTORY, doubt_short_covers, note_leaning, stated_demand
+from xlstock.planner.terms import Items, Terms
 from xlstock.progress import Progress
 
 # The list has not moved a forecast if it changed it by fewer units than this.
@@ -26,10 +26,10 @@ LEANING_UNITS = 0.1
 
 
 @dataclass(frozen=True)
-class Coming:
+class DemandForecast:
     """`idle_periods` is the time since each row's last demand; NaN with no history."""
 
-    cases: Cases
+    items: Items
     path: Path
     period_variances: Floats
     idle_periods: Floats
@@ -140,7 +140,9 @@ def _from_history(
     return found
 
 
-def coming_demand(articles: Articles, terms: Terms, season: int | None, remarks: Remarks, progress: Progress) -> Coming:
+def forecast_demand(
+    articles: Articles, terms: Terms, season: int | None, remarks: Remarks, progress: Progress
+) -> DemandForecast:
     history = articles.history
     lag = articles.calendar.lag if articles.calendar and history is not None else 0.0
     cover = terms.cover + lag
@@ -177,5 +179,5 @@ def coming_demand(articles: Articles, terms: Terms, season: int | None, remarks:
         remarks.findings.check(f"today is {lag:.1f} {articles.period_name}s after the history ends, so it says less.")
     path = path_of(found, terms.cover, fractional, lag)
     path.law[:] = filled(chosen_law, path.law.astype(float))
-    cases = Cases(path, terms, rounded=np.isnan(chosen_law), typed_level=np.zeros(articles.count, dtype=bool))
-    return Coming(cases, path, found.period_variances, idle_periods, found.ended & (idle_periods > 0))
+    items = Items(path, terms, rounded=np.isnan(chosen_law), typed_level=np.zeros(articles.count, dtype=bool))
+    return DemandForecast(items, path, found.period_variances, idle_periods, found.ended & (idle_periods > 0))

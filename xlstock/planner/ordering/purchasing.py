@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlstock.arrays import ByRow, Floats, Indices, Mask
-from xlstock.planner.stakes import Stakes
+from xlstock.planner.marginal_costs import MarginalCosts
 from xlstock.planner.stock import Lots
 
 # The search for the price of money, and the most ways to top up that are weighed for a row.
@@ -14,7 +14,7 @@ MOST_STEPS = 200
 
 
 @dataclass(frozen=True)
-class Baskets(ByRow):
+class OrderLines(ByRow):
     """Rows that can be ordered. A `fixed` order is the planner's own, and is never changed.
 
     `position` is the one from which the wanted order gives the row its level. `rate` is its demand a period.
@@ -26,7 +26,7 @@ class Baskets(ByRow):
     lots: Lots
     position: Floats
     rate: Floats
-    stakes: Stakes
+    stakes: MarginalCosts
 
     def value(self, order: Floats) -> float:
         return float(order @ self.unit_cost)
@@ -35,7 +35,7 @@ class Baskets(ByRow):
         return self.stakes.cost(self.position + order)
 
 
-def _at_a_price(rows: Baskets, price: float) -> Floats:
+def _at_a_price(rows: OrderLines, price: float) -> Floats:
     """The best orders if each unit of money spent costs that much more. With a minimum, nothing may beat the least."""
     rent = price * rows.unit_cost
     ideal = np.clip(rows.stakes.best_position(rent) - rows.position, 0.0, rows.wanted)
@@ -44,7 +44,7 @@ def _at_a_price(rows: Baskets, price: float) -> Floats:
     return np.take_along_axis(options, costs.argmin(axis=0)[None], axis=0)[0]
 
 
-def _filled_up(rows: Baskets, order: Floats, room: float) -> Floats:
+def _filled_up(rows: OrderLines, order: Floats, room: float) -> Floats:
     """Spend what is left on the further lots that save most for their money."""
     order = order.copy()
     for _ in range(50):
@@ -63,7 +63,7 @@ def _filled_up(rows: Baskets, order: Floats, room: float) -> Floats:
     return order
 
 
-def within_budget(baskets: Baskets, budget: float) -> Floats:
+def within_budget(baskets: OrderLines, budget: float) -> Floats:
     """Orders, none above that wanted, whose value fits. They are cut where that costs least."""
     order = baskets.wanted.copy()
     if baskets.value(order) <= budget:
@@ -98,7 +98,7 @@ class _TopUp:
     cost: float
 
 
-def _cheapest_top_up(rows: Baskets, order: Floats, gap: float) -> _TopUp | None:
+def _cheapest_top_up(rows: OrderLines, order: Floats, gap: float) -> _TopUp | None:
     """Further lots worth the gap. Stock beyond the level is held until it is sold, so slow sellers are dear."""
     able = np.flatnonzero(~rows.fixed & (rows.rate > 0) & (rows.unit_cost > 0))
     if not able.size:
@@ -141,7 +141,7 @@ class Bought:
     under_minimum: Mask
 
 
-def _meet_minimum(baskets: Baskets, rows: Indices, minimum: float, room: float, bought: Bought) -> None:
+def _meet_minimum(baskets: OrderLines, rows: Indices, minimum: float, room: float, bought: Bought) -> None:
     own = baskets[rows]
     order = bought.order[rows]
     value = own.value(order)
@@ -158,7 +158,7 @@ def _meet_minimum(baskets: Baskets, rows: Indices, minimum: float, room: float, 
         bought.held_back[rows] = own.wanted > 0
 
 
-def buy(baskets: Baskets, suppliers: Indices, minimums: Floats, budget: float | None) -> Bought:
+def buy(baskets: OrderLines, suppliers: Indices, minimums: Floats, budget: float | None) -> Bought:
     """`minimums` has one for each supplier. The money of an order that is held back goes to the others."""
     count = baskets.wanted.size
     by_supplier = np.split(np.argsort(suppliers, kind="stable"), np.cumsum(np.bincount(suppliers))[:-1])

@@ -16,18 +16,17 @@ from xlstock.lists.own_sheets import SETTINGS, OwnSheets
 from xlstock.lists.reading import read_articles
 from xlstock.lists.roles import Role
 from xlstock.lists.sources.opening import Source
-from xlstock.planner.backtest import backtest
-from xlstock.planner.explaining import explain
-from xlstock.planner.order import Order, Wishes, order
-from xlstock.planner.plan import Plan, plan
-from xlstock.planner.rolling import rolling
-from xlstock.planner.spares import Wishes as SparesWishes
-from xlstock.planner.spares import spares
+from xlstock.planner.backtests.rolling import rolling
+from xlstock.planner.backtests.standing import backtest
+from xlstock.planner.explanation import explain
+from xlstock.planner.ordering.order import Order, OrderOptions, order
+from xlstock.planner.spares import SparesOptions, spares
+from xlstock.planner.standing.plan import Plan, plan
 from xlstock.planner.terms import Defaults
 from xlstock.progress import Progress
 from xlstock.reports.backtest import backtest_report
-from xlstock.reports.buy import buy_listing
-from xlstock.reports.order import order_report
+from xlstock.reports.ordering.buy import buy_listing
+from xlstock.reports.ordering.report import order_report
 from xlstock.reports.plan import plan_report
 from xlstock.reports.report import Report
 from xlstock.reports.rolling import rolling_report
@@ -142,7 +141,7 @@ def why(decided: Order | Plan, cells: Sequence[Any]) -> Layout:
 def decide(run: Run, progress: Progress) -> Order | Plan:
     if run.args.command == "plan":
         return plan(run.articles, run.defaults, run.args.budget, progress)
-    return order(run.articles, run.defaults, _options(Wishes, run.args), progress)
+    return order(run.articles, run.defaults, _options(OrderOptions, run.args), progress)
 
 
 def report_of(run: Run, progress: Progress, sheets: bool = True) -> Report:
@@ -151,7 +150,7 @@ def report_of(run: Run, progress: Progress, sheets: bool = True) -> Report:
     if args.command == "spares":
         costs = tuple(cost for several in args.stockout_cost for cost in several)
         return spares_report(
-            spares(run.articles, _options(SparesWishes, args, stockout_costs=costs), progress), run.name
+            spares(run.articles, _options(SparesOptions, args, stockout_costs=costs), progress), run.name
         )
     if args.command == "backtest" and args.rolling:
         return rolling_report(

@@ -10,20 +10,20 @@ from xlstock.findings import counted, named
 from xlstock.lists.articles import Articles
 from xlstock.lists.remarks import Remarks
 from xlstock.lists.roles import Role
-from xlstock.planner.buying import Baskets, buy
-from xlstock.planner.coming import Coming, coming_demand
-from xlstock.planner.deciding import decide_levels, decide_orders, expect, service_after
 from xlstock.planner.defaults import terms_of
-from xlstock.planner.health import Health, health_of
-from xlstock.planner.stakes import stakes_of
+from xlstock.planner.dispatch import decide_levels, decide_orders, expect, service_after
+from xlstock.planner.marginal_costs import marginal_costs
+from xlstock.planner.ordering.demand import DemandForecast, forecast_demand
+from xlstock.planner.ordering.purchasing import OrderLines, buy
+from xlstock.planner.ordering.stock_status import StockStatus, stock_status
 from xlstock.planner.stock import Lots, in_packs, lots_of, stock_of
-from xlstock.planner.targets import aimed
-from xlstock.planner.terms import Cases, Defaults, Levels, Stock
+from xlstock.planner.targets import with_targets
+from xlstock.planner.terms import Defaults, Items, Levels, Stock
 from xlstock.progress import Progress
 
 
 @dataclass(frozen=True)
-class Wishes:
+class OrderOptions:
     """`budget` is the most to spend now, and `season` a season's length in periods."""
 
     budget: float | None = None
@@ -40,8 +40,8 @@ class Order:
 
     articles: Articles
     remarks: Remarks
-    cases: Cases
-    coming: Coming
+    items: Items
+    coming: DemandForecast
     stock: Stock
     lots: Lots
     needed: Floats
@@ -54,11 +54,11 @@ class Order:
     our_order: Floats
     forecast: Floats
     service: Floats
-    health: Health
+    health: StockStatus
 
     @property
     def unit_cost(self) -> Floats:
-        return self.cases.terms.costs.unit
+        return self.items.terms.costs.unit
 
 
 def _suppliers(articles: Articles, rows: Indices, remarks: Remarks) -> tuple[Objects, Indices, Floats]:
@@ -85,7 +85,7 @@ def _minimum_of_each(articles: Articles) -> Floats:
     return minimums[suppliers]
 
 
-def _bought(articles: Articles, baskets: Baskets, rows: Indices, budget: float | None, remarks: Remarks) -> Floats:
+def _bought(articles: Articles, baskets: OrderLines, rows: Indices, budget: float | None, remarks: Remarks) -> Floats:
     names, suppliers, minimums = _suppliers(articles, rows, remarks)
     bought = buy(baskets, suppliers, minimums, budget)
     position = dict(zip(rows.tolist(), range(rows.size)))
@@ -121,7 +121,7 @@ def _bought(articles: Articles, baskets: Baskets, rows: Indices, budget: float |
 
 def _fitted(
     articles: Articles,
-    cases: Cases,
+    items: Items,
     levels: Levels,
     needed: Floats,
     wanted: Floats,
@@ -131,7 +131,7 @@ def _fitted(
     remarks: Remarks,
 ) -> Floats:
     """The orders once the budget and the suppliers' minimums have had their say."""
-    unit_cost = cases.terms.costs.unit
+    unit_cost = items.terms.costs.unit
     if budget is not None:
         remarks.fault(np.isnan(unit_cost) & (wanted > 0), "a budget needs this row's unit cost")
     elif not np.any(articles.supplier_minimum.values > 0) and not articles.supplier_minimum.faults:
@@ -141,8 +141,8 @@ def _fitted(
     rows = np.flatnonzero(remarks.good & ~np.isnan(wanted + unit_cost + stock.position))
     if not rows.size:
         return wanted
-    own = cases[rows]
-    baskets = Baskets(
+    own = items[rows]
+    baskets = OrderLines(
         wanted=wanted[rows],
         fixed=~np.isnan(articles.order_override.values[rows]),
         unit_cost=unit_cost[rows],
@@ -150,7 +150,7 @@ def _fitted(
         # Sales that will be lost before an order arrives count as stock here.
         position=np.where(needed > 0, levels.level - needed, stock.position)[rows],
         rate=own.demand.total(own.terms.cover) / own.terms.cover,
-        stakes=stakes_of(own, levels.level[rows]),
+        stakes=marginal_costs(own, levels.level[rows]),
     )
     # An override on a row whose stock is not known is spent all the same.
     elsewhere = np.nansum(np.delete(np.where(remarks.good, wanted * unit_cost, 0.0), rows))
@@ -168,10 +168,10 @@ def _with_typed_levels(ours: Levels, typed: Floats) -> Levels:
 
 
 @np.errstate(all="ignore")
-def order(articles: Articles, defaults: Defaults, wishes: Wishes, progress: Progress) -> Order:
-    if not articles.unit_cost.given and (wishes.budget is not None or articles.supplier_minimum.given):
+def order(articles: Articles, defaults: Defaults, options: OrderOptions, progress: Progress) -> Order:
+    if not articles.unit_cost.given and (options.budget is not None or articles.supplier_minimum.given):
         raise XlstockError(
-            f"{'a budget' if wishes.budget is not None else 'a supplier minimum'} needs a unit_cost column"
+            f"{'a budget' if options.budget is not None else 'a supplier minimum'} needs a unit_cost column"
         )
     remarks = articles.remarks.copy()
     remarks.used.add(Role.SUPPLIER)
@@ -179,31 +179,31 @@ def order(articles: Articles, defaults: Defaults, wishes: Wishes, progress: Prog
     stock = stock_of(articles, terms, remarks)
     typed_level = remarks.use(articles.level_override)
     typed_order = remarks.use(articles.order_override)
-    coming = coming_demand(articles, terms, wishes.season, remarks, progress)
-    coming = replace(coming, cases=aimed(coming.cases, articles, defaults, remarks))
+    coming = forecast_demand(articles, terms, options.season, remarks, progress)
+    coming = replace(coming, items=with_targets(coming.items, articles, defaults, remarks))
     progress.stage("Ordering")
-    lots = lots_of(articles, coming.cases, remarks)
-    ours = decide_levels(coming.cases, remarks)
-    needed = our_need = decide_orders(coming.cases, ours, stock, remarks)
-    cases = replace(coming.cases, typed_level=~np.isnan(typed_level))
+    lots = lots_of(articles, coming.items, remarks)
+    ours = decide_levels(coming.items, remarks)
+    needed = our_need = decide_orders(coming.items, ours, stock, remarks)
+    items = replace(coming.items, typed_level=~np.isnan(typed_level))
     levels = _with_typed_levels(ours, typed_level)
-    if cases.typed_level.any():
-        needed = decide_orders(cases, levels, stock, remarks)
-    remarks.note(cases.typed_level, lambda row: f"your level, in place of our {ours.level[row]:,.10g}")
+    if items.typed_level.any():
+        needed = decide_orders(items, levels, stock, remarks)
+    remarks.note(items.typed_level, lambda row: f"your level, in place of our {ours.level[row]:,.10g}")
     our_order = lots.at_least(our_need)
     remarks.note(~np.isnan(typed_order + our_order), lambda row: f"your order, in place of our {our_order[row]:,.10g}")
     wanted = filled(typed_order, in_packs(np.where(np.isnan(typed_order), needed, np.nan), lots, remarks))
-    quantity = _fitted(articles, cases, levels, needed, wanted, stock, lots, wishes.budget, remarks)
+    quantity = _fitted(articles, items, levels, needed, wanted, stock, lots, options.budget, remarks)
 
     def shown(figures: Floats) -> Floats:
         return np.where(remarks.good, figures, np.nan)
 
-    at_level = expect(cases, levels, remarks).service
+    at_level = expect(items, levels, remarks).service
     overridden = ~np.isnan(typed_level) | ~np.isnan(typed_order)
     return Order(
         articles=articles,
         remarks=remarks,
-        cases=cases,
+        items=items,
         coming=coming,
         stock=stock,
         lots=lots,
@@ -215,7 +215,7 @@ def order(articles: Articles, defaults: Defaults, wishes: Wishes, progress: Prog
         order=shown(quantity),
         our_level=shown(np.where(overridden, ours.level, np.nan)),
         our_order=shown(np.where(overridden, our_order, np.nan)),
-        forecast=shown(cases.demand.total(terms.cover)),
-        service=filled(service_after(cases, stock, quantity, remarks), at_level),
-        health=health_of(articles, coming, stock, lots, shown(levels.level), quantity),
+        forecast=shown(items.demand.total(terms.cover)),
+        service=filled(service_after(items, stock, quantity, remarks), at_level),
+        health=stock_status(articles, coming, stock, lots, shown(levels.level), quantity),
     )

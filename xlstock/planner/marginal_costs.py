@@ -8,7 +8,7 @@ from xlstock.arrays import ByRow, Floats, blanks
 from xlstock.models.review.periodic import Cycle, cheapest_level
 from xlstock.planner.policies import by_policy
 from xlstock.planner.policies.backorder import StockCosts
-from xlstock.planner.terms import Cases
+from xlstock.planner.terms import Items
 
 # Rows that are planned for a target are all taken to cost the same share of their unit cost to hold. With no row
 # planned on costs to say what share that is, it is this a period; then only its being the same for all matters.
@@ -16,7 +16,7 @@ NOMINAL_HOLDING = 0.02
 
 
 @dataclass(frozen=True)
-class Stakes(ByRow):
+class MarginalCosts(ByRow):
     """The cost of a cycle at position y.
 
     It is held.opening * left_L(y) + held.closing * left_(T+L)(y) + shortage * short_(T+L)(y).
@@ -37,23 +37,23 @@ class Stakes(ByRow):
         return cheapest_level(self.cycle, self.held.opening, self.held.closing, self.shortage, rent, tolerance=1e-6)
 
 
-def _holding(cases: Cases) -> Floats:
-    costs = cases.terms.costs
-    on_costs = ~cases.terms.has_target & (costs.holding > 0)
+def _holding(items: Items) -> Floats:
+    costs = items.terms.costs
+    on_costs = ~items.terms.has_target & (costs.holding > 0)
     rates = (costs.holding / costs.unit)[on_costs & (costs.unit > 0)]
     return np.where(on_costs, costs.holding, (np.median(rates) if rates.size else NOMINAL_HOLDING) * costs.unit)
 
 
-def stakes_of(cases: Cases, level: Floats) -> Stakes:
+def marginal_costs(items: Items, level: Floats) -> MarginalCosts:
     """A row with a target has the shortage cost at which its level would be the cheapest."""
-    terms = cases.terms
-    cycle = cases.cycle().flat()[0]
-    cycle.closing.whole = cycle.closing.whole | cases.rounded
-    holding = _holding(cases)
-    held = StockCosts(blanks(cases.count), blanks(cases.count))
+    terms = items.terms
+    cycle = items.cycle().flat()[0]
+    cycle.closing.whole = cycle.closing.whole | items.rounded
+    holding = _holding(items)
+    held = StockCosts(blanks(items.count), blanks(items.count))
     for policy, rows in by_policy(terms.model):
         held.put(rows, policy.stock_costs(holding[rows], terms.review[rows]))
     last_unit_used = cycle.closing.used(level - cycle.closing.whole)
     risk = np.maximum(np.fmin(1 - np.fmax(terms.service, terms.fill_rate), last_unit_used), 1e-9)
     implied = (held.opening + held.closing * (1 - risk)) / risk
-    return Stakes(cycle, holding, held, shortage=np.where(terms.has_target, implied, terms.costs.shortage))
+    return MarginalCosts(cycle, holding, held, shortage=np.where(terms.has_target, implied, terms.costs.shortage))

@@ -11,7 +11,7 @@ from xlstock.lists.calendar import Calendar
 from xlstock.lists.cells.text import shown
 from xlstock.lists.own_sheets import Override, rows_of
 from xlstock.lists.roles import Role
-from xlstock.planner.order import Order
+from xlstock.planner.ordering.order import Order
 from xlstock.reports.plan import quantity_format
 from xlstock.reports.report import Column, Listing
 from xlstock.xlsx.look import AMOUNT, DATE, SHARE, UNITS

@@ -8,7 +8,7 @@ from typing import Any
 from xlstock.errors import XlstockError
 from xlstock.lists.cells.text import shown
 from xlstock.progress import Progress
-from xlstock.reports.bulk_rows import fill
+from xlstock.reports.files.bulk_rows import fill
 from xlstock.reports.report import Listing, Report
 from xlstock.reports.rows import Rows
 from xlstock.reports.summary_sheet import summary_layout

@@ -16,7 +16,7 @@ from xlstock.laws.demand import GAMMA, POISSON
 from xlstock.lists.articles import Articles
 from xlstock.lists.remarks import Remarks
 from xlstock.lists.roles import Role
-from xlstock.planner.terms import Cases, Terms
+from xlstock.planner.terms import Items, Terms
 
 SHORT_HISTORY = 6
 # In periods. A little under 1, so that 30 days pass for a month.
@@ -31,10 +31,10 @@ CLASS_NOTES = {
 
 
 @dataclass(frozen=True)
-class Demands:
+class StandingDemand:
     """`demand_class` is blank for a row with no history."""
 
-    cases: Cases
+    items: Items
     process: Process
     demand_class: Objects
 
@@ -107,7 +107,7 @@ def _with_forecast(fitted: Process, forecast: Floats) -> Process:
     return Process(law, mean, sd, fitted.mean_error)
 
 
-def standing_demand(articles: Articles, terms: Terms, forecast: Floats, remarks: Remarks) -> Demands:
+def standing_demand(articles: Articles, terms: Terms, forecast: Floats, remarks: Remarks) -> StandingDemand:
     history = articles.history
     if history is None and not articles.mean.given and Role.FORECAST not in remarks.used:
         raise XlstockError('it has no mean column and no history; name one with --column mean="HEADER"')
@@ -138,4 +138,6 @@ def standing_demand(articles: Articles, terms: Terms, forecast: Floats, remarks:
         remarks.note(~np.isnan(forecast), "planned on your forecast")
         remarks.findings.note("Where a row has a forecast, that is its mean demand; its spread is not changed by it.")
     process = Process(np.where(np.isnan(chosen_law), law, chosen_law).astype(int), mean, sd, mean_error)
-    return Demands(Cases(process, terms, np.isnan(chosen_law), np.zeros(articles.count, dtype=bool)), process, classes)
+    return StandingDemand(
+        Items(process, terms, np.isnan(chosen_law), np.zeros(articles.count, dtype=bool)), process, classes
+    )

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlstock.arrays import Floats, Mask
-from xlstock.planner.health import Status
-from xlstock.planner.order import Order
-from xlstock.reports.order_columns import dates_at, label_columns, today
+from xlstock.planner.ordering.order import Order
+from xlstock.planner.ordering.stock_status import Status
+from xlstock.reports.ordering.articles import dates_at, label_columns, today
 from xlstock.reports.report import Column, Listing
 from xlstock.reports.tables import add_table, titled
 from xlstock.xlsx import look
@@ -43,7 +43,7 @@ def _kinds(order: Order) -> list[_Kind]:
     articles = order.articles
     notes = remarks.texts()
     overdue = _overdue(order)
-    lead_time = order.cases.terms.lead_time
+    lead_time = order.items.terms.lead_time
 
     def when(time: float) -> str:
         return str(dates_at(articles.calendar, np.array([time]))[0] or f"in {time:.1f} {articles.period_name}s")

@@ -1,0 +1,1 @@
+"""Today's orders, and those that would follow."""

@@ -1,0 +1,1 @@
+"""Standing levels, for a system that orders by itself."""

@@ -1,0 +1,1 @@
+"""The sheets and lists of `order`."""
