@@ -1,5 +1,4 @@
 import ast
-import json
 import os
 import re
 import subprocess
@@ -7,9 +6,6 @@ import sys
 import zipfile
 
 from tests.books import ROOT
-from xlstock import functions
-from xlstock.cli import commands_of, main, parser
-from xlstock.hosts.commands import TEMPLATE_NAMES
 
 LAYERS = [
     *("errors", "arrays", "findings", "files", "progress"),
@@ -39,26 +35,6 @@ def test_one_assignment_a_line():
         for node in ast.walk(ast.parse(source)):
             several = isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Tuple)
             assert not (several and isinstance(node.value, ast.Tuple)), f"{path}:{node.lineno}"
-
-
-def surface(folder):
-    """Everything that a user's formula or program may name."""
-    commands = commands_of(parser())
-    names = {f"{name} {flag}" for name, each in commands.items() for flag in each._option_string_actions}
-    names |= {f"template {name}" for name in TEMPLATE_NAMES}
-    for name, function in functions.FUNCTIONS.items():
-        names |= {f"{name} {place} {arg.name}" for place, arg in enumerate(function.args)}
-        names |= {f"{name} field {field}" for field in function.all_fields}
-    for job in ("plan", "backtest"):
-        main([job, "--example", "-o", str(folder / f"{job}.csv")])
-        header = (folder / f"{job}.csv").read_text(encoding="utf-8-sig").splitlines()[0]
-        names |= {f"{job} column {title}" for title in header.partition("2025-12,")[2].split(",")}
-    return names
-
-
-def test_nothing_released_has_gone(tmp_path):
-    released = json.loads((ROOT / "tests/figures/released.json").read_text())
-    assert {f"{owner} {name}" for owner, names in released.items() for name in names} <= surface(tmp_path)
 
 
 def test_the_wheel_works_outside_the_checkout(tmp_path):

@@ -42,6 +42,13 @@ def test_a_workbook_of_format_1_refreshes_whole(name, refreshed):
     assert all(made.read(part) == kept.read(part) for part in kept.namelist() if "chart" in part or "style" in part)
 
 
+@pytest.mark.parametrize("released", sorted(ROOT.glob("tests/templates/format_2/*.xlsx")), ids=lambda path: path.stem)
+def test_a_workbook_of_format_2_refreshes_whole(released, refreshed):
+    code, out, _ = refreshed(released)
+    assert code == 0
+    assert stored(out) == nearly(stored(released))
+
+
 def test_new_inputs_reach_the_sentence_the_table_and_the_chart(refreshed):
     _, out, _ = refreshed(NEWSVENDOR, mean=280, price=2, level_first=270, level_step=5, level_count=40)
     level, cost = (
