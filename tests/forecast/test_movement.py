@@ -4,7 +4,7 @@ from scipy import special, stats
 
 import xlstock
 from xlstock.forecast.standing import movement
-from xlstock.forecast.standing.movement import AHEAD, JUMP, LIFT, MIXES, SPANS, Evidence, covariance
+from xlstock.forecast.standing.movement import AHEAD, JUMP_VARIANCE, LOG_OFFSET, MODELS, SPANS, Likelihoods, covariance
 
 MONTHS = np.arange(48)
 
@@ -24,26 +24,28 @@ def histories():
     demand = np.random.default_rng(31).poisson(40 + MONTHS[:30] + 9 * np.sin(MONTHS[:30] / 2), (3, 30)).astype(float)
     demand[1, :21] = demand[2, [4, 17, 29]] = 0
     sizes = [row[row > 0][::-1] for row in demand]
-    return Evidence(demand), [np.log(row + LIFT * row.mean()) for row in sizes]
+    return Likelihoods(demand), [np.log(row + LOG_OFFSET * row.mean()) for row in sizes]
 
 
 @pytest.mark.parametrize("article", range(3))
 def test_every_likelihood_matches_dense_algebra(histories, article):
-    evidence, logs = histories[0], histories[1][article]
+    likelihoods, logs = histories[0], histories[1][article]
     count, past = len(logs), slice(AHEAD, AHEAD + len(logs))
-    fits = [scale_free_likelihood(logs, covariance(*mix)[past, past])[0] for mix in MIXES]
+    fits = [scale_free_likelihood(logs, covariance(*model)[past, past])[0] for model in MODELS]
     for groups in (np.tri(count)[1:-1], np.eye(count)):
-        each = [scale_free_likelihood(logs, np.eye(count) + JUMP * np.outer(group, group))[0] for group in groups]
+        each = [
+            scale_free_likelihood(logs, np.eye(count) + JUMP_VARIANCE * np.outer(group, group))[0] for group in groups
+        ]
         fits.append(special.logsumexp(each) - np.log(len(each)))
-    assert np.log(evidence.likelihood[:, article]) == pytest.approx(np.array(fits) - max(fits), abs=1e-3)
+    assert np.log(likelihoods.likelihood[:, article]) == pytest.approx(np.array(fits) - max(fits), abs=1e-3)
 
 
 @pytest.mark.parametrize("article", range(3))
-def test_what_is_foretold_matches_kriging(histories, article):
-    (means, variances), logs = histories[0].foretold(), histories[1][article]
+def test_the_prediction_matches_kriging(histories, article):
+    (means, variances), logs = histories[0].predict_logs(), histories[1][article]
     past = slice(AHEAD, AHEAD + len(logs))
-    for place, mix in enumerate(MIXES):
-        joint = covariance(*mix)
+    for place, model in enumerate(MODELS):
+        joint = covariance(*model)
         _, level, noise = scale_free_likelihood(logs, joint[past, past])
         inverse = np.linalg.inv(joint[past, past])
         gain = joint[:AHEAD, past] @ inverse
@@ -60,8 +62,8 @@ def test_what_is_foretold_matches_kriging(histories, article):
 def test_a_list_shows_how_common_a_season_is():
     rng = np.random.default_rng(32)
     wave = 40 * np.sin(MONTHS * np.pi / 6 + rng.uniform(0, 6, (600, 1))) * (np.arange(600) < 200)[:, None]
-    chances = movement.chances_among(rng.poisson(100 + wave).astype(float))
-    assert sum(chance for chance, mix in zip(chances, MIXES) if mix[2][1]) == pytest.approx(1 / 3, abs=0.04)
+    chances = movement.empirical_prior(rng.poisson(100 + wave).astype(float))
+    assert sum(chance for chance, model in zip(chances, MODELS) if model[2][1]) == pytest.approx(1 / 3, abs=0.04)
 
 
 @pytest.mark.parametrize(
@@ -108,7 +110,7 @@ def test_any_positive_history_gives_finite_figures_in_proportion_to_its_unit():
         history = rng.choice(10 ** rng.uniform(-6, 9, rng.integers(2, 6)), count) * (rng.random(count) > 0.05)
         history = np.sort(history) if rng.random() < 0.5 else history
         if np.count_nonzero(history) > 2:
-            small, large = (movement.outlook(history[None] * k, movement.CHANCES, np.zeros(1)) for k in (1, 64))
+            small, large = (movement.movement_forecast(history[None] * k, movement.PRIOR, np.zeros(1)) for k in (1, 64))
             assert np.isfinite(xlstock.history_level(history, 2, 0.95))
             assert np.all(small.variance >= 0)
             assert large.size == pytest.approx(64 * small.size, rel=1e-3)

@@ -1,4 +1,4 @@
-"""The demand behind sales that were capped by the stock on offer, by maximum likelihood (the EM algorithm)."""
+"""Censored demand: what lay behind sales capped by the stock on offer, by maximum likelihood (the EM algorithm)."""
 
 import numpy as np
 from scipy import special
@@ -7,10 +7,12 @@ from xlstock.arrays import Floats, Mask
 from xlstock.laws import Demand
 from xlstock.laws.special import ROOT_2PI
 
-ROUNDS = 300
+# EM stops when no filled-in demand changes by more than this share, or after so many iterations.
+TOLERANCE = 1e-9
+MAX_ITERATIONS = 300
 
 
-def _normal_beyond(sales: Floats, mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
+def _normal_tail_moments(sales: Floats, mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
     """The mean and variance of normal demand, given that it is at least the sales."""
     sd = np.sqrt(np.maximum(variance, 1e-18))
     t = np.clip((sales - mean) / sd, -30, 1e6)
@@ -18,8 +20,8 @@ def _normal_beyond(sales: Floats, mean: Floats, variance: Floats) -> tuple[Float
     return np.maximum(mean + sd * hazard, sales), variance * np.clip(1 - hazard * (hazard - t), 0.0, 1.0)
 
 
-def _poisson_beyond(sales: Floats, mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
-    """The same for Poisson demand."""
+def _poisson_tail_moments(sales: Floats, mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
+    """The mean and variance of Poisson demand, given that it is at least the sales."""
     demand = Demand.of("poisson", mean, 0.0)
     least = np.ceil(sales)
     reached = demand.risk(least - 1)
@@ -33,21 +35,23 @@ def uncap(sales: Floats, capped: Mask, poisson: Mask) -> tuple[Floats, Floats]:
     Rows are articles, and NaN is a missing period. Each row needs one period that was not capped. The rows marked
     `poisson` take that law, and the others the normal.
     """
-    seen = ~np.isnan(sales)
-    count = seen.sum(axis=1)
-    demand = np.where(seen, sales, 0.0)
-    hidden = np.zeros(sales.shape)
-    for beyond, rows in ((_poisson_beyond, poisson), (_normal_beyond, ~poisson)):
-        moving = np.flatnonzero(rows & capped.any(axis=1))
-        for _ in range(ROUNDS):
-            if not moving.size:
+    observed = ~np.isnan(sales)
+    count = observed.sum(axis=1)
+    demand = np.where(observed, sales, 0.0)
+    hidden_variance = np.zeros(sales.shape)
+    for tail_moments, rows in ((_poisson_tail_moments, poisson), (_normal_tail_moments, ~poisson)):
+        unconverged = np.flatnonzero(rows & capped.any(axis=1))
+        for _ in range(MAX_ITERATIONS):
+            if not unconverged.size:
                 break
-            mean = demand[moving].sum(axis=1) / count[moving]
-            squares = seen[moving] * (demand[moving] - mean[:, None]) ** 2 + hidden[moving]
-            row, period = np.nonzero(capped[moving])
-            cells = moving[row], period
-            filled, hidden[cells] = beyond(sales[cells], mean[row], (squares.sum(axis=1) / count[moving])[row])
-            unsettled = np.abs(filled - demand[cells]) > 1e-9 * filled
+            mean = demand[unconverged].sum(axis=1) / count[unconverged]
+            squares = observed[unconverged] * (demand[unconverged] - mean[:, None]) ** 2 + hidden_variance[unconverged]
+            row, period = np.nonzero(capped[unconverged])
+            cells = unconverged[row], period
+            filled, hidden_variance[cells] = tail_moments(
+                sales[cells], mean[row], (squares.sum(axis=1) / count[unconverged])[row]
+            )
+            unsettled = np.abs(filled - demand[cells]) > TOLERANCE * filled
             demand[cells] = filled
-            moving = moving[np.unique(row[unsettled])]
-    return np.where(seen, demand, np.nan), hidden
+            unconverged = unconverged[np.unique(row[unsettled])]
+    return np.where(observed, demand, np.nan), hidden_variance

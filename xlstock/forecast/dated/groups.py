@@ -7,13 +7,21 @@ import numpy as np
 
 from xlstock.arrays import Floats, Indices
 from xlstock.forecast.dated.panel import Panel
-from xlstock.forecast.dated.sums import around, earlier_cycles, pooled
+from xlstock.forecast.dated.sums import centred_sums, pooled, seasonal_sums
 
+# Clustering makes one group for so many articles, up to the most groups.
 GROUP_SIZE = 12
-MOST_GROUPS = 40
-SHAPES = 8
-ROUNDS = 12
-MOST_STRETCHES = 3
+MAX_GROUPS = 40
+# K-means runs on so many principal components of the seasonal profiles.
+COMPONENTS = 8
+KMEANS_ITERATIONS = 12
+# After the first year's, groups are found anew at most so many times, a year apart.
+MAX_REGROUPINGS = 3
+# In a profile, what a year keeps of the next one's weight, and the demand added to both sides of each ratio.
+PROFILE_RETENTION = 0.8
+PSEUDO_DEMAND = 0.5
+# A year of more periods than this is of days, and its profile is summed by week.
+MAX_PROFILE_PERIODS = 60
 
 
 @dataclass(frozen=True)
@@ -29,50 +37,52 @@ class Groups:
         sums = [pooled(values[start:end], members) for (start, end), members in zip(stretches, self.members)]
         return np.concatenate(sums)
 
-    def pooled_now(self, values: Floats) -> Floats:
+    def pooled_latest(self, values: Floats) -> Floats:
+        """For each article, the sum over its present group; `values` has no time axis."""
         return pooled(values, self.members[-1])
 
 
 WHOLE_LIST = Groups([0], [None])
 
 
-def without_season(demand: Floats, exposure: Floats, cycle: int) -> Floats:
-    """What each period would have had, if demand were even over the cycle around it."""
-    return around(demand, cycle) / np.maximum(around(exposure, cycle), 1e-6) * exposure
+def moving_baseline(demand: Floats, exposure: Floats, cycle: int) -> Floats:
+    """Each period's demand without its season: the centred moving average over a cycle, times its exposure."""
+    return centred_sums(demand, cycle) / np.maximum(centred_sums(exposure, cycle), 1e-6) * exposure
 
 
 def _clusters(demand: Floats, exposure: Floats, year: int, count: int) -> Indices:
-    """By k-means on the main shapes of the articles' years, from starts that depend on no random draw."""
+    """Each article's cluster, by k-means on the principal components of the profiles, from fixed starts."""
     known = len(demand)
-    sold = earlier_cycles(demand, year, known + year, 0.8)[known:]
-    even = earlier_cycles(without_season(demand, exposure, year), year, known + year, 0.8)[known:]
-    profile = np.sqrt((sold + 0.5) / (even + 0.5))
-    if year > 60:
-        profile = around(profile, 7)[::7]
+    actual = seasonal_sums(demand, year, known + year, PROFILE_RETENTION)[known:]
+    baseline = seasonal_sums(moving_baseline(demand, exposure, year), year, known + year, PROFILE_RETENTION)[known:]
+    profile = np.sqrt((actual + PSEUDO_DEMAND) / (baseline + PSEUDO_DEMAND))
+    if year > MAX_PROFILE_PERIODS:
+        profile = centred_sums(profile, 7)[::7]
     profile = (profile - profile.mean(axis=0)).T.astype(float)
-    shapes = np.linalg.eigh(profile.T @ profile)[1][:, : -SHAPES - 1 : -1]
-    points = profile @ (shapes * np.where(shapes[0] < 0, -1, 1))
+    components = np.linalg.eigh(profile.T @ profile)[1][:, : -COMPONENTS - 1 : -1]
+    points = profile @ (components * np.where(components[0] < 0, -1, 1))
     lengths = np.linalg.norm(points, axis=1, keepdims=True)
     points /= lengths + np.median(lengths) + 1e-9
     spread_out = ((np.arange(count) + 0.5) * len(points) / count).astype(int)
     centres = points[np.argsort(points[:, 0], kind="stable")[spread_out]]
-    for _ in range(ROUNDS):
+    for _ in range(KMEANS_ITERATIONS):
         nearest = np.argmin(np.sum(centres**2, axis=1) - 2 * points @ centres.T, axis=1)
         belongs = nearest[:, None] == np.arange(count)
         centres = belongs.T @ points / np.maximum(belongs.sum(axis=0), 1)[:, None]
     return nearest
 
 
-def groups_of(panel: Panel, exposure: Floats, year: int) -> Groups:
-    """Groups that the list finds for itself rest, at each time, only on what came before.
+def seasonal_groups(panel: Panel, exposure: Floats, year: int) -> Groups:
+    """The groups that share a season: those given, or else clusters of the articles' seasonal profiles.
 
-    Otherwise they would seem to foretell the very noise that they were formed on, and the replay would trust them.
+    Clusters rest, at each time after the first year, only on what came before. Otherwise they would seem to predict the
+    very noise that they were formed on, and the backtest would trust them.
     """
     if panel.groups is not None:
         return Groups([0], [panel.groups])
-    count = min(panel.count // GROUP_SIZE, MOST_GROUPS)
+    count = min(panel.count // GROUP_SIZE, MAX_GROUPS)
     if count < 2 or not 0 < year <= panel.periods:
         return WHOLE_LIST
-    later = range(panel.periods - year // 2, year + year // 4, -year)[:MOST_STRETCHES]
+    later = range(panel.periods - year // 2, year + year // 4, -year)[:MAX_REGROUPINGS]
     cuts = [year, *reversed(later)]
     return Groups([0, *cuts[1:]], [_clusters(panel.demand[:cut], exposure[:cut], year, count) for cut in cuts])

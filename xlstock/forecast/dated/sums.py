@@ -8,8 +8,8 @@ from xlstock.arrays import Floats, Indices, Mask, Reals
 SINGLE = np.float32
 
 
-def running(values: Floats | Mask) -> Floats:
-    """Row t is the sum of the rows before t, so there is one row more."""
+def cumulative(values: Floats | Mask) -> Floats:
+    """Cumulative sums in which row t is the sum of the rows before t, so there is one row more."""
     sums = np.zeros((len(values) + 1, *values.shape[1:]))
     if values[:1].size < 100:
         np.cumsum(values, axis=0, dtype=float, out=sums[1:])
@@ -20,43 +20,47 @@ def running(values: Floats | Mask) -> Floats:
     return sums
 
 
-def faded(values: Floats, rate: Reals) -> Floats:
-    """As `running`, but each row loses the share `rate` of its weight with every later one."""
-    kept = 1 - np.asarray(rate, dtype=SINGLE)
-    sums = np.zeros((len(values) + 1, *np.broadcast_shapes(values.shape[1:], kept.shape)), dtype=SINGLE)
+def discounted(values: Floats, rate: Reals) -> Floats:
+    """Exponentially discounted sums of the rows before each, laid out as by `cumulative`.
+
+    Each row loses the share `rate` of its weight with every later one.
+    """
+    retention = 1 - np.asarray(rate, dtype=SINGLE)
+    sums = np.zeros((len(values) + 1, *np.broadcast_shapes(values.shape[1:], retention.shape)), dtype=SINGLE)
     for time, row in enumerate(values):
-        np.add(sums[time] * kept, row, out=sums[time + 1])
+        np.add(sums[time] * retention, row, out=sums[time + 1])
     return sums
 
 
-def around(values: Floats, width: int) -> Floats:
+def centred_sums(values: Floats, width: int) -> Floats:
     """The sum of the `width` rows centred on each, or of the nearest that many at either end."""
     width = min(width, len(values))
-    sums = running(values)
+    sums = cumulative(values)
     starts = np.clip(np.arange(len(values)) - width // 2, 0, len(values) - width)
     return (sums[starts + width] - sums[starts]).astype(SINGLE)
 
 
-def smoothed(values: Floats, reach: int) -> Floats:
-    """Each row, plus its neighbours with weights that fall in a straight line to 0 beyond `reach`."""
+def triangular_sums(values: Floats, half_width: int) -> Floats:
+    """Each row plus its neighbours, with weights that fall in a straight line to 0 beyond `half_width`."""
     sums = values.copy()
-    for distance in range(1, reach + 1):
-        weight = 1 - distance / (reach + 1)
+    for distance in range(1, half_width + 1):
+        weight = 1 - distance / (half_width + 1)
         sums[distance:] += weight * values[:-distance]
         sums[:-distance] += weight * values[distance:]
     return sums
 
 
-def earlier_cycles(values: Floats, cycle: int, length: int, kept: float) -> Floats:
-    """For `length` times, the sum of the values one, two or more cycles before; each keeps `kept` of the next's weight.
+def seasonal_sums(values: Floats, cycle: int, length: int, retention: float) -> Floats:
+    """For each of `length` times, the discounted sum of the values one, two or more cycles before.
 
-    The first cycle has no earlier one, and gets its own values. Past a cycle beyond the last value, the sums repeat.
+    Each cycle has the share `retention` of the next one's weight. The first cycle has no earlier one, and gets its own
+    values. Past a cycle beyond the last value, the sums repeat.
     """
     known = len(values)
     sums = np.zeros((max(length, known) + 2 * cycle, *values.shape[1:]), dtype=SINGLE)
     sums[cycle : known + cycle] = values
     for start in range(2 * cycle, known + cycle, cycle):
-        sums[start : start + cycle] += kept * sums[start - cycle : start]
+        sums[start : start + cycle] += retention * sums[start - cycle : start]
     sums[: min(cycle, known)] = values[:cycle]
     times = np.arange(length)
     return sums[np.where(times < known, times, known + (times - known) % cycle)]

@@ -1,47 +1,50 @@
-"""Estimates from demand histories: how often there is a demand, and how large it is.
+"""Croston-style estimates from demand histories: how often there is a demand, and how large it is.
 
-Old periods count for less, and an article with few demands leans on the rest of its list. Rows are articles, oldest
-period first, and NaN is a missing period.
+Old periods are discounted exponentially, and an article with few demands is shrunk towards the rest of its list. Rows
+are articles, oldest period first, and NaN is a missing period.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import gammaln
 
 from xlstock.arrays import Floats, Indices, Mask, Reals
+from xlstock.forecast.life_cycle import FEW_DEMANDS, LAUNCH_P_VALUE, before_launch, has_ended
 from xlstock.forecast.standing import movement
 from xlstock.forecast.standing.movement import SPANS
 
-# A run of zeros that chance explains less often than this is the time before a launch, or after an end.
-LAUNCH_CHANCE = 0.01
-END_CHANCE = 1e-4
 # A spread needs more periods than a mean does, so its memory is long.
-SLOW_FADING = 0.01
-# An article that sells in this share of its periods is a regular seller, and any other is intermittent.
-REGULAR = 0.75
+SLOW_DISCOUNT = 0.01
+# An article that sells in this share of its periods, and so many times, is a regular seller. Below that share
+# it is intermittent.
+REGULAR_SHARE = 0.75
+MIN_REGULAR_DEMANDS = 4
 # The list may move an article's frequency or size by no more than so many standard errors of its own figure. This is
 # Efron and Morris's limited translation, which protects the few articles that are unlike the rest.
-MOST_LEANING = 1.0
-# So few demands cannot show that they have become more frequent, however fast the rest of the list changes.
-FEW_DEMANDS = 3
-SIZE_CLASSES = np.log([1.0, 1.3, 2, 4, 10, 30, 100, 1000, 1e5])
+MAX_SHRINKAGE = 1.0
+# The floor on an article's spread of sizes falls to nothing at so many degrees of freedom.
+SPREAD_FLOOR_FREEDOM = 6
+# The list's spread and skew are averaged in classes around these sizes, and interpolated between them.
+LOG_SIZE_CLASSES = np.log([1.0, 1.3, 2, 4, 10, 30, 100, 1000, 1e5])
 
 
 @dataclass(frozen=True)
-class Settings:
-    """The defaults serve a list too short to learn from."""
+class Hyperparameters:
+    """The estimator's discount rates, shrinkage weights and scale factors.
 
-    fading: float = 0.02  # the share of its weight that a period loses with each later one, for how often
-    size_fading: float = 0.02  # the same, for how large
-    shared_periods: float = 0.0  # periods of the list's frequency that are added to each article's own
-    shared_sizes: float = 0.0  # demands of the list's typical size that are added to an intermittent article's
-    shared_spread: float = 0.0  # demands with the spread that the list shows at that size
-    tempering: float = 0.0  # how far a mean size moves towards the geometric mean, which one huge demand sways less
-    widening: float = 1.0  # a factor on the variance of a steady demand's size
-    wander: float = 1.0  # the variance of the future mean, as a multiple of that of the estimated one
-    drift: float = 0.0  # a further uncertainty of the future mean, as a share of it
+    The defaults serve a list too short to learn from.
+    """
+
+    frequency_discount: float = 0.02  # the share of its weight that a period loses with each later one
+    size_discount: float = 0.02  # the same, for sizes
+    frequency_shrinkage: float = 0.0  # periods of the list's frequency that are added to each article's own
+    size_shrinkage: float = 0.0  # demands of the list's typical size that are added to an intermittent article's
+    spread_shrinkage: float = 0.0  # demands with the spread that the list shows at that size
+    skew_shrinkage: float = 0.0  # how far a mean size moves to the geometric mean, which an outlier sways less
+    variance_factor: float = 1.0  # a factor on the variance of a steady demand's size
+    error_factor: float = 1.0  # the variance of the future mean, as a multiple of that of the estimated one
+    drift_sd: float = 0.0  # a further uncertainty of the future mean, as a share of it
     growth: float = 1.0  # the future mean over the estimated one
 
 
@@ -57,7 +60,7 @@ class Estimate:
     errors: Floats
 
     def error_over(self, span: Reals, index: Indices | slice) -> Floats:
-        """Those articles' standard error over any span."""
+        """The standard error of the mean over `span` periods for the articles in `index`, interpolated in SPANS."""
         place = np.interp(span, SPANS, np.arange(SPANS.size))
         below = np.minimum(np.floor(place), SPANS.size - 2).astype(int)
         return self.errors[below, index] * (below + 1 - place) + self.errors[below + 1, index] * (place - below)
@@ -65,7 +68,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Frequency:
-    """The share of periods with a demand, how many equal periods that rests on, and the share in the list."""
+    """The share of periods with a demand, its effective sample size in periods, and the share in the list."""
 
     share: Floats
     periods: Floats
@@ -74,7 +77,7 @@ class Frequency:
 
 @dataclass(frozen=True)
 class Size:
-    """The mean size of a demand, how many equal demands that rests on, and log(mean / geometric mean)."""
+    """The mean size of a demand, its effective sample size in demands, and log(mean / geometric mean)."""
 
     mean: Floats
     count: Floats
@@ -83,228 +86,220 @@ class Size:
 
 @dataclass(frozen=True)
 class Spread:
-    """The sizes' variance over their squared mean, its degrees of freedom, and the list's figure at that size."""
+    """The squared coefficient of variation of sizes, its degrees of freedom, and the list's at that size."""
 
     own: Floats
-    freedom: Floats
+    dof: Floats
     in_list: Floats
 
 
-def _weighted(values: Floats, weights: Floats | Mask) -> float:
+def _weighted_mean(values: Floats, weights: Floats | Mask) -> float:
     total = weights.sum()
     return float(values @ weights / total) if total > 0 else 0.0
 
 
-def idle_start(seen: Mask, active: Mask, chance: float) -> Mask:
-    """The periods before an article's first demand, where that wait is too long for chance or for an off season."""
-    idle = np.zeros(seen.shape, dtype=bool)
-    rows = np.flatnonzero(~active[:, :2].any(axis=1))
-    seen = seen[rows]
-    active = active[rows]
-    waiting = np.arange(seen.shape[1]) < np.argmax(active, axis=1)[:, None]
-    wait = np.sum(waiting & seen, axis=1)
-    periods = seen.sum(axis=1)
-    demands = active.sum(axis=1)
-    # The chance that every demand comes after the wait, had they fallen at random among the periods.
-    factorial = gammaln(np.arange(seen.shape[1] + 1) + 1)
-    later = periods - wait
-    unlikely = factorial[later] - factorial[later - demands] - factorial[periods] + factorial[periods - demands]
-    suspects = np.flatnonzero(unlikely < np.log(chance))
-    zeros = np.cumsum(seen[suspects] & ~active[suspects] & ~waiting[suspects], axis=1)
-    longest = np.max(zeros - np.maximum.accumulate(zeros * active[suspects], axis=1), axis=1, initial=0)
-    suspects = suspects[wait[suspects] > 1.5 * longest]
-    idle[rows[suspects]] = waiting[suspects]
-    return idle
+def _wilson_interval(own: Frequency) -> tuple[Floats, Floats]:
+    """Wilson's interval for the share of periods with a demand, MAX_SHRINKAGE standard errors each way."""
+    z2_over_n = MAX_SHRINKAGE**2 / own.periods
+    centre = own.share + z2_over_n / 2
+    half_width = np.sqrt(z2_over_n * np.maximum(own.share * (1 - own.share), 0.0) + z2_over_n**2 / 4)
+    return (centre - half_width) / (1 + z2_over_n), (centre + half_width) / (1 + z2_over_n)
 
 
-def has_ended(seen: Mask, active: Mask) -> Mask:
-    """Whether an article's latest zeros are too many for chance, and for a shutdown or a holiday."""
-    after_end = idle_start(seen[:, ::-1], active[:, ::-1], END_CHANCE).sum(axis=1)
-    return after_end >= max(6, min(seen.shape[1] // 6, 60))
+class CrostonEstimator:
+    """Estimates each article's demand as a frequency times a size, under any hyperparameters.
 
+    Discounted sums are cached, so that many hyperparameters can be tried quickly.
+    """
 
-def _believable_shares(own: Frequency) -> tuple[Floats, Floats]:
-    """Wilson's interval, MOST_LEANING standard errors each way."""
-    doubt = MOST_LEANING**2 / own.periods
-    centre = own.share + doubt / 2
-    reach = np.sqrt(doubt * np.maximum(own.share * (1 - own.share), 0.0) + doubt**2 / 4)
-    return (centre - reach) / (1 + doubt), (centre + reach) / (1 + doubt)
+    def __init__(self, history: Floats, hidden_variance: Floats | None = None, prior: Floats = movement.PRIOR) -> None:
+        """Set aside the periods before each launch, and find the regular sellers.
 
-
-class Histories:
-    """Discounted sums are kept, so that many settings can be tried quickly."""
-
-    def __init__(self, history: Floats, hidden: Floats | None = None, chances: Floats = movement.CHANCES) -> None:
-        """`hidden` is variance that the history's figures do not show. `chances` are those of the movements."""
-        seen = ~np.isnan(history)
-        before_launch = idle_start(seen, history > 0, LAUNCH_CHANCE)
-        self.new = before_launch[:, 0]
-        seen = seen & ~before_launch
-        self.ended = has_ended(seen, history > 0)
-        self.demand = np.where(seen, history, 0.0)
-        self.hidden = hidden
-        self.seen = seen.astype(float)
+        `hidden_variance` is variance that censored figures do not show. `prior` is over the models of `movement.py`.
+        """
+        observed = ~np.isnan(history)
+        unlaunched = before_launch(observed, history > 0, LAUNCH_P_VALUE)
+        self.new = unlaunched[:, 0]
+        observed = observed & ~unlaunched
+        self.ended = has_ended(observed, history > 0)
+        self.demand = np.where(observed, history, 0.0)
+        self.hidden_variance = hidden_variance
+        self.observed = observed.astype(float)
         self.active = (self.demand > 0).astype(float)
         self.logs = np.log(self.demand, out=np.zeros(history.shape), where=self.demand > 0)
-        self.demands = self.active.sum(axis=1)
-        self.periods = self.seen.sum(axis=1)
-        self.slow = min(SLOW_FADING, 1 / history.shape[1])
-        self.regular = np.flatnonzero((self.demands >= REGULAR * self.periods) & (self.demands > 3))
-        self.chances = chances
+        self.demand_count = self.active.sum(axis=1)
+        self.periods = self.observed.sum(axis=1)
+        self.slow_discount = min(SLOW_DISCOUNT, 1 / history.shape[1])
+        frequent = self.demand_count >= REGULAR_SHARE * self.periods
+        self.regular = np.flatnonzero(frequent & (self.demand_count >= MIN_REGULAR_DEMANDS))
+        self.prior = prior
         self._frequencies: dict[float, Frequency] = {}
         self._sizes: dict[float, Size] = {}
 
-    def _weights(self, fading: float) -> Floats:
-        return np.maximum((1 - fading) ** np.arange(self.demand.shape[1])[::-1], 1e-100)
+    def _weights(self, discount: float) -> Floats:
+        return np.maximum((1 - discount) ** np.arange(self.demand.shape[1])[::-1], 1e-100)
 
-    def frequency(self, fading: float) -> Frequency:
-        if fading not in self._frequencies:
-            weight = self._weights(fading)
-            total = np.maximum(self.seen @ weight, 1e-140)
+    def frequency(self, discount: float) -> Frequency:
+        """The share of periods with a demand, with old periods discounted at that rate."""
+        if discount not in self._frequencies:
+            weight = self._weights(discount)
+            total = np.maximum(self.observed @ weight, 1e-140)
             share = self.active @ weight / total
-            periods = total**2 / np.maximum(self.seen @ weight**2, 1e-280)
+            periods = total**2 / np.maximum(self.observed @ weight**2, 1e-280)
             # Articles that sell in most periods say nothing of the intermittent ones, nor the other way round.
-            rare = self.demands < REGULAR * self.periods
-            shared = np.where(rare, _weighted(share, rare & (self.demands > 0)), share)
-            self._frequencies[fading] = Frequency(share, np.maximum(periods, 1.0), in_list=shared)
-        return self._frequencies[fading]
+            intermittent = self.demand_count < REGULAR_SHARE * self.periods
+            shared = np.where(intermittent, _weighted_mean(share, intermittent & (self.demand_count > 0)), share)
+            self._frequencies[discount] = Frequency(share, np.maximum(periods, 1.0), in_list=shared)
+        return self._frequencies[discount]
 
-    def size(self, fading: float) -> Size:
-        if fading not in self._sizes:
-            weight = self._weights(fading)
+    def size(self, discount: float) -> Size:
+        """The mean size of a demand, with old periods discounted at that rate."""
+        if discount not in self._sizes:
+            weight = self._weights(discount)
             total = np.maximum(self.active @ weight, 1e-140)
             count = total**2 / np.maximum(self.active @ weight**2, 1e-280)
-            mean = np.where(self.demands > 0, self.demand @ weight / total, 1.0)
-            self._sizes[fading] = Size(mean, np.maximum(count, 1.0), skew=np.log(mean) - self.logs @ weight / total)
-        return self._sizes[fading]
+            mean = np.where(self.demand_count > 0, self.demand @ weight / total, 1.0)
+            self._sizes[discount] = Size(mean, np.maximum(count, 1.0), skew=np.log(mean) - self.logs @ weight / total)
+        return self._sizes[discount]
 
     @cached_property
-    def outlook(self) -> movement.Outlook:
-        """For the regular sellers, of which there must be one."""
-        hidden = np.zeros(self.demands.size) if self.hidden is None else self.hidden.sum(axis=1)
-        return movement.outlook(
-            self.demand[self.regular], self.chances, hidden[self.regular] / self.demands[self.regular]
-        )
+    def movement_forecast(self) -> movement.MovementForecast:
+        """The regular sellers' forecast if their demand moves. There must be at least one of them."""
+        rows = self.regular
+        hidden = np.zeros(self.demand_count.size) if self.hidden_variance is None else self.hidden_variance.sum(axis=1)
+        return movement.movement_forecast(self.demand[rows], self.prior, hidden[rows] / self.demand_count[rows])
 
-    def _follow_movement(self, size: Floats, spread: Floats, errors: Floats) -> None:
-        """Blend each regular seller's outlook into its steady figures, in place, as far as its demands favour it.
+    def _blend_in_movement(self, size: Floats, spread: Floats, errors: Floats) -> None:
+        """Blend each regular seller's movement forecast into its steady figures, in place, by its probability.
 
         `spread` is a size's relative variance, and `errors` that of the coming mean size over each of SPANS.
         """
         rows = self.regular
-        moving = self.outlook
+        moving = self.movement_forecast
         spans = SPANS[:, None]
         steady = size[rows] ** 2 * (spread[rows] / spans + errors[:, rows])
-        stays = 1 - moving.moves
-        blend = stays * size[rows] + moving.moves * moving.size
+        stays = 1 - moving.move_probability
+        blend = stays * size[rows] + moving.move_probability * moving.size
         variance = stays * (steady + (size[rows] - blend) ** 2)
-        variance += moving.moves * (moving.variance + (moving.size - blend) ** 2)
+        variance += moving.move_probability * (moving.variance + (moving.size - blend) ** 2)
         variance /= blend**2
         # What fades between one period and the longest span is a period's own spread, and the rest is error.
         size[rows] = blend
         spread[rows] = np.maximum(variance[0] - variance[-1], 0.0) / (1 - 1 / SPANS[-1])
         # A season cancels out over that span, so it leaves the mean no less sure.
-        least = np.minimum(errors[:, rows], variance[-1] * SPANS[-1] / self.demands[rows])
+        least = np.minimum(errors[:, rows], variance[-1] * SPANS[-1] / self.demand_count[rows])
         errors[:, rows] = np.maximum(variance - spread[rows] / spans, least)
 
-    def at_size(self, values: Floats) -> Floats:
+    def mean_at_like_size(self, values: Floats) -> Floats:
         """For each article, the mean of `values` over the list's articles whose demands are about as large."""
-        size = self.size(self.slow)
+        size = self.size(self.slow_discount)
         logs = np.log(size.mean) - size.skew
-        nearest = np.searchsorted((SIZE_CLASSES[1:] + SIZE_CLASSES[:-1]) / 2, logs)
-        weights = np.maximum(self.demands - 1, 1e-9)
-        totals = np.bincount(nearest, weights, SIZE_CLASSES.size)
-        sums = np.bincount(nearest, weights * values, SIZE_CLASSES.size)
-        return np.interp(logs, SIZE_CLASSES[totals > 0], sums[totals > 0] / totals[totals > 0])
+        nearest = np.searchsorted((LOG_SIZE_CLASSES[1:] + LOG_SIZE_CLASSES[:-1]) / 2, logs)
+        weights = np.maximum(self.demand_count - 1, 1e-9)
+        totals = np.bincount(nearest, weights, LOG_SIZE_CLASSES.size)
+        sums = np.bincount(nearest, weights * values, LOG_SIZE_CLASSES.size)
+        return np.interp(logs, LOG_SIZE_CLASSES[totals > 0], sums[totals > 0] / totals[totals > 0])
 
     @cached_property
     def spread(self) -> Spread:
-        size = self.size(self.slow).mean
-        count = self.size(self.slow).count
-        weight = self._weights(self.slow)
+        """The spread of each article's demand sizes, at the slow discount rate."""
+        size = self.size(self.slow_discount).mean
+        count = self.size(self.slow_discount).count
+        weight = self._weights(self.slow_discount)
         squares = (self.demand - size[:, None]) ** 2 * self.active
-        variance = (squares if self.hidden is None else squares + self.hidden) @ weight
-        freedom = np.where(self.demands > 1, count - 1, 0.0)
-        own = variance / np.maximum(self.active @ weight, 1e-140) / size**2 * count / np.maximum(freedom, 0.5)
+        variance = (squares if self.hidden_variance is None else squares + self.hidden_variance) @ weight
+        dof = np.where(self.demand_count > 1, count - 1, 0.0)
+        own = variance / np.maximum(self.active @ weight, 1e-140) / size**2 * count / np.maximum(dof, 0.5)
         # One demand shows no spread at all. With nothing to borrow it gets that of a geometric law.
         geometric = np.maximum(1 - 1 / size, 0.0)
-        shared = self.at_size(own) if freedom.any() else geometric
+        shared = self.mean_at_like_size(own) if dof.any() else geometric
         # A few equal demands do not prove that there is no spread: it starts from that of a Poisson law.
-        floor = geometric / size * np.maximum(1 - freedom / 6, 0.0)
-        return Spread(np.where(freedom > 0, np.maximum(own, floor), geometric), freedom, in_list=shared)
+        floor = geometric / size * np.maximum(1 - dof / SPREAD_FLOOR_FREEDOM, 0.0)
+        return Spread(np.where(dof > 0, np.maximum(own, floor), geometric), dof, in_list=shared)
 
     @property
-    def idle(self) -> Floats:
+    def zero_share(self) -> Floats:
         """The share of each article's periods that had no demand."""
-        return 1 - self.demands / np.maximum(self.periods, 1)
+        return 1 - self.demand_count / np.maximum(self.periods, 1)
 
     @cached_property
-    def alike_periods(self) -> float:
-        """The periods that the list's frequency is worth. They are few if its articles differ more than by chance."""
-        rare = (self.demands < REGULAR * self.periods) & (self.demands > 0)
-        ever = self.frequency(self.slow)
-        usual = _weighted(ever.share, rare)
-        apart = _weighted((ever.share - usual) ** 2 - usual * (1 - usual) / ever.periods, rare)
-        return usual * (1 - usual) / apart if apart > 0 else np.inf
+    def max_frequency_shrinkage(self) -> float:
+        """The most periods that the list's frequency is worth: few if its articles differ more than by chance."""
+        intermittent = (self.demand_count < REGULAR_SHARE * self.periods) & (self.demand_count > 0)
+        long_run = self.frequency(self.slow_discount)
+        mean_share = _weighted_mean(long_run.share, intermittent)
+        beyond_chance = (long_run.share - mean_share) ** 2 - mean_share * (1 - mean_share) / long_run.periods
+        between_variance = _weighted_mean(beyond_chance, intermittent)
+        return mean_share * (1 - mean_share) / between_variance if between_variance > 0 else np.inf
 
-    def _own_frequency(self, fading: float) -> Frequency:
-        lately = self.frequency(fading)
-        ever = self.frequency(self.slow)
-        by_chance = (self.demands <= FEW_DEMANDS) & (lately.share > ever.share) & (fading > self.slow)
+    def _own_frequency(self, discount: float) -> Frequency:
+        """The discounted frequency, capped at the long-run one for an article with few demands."""
+        recent = self.frequency(discount)
+        long_run = self.frequency(self.slow_discount)
+        few = self.demand_count <= FEW_DEMANDS
+        by_chance = few & (recent.share > long_run.share) & (discount > self.slow_discount)
         return Frequency(
-            np.where(by_chance, ever.share, lately.share),
-            np.where(by_chance, ever.periods, lately.periods),
-            lately.in_list,
+            np.where(by_chance, long_run.share, recent.share),
+            np.where(by_chance, long_run.periods, recent.periods),
+            recent.in_list,
         )
 
-    def _pooled_frequency(self, settings: Settings) -> Frequency:
-        own = self._own_frequency(settings.fading)
-        shared_periods = min(settings.shared_periods, self.alike_periods)
-        periods = own.periods + shared_periods
-        share = (own.share * own.periods + own.in_list * shared_periods) / periods
-        limited = np.clip(share, *_believable_shares(own))
+    def _shrunk_frequency(self, parameters: Hyperparameters) -> Frequency:
+        """The frequency shrunk towards the list's, within Wilson's interval of the article's own."""
+        own = self._own_frequency(parameters.frequency_discount)
+        frequency_shrinkage = min(parameters.frequency_shrinkage, self.max_frequency_shrinkage)
+        periods = own.periods + frequency_shrinkage
+        share = (own.share * own.periods + own.in_list * frequency_shrinkage) / periods
+        limited = np.clip(share, *_wilson_interval(own))
         # An article that was held back from the list is no surer for it.
         return Frequency(limited, np.where(limited == share, periods, own.periods), own.in_list)
 
-    def _pooled_size(self, settings: Settings) -> Floats:
-        own = self.size(settings.size_fading)
+    def _shrunk_size(self, parameters: Hyperparameters) -> Floats:
+        """The mean size, with its skew and then its log shrunk towards the list's."""
+        own = self.size(parameters.size_discount)
         size = own.mean
-        if settings.tempering:
-            size = size * np.exp(settings.tempering * self.idle * (self.at_size(own.skew) - own.skew))
-        typical_log = _weighted(np.log(size), self.idle * (self.demands > 0))
-        pull = settings.shared_sizes * self.idle / (own.count + settings.shared_sizes)
-        reach = MOST_LEANING * np.sqrt(np.maximum(self.spread.own, self.spread.in_list) / own.count)
-        return size * np.exp(np.clip(pull * (typical_log - np.log(size)), -reach, reach))
+        if parameters.skew_shrinkage:
+            skew_gap = self.mean_at_like_size(own.skew) - own.skew
+            size = size * np.exp(parameters.skew_shrinkage * self.zero_share * skew_gap)
+        typical_log = _weighted_mean(np.log(size), self.zero_share * (self.demand_count > 0))
+        shrinkage = parameters.size_shrinkage * self.zero_share / (own.count + parameters.size_shrinkage)
+        half_width = MAX_SHRINKAGE * np.sqrt(np.maximum(self.spread.own, self.spread.in_list) / own.count)
+        return size * np.exp(np.clip(shrinkage * (typical_log - np.log(size)), -half_width, half_width))
 
-    def _pooled_spread(self, settings: Settings) -> Floats:
+    def _shrunk_spread(self, parameters: Hyperparameters) -> Floats:
+        """The spread of sizes shrunk towards the list's, and widened for having been estimated."""
         spread = self.spread
-        evidence = np.maximum(spread.freedom, 1.0)
-        known = evidence + settings.shared_spread
-        pooled = (spread.own * evidence + spread.in_list * settings.shared_spread) / known
-        return pooled * (settings.widening * (1 + (1 - self.idle) * (spread.freedom > 0) * movement.student(known)))
+        evidence = np.maximum(spread.dof, 1.0)
+        known = evidence + parameters.spread_shrinkage
+        pooled = (spread.own * evidence + spread.in_list * parameters.spread_shrinkage) / known
+        widening = 1 + (1 - self.zero_share) * (spread.dof > 0) * movement.student_widening(known)
+        return pooled * (parameters.variance_factor * widening)
 
-    def leaning(self, settings: Settings) -> Floats:
-        """The factor by which the list has moved each article's mean."""
-        own = self._own_frequency(settings.fading).share * self.size(settings.size_fading).mean
-        pooled = self._pooled_frequency(settings).share * self._pooled_size(settings)
-        return np.where(self.demands > 0, pooled / np.maximum(own, 1e-100), 1.0)
+    def shrinkage_factor(self, parameters: Hyperparameters) -> Floats:
+        """The factor by which shrinkage towards the list has moved each article's mean."""
+        own = self._own_frequency(parameters.frequency_discount).share * self.size(parameters.size_discount).mean
+        pooled = self._shrunk_frequency(parameters).share * self._shrunk_size(parameters)
+        return np.where(self.demand_count > 0, pooled / np.maximum(own, 1e-100), 1.0)
 
-    def estimate(self, settings: Settings) -> Estimate:
-        frequency = self._pooled_frequency(settings)
+    def estimate(self, parameters: Hyperparameters) -> Estimate:
+        """Each article's demand in a future period, under those hyperparameters."""
+        frequency = self._shrunk_frequency(parameters)
         share = frequency.share
-        size = self._pooled_size(settings)
-        spread = self._pooled_spread(settings)
+        size = self._shrunk_size(parameters)
+        spread = self._shrunk_spread(parameters)
         # Errors are relative variances until the last line.
-        errors = np.tile(settings.wander * spread / self.size(settings.size_fading).count, (SPANS.size, 1))
+        errors = np.tile(parameters.error_factor * spread / self.size(parameters.size_discount).count, (SPANS.size, 1))
         if self.regular.size:
-            self._follow_movement(size, spread, errors)
-        errors += settings.wander * (1 - share) / np.maximum(share * frequency.periods, 0.5) + settings.drift**2
-        mean = share * size * settings.growth * (self.demands > 0)
+            self._blend_in_movement(size, spread, errors)
+        effective_demands = np.maximum(share * frequency.periods, 0.5)
+        errors += parameters.error_factor * (1 - share) / effective_demands + parameters.drift_sd**2
+        mean = share * size * parameters.growth * (self.demand_count > 0)
         relative_variance = (spread + 1 - share) / np.maximum(share, 1e-100)
         return Estimate(mean, sd=mean * np.sqrt(relative_variance), errors=mean * np.sqrt(errors))
 
 
-def movement_chances(history: Floats) -> Floats:
-    """How common each kind of movement is among a list's regular sellers."""
-    found = Histories(history)
-    return movement.chances_among(found.demand[found.regular]) if found.regular.size else movement.CHANCES
+def movement_prior(history: Floats) -> Floats:
+    """The prior over the movement models, estimated from a list's regular sellers."""
+    estimator = CrostonEstimator(history)
+    regular = estimator.regular
+    return movement.empirical_prior(estimator.demand[regular]) if regular.size else movement.PRIOR

@@ -8,22 +8,26 @@ import numpy as np
 from xlstock.arrays import Floats, Indices, Mask, Reals
 from xlstock.forecast.law_choice import suitable_law
 from xlstock.forecast.sales import net_of_returns, uncapped
-from xlstock.forecast.standing.discounting import Estimate, Histories, Settings, movement_chances
-from xlstock.forecast.standing.learning import learn, periods_ahead, sample_of, teaches
-from xlstock.forecast.standing.movement import CHANCES
+from xlstock.forecast.standing.discounting import CrostonEstimator, Estimate, Hyperparameters, movement_prior
+from xlstock.forecast.standing.learning import can_learn_from, periods_ahead, systematic_sample, tune
+from xlstock.forecast.standing.movement import PRIOR
 from xlstock.laws import Process
 from xlstock.laws.demand import GAMMA
 
 # Syntetos and Boylan's bounds on the periods between demands, and on the sizes' variance over their squared mean.
 INTERMITTENT = 1.32
 ERRATIC = 0.49
-FEWEST_EXAMPLES = 10
+# Reactivation is learnt from no fewer articles than this, and none counts for more than so many times its estimate.
+MIN_EXAMPLES = 10
+MAX_REVIVAL = 5
 # A movement is named when it is this likely and, if it is a trend, takes the mean this far from the history's.
-PLAIN_CHANCE = 0.95
-PLAIN_CHANGE = 1.15
+CLEAR_PROBABILITY = 0.95
+CLEAR_CHANGE = 1.15
 
 
 class DemandClass(IntEnum):
+    """Syntetos and Boylan's four classes of demand, and three more: new, discontinued and never sold."""
+
     SMOOTH = 0
     ERRATIC = 1
     INTERMITTENT = 2
@@ -38,7 +42,9 @@ CLASSES = tuple(kind.name.lower().replace("_", " ") for kind in DemandClass)
 
 @dataclass(frozen=True)
 class Fit:
-    """`law` is a position in LAWS, and `demand_class` a DemandClass. The mean is NaN where nothing can be estimated.
+    """Each article's fitted demand law, its class, and what stands out in its history.
+
+    `law` is a position in LAWS, and `demand_class` a DemandClass. The mean is NaN where nothing can be estimated.
 
     `trend` is 1 where demand has plainly risen and -1 where it has fallen; `swings` marks a season or passing swings.
     `leaning` is the factor by which the rest of the list has moved the mean.
@@ -55,14 +61,16 @@ class Fit:
 
     def process(self, index: Indices, cover: Reals) -> Process:
         """Those articles' demand, for a level that has to last `cover` periods."""
-        found = self.estimate
-        return Process(self.law[index], found.mean[index], found.sd[index], found.error_over(cover, index))
+        estimate = self.estimate
+        return Process(self.law[index], estimate.mean[index], estimate.sd[index], estimate.error_over(cover, index))
 
 
 @dataclass(frozen=True)
-class _SecondLives:
-    """The share of periods in which an article that had no demand has one, and its size; and the share of its
-    estimate that an article which seemed to have ended goes on to meet.
+class _Reactivation:
+    """The demand to expect of articles that never sold, or that seem to have ended.
+
+    One that never sold has a demand of `size` in a `share` of periods. One that seemed to have ended goes on to meet
+    the share `revival` of its estimate.
     """
 
     share: float = 0.0
@@ -71,88 +79,98 @@ class _SecondLives:
 
     @property
     def mean(self) -> float:
+        """The mean demand per period of an article that never sold."""
         return self.share * self.size
 
     @property
     def sd(self) -> float:
-        """With sizes that follow a geometric law."""
+        """The sd of that demand, with sizes that follow a geometric law."""
         return float(np.sqrt(self.mean * (2 * self.size - 1 if self.size > 1 else self.size)))
 
 
-def _second_lives(sample: Floats, settings: Settings) -> _SecondLives:
+def _reactivation(sample: Floats, parameters: Hyperparameters) -> _Reactivation:
     """What followed, in this list's own past, for articles that had no demand or that seemed to have ended.
 
     With too few examples, neither is expected to sell again.
     """
     ahead = periods_ahead(sample.shape[1])
     sample = sample[~np.isnan(sample[:, -ahead:]).any(axis=1)]
-    if not teaches(sample):
-        return _SecondLives()
-    earlier = Histories(sample[:, :-ahead])
-    later = sample[:, -ahead:]
-    woken = later[(earlier.demands == 0) & (earlier.periods > 0)]
+    if not can_learn_from(sample):
+        return _Reactivation()
+    train = CrostonEstimator(sample[:, :-ahead])
+    test = sample[:, -ahead:]
+    after_no_demand = test[(train.demand_count == 0) & (train.periods > 0)]
     share = 0.0
     size = 1.0
     revival = 0.0
-    if len(woken) >= FEWEST_EXAMPLES and woken.any():
-        share = float(np.mean(woken > 0))
-        size = float(np.median(woken[woken > 0]))
-    if earlier.ended.sum() >= FEWEST_EXAMPLES:
-        met = later.mean(axis=1)[earlier.ended] / np.maximum(earlier.estimate(settings).mean[earlier.ended], 1e-100)
-        revival = min(float(np.mean(np.minimum(met, 5))), 1.0)
-    return _SecondLives(share, size, revival)
+    if len(after_no_demand) >= MIN_EXAMPLES and after_no_demand.any():
+        share = float(np.mean(after_no_demand > 0))
+        size = float(np.median(after_no_demand[after_no_demand > 0]))
+    if train.ended.sum() >= MIN_EXAMPLES:
+        estimated = np.maximum(train.estimate(parameters).mean[train.ended], 1e-100)
+        actual_over_estimate = test.mean(axis=1)[train.ended] / estimated
+        revival = min(float(np.mean(np.minimum(actual_over_estimate, MAX_REVIVAL))), 1.0)
+    return _Reactivation(share, size, revival)
 
 
-def _plain_movement(found: Histories) -> tuple[Floats, Mask]:
-    trend = np.zeros(found.demands.size)
-    swings = np.zeros(found.demands.size, dtype=bool)
-    rows = found.regular
+def _clear_movement(estimator: CrostonEstimator) -> tuple[Floats, Mask]:
+    """Each article's clear trend (1, -1 or 0), and whether it clearly has a season or passing swings."""
+    trend = np.zeros(estimator.demand_count.size)
+    swings = np.zeros(estimator.demand_count.size, dtype=bool)
+    rows = estimator.regular
     if rows.size:
-        change = np.log(found.outlook.size * found.demands[rows] / found.demand.sum(axis=1)[rows])
-        trend[rows] = np.sign(change) * (np.abs(change) > np.log(PLAIN_CHANGE)) * (found.outlook.moves > PLAIN_CHANCE)
-        swings[rows] = found.outlook.swings > PLAIN_CHANCE
-    return trend * ~found.ended, swings & ~found.ended
+        moving = estimator.movement_forecast
+        change = np.log(moving.size * estimator.demand_count[rows] / estimator.demand.sum(axis=1)[rows])
+        clear = (np.abs(change) > np.log(CLEAR_CHANGE)) & (moving.move_probability > CLEAR_PROBABILITY)
+        trend[rows] = np.sign(change) * clear
+        swings[rows] = moving.swing_probability > CLEAR_PROBABILITY
+    return trend * ~estimator.ended, swings & ~estimator.ended
 
 
-def _demand_classes(found: Histories) -> Indices:
-    rare = found.periods > INTERMITTENT * found.demands
-    uneven = (found.spread.own > ERRATIC) & (found.demands > 1)
+def _demand_classes(estimator: CrostonEstimator) -> Indices:
+    """Each article's DemandClass."""
+    intermittent = estimator.periods > INTERMITTENT * estimator.demand_count
+    erratic = (estimator.spread.own > ERRATIC) & (estimator.demand_count > 1)
     first_that_holds = {
-        DemandClass.NO_DEMAND: found.demands == 0,
-        DemandClass.DISCONTINUED: found.ended,
-        DemandClass.NEW: found.new,
-        DemandClass.LUMPY: rare & uneven,
-        DemandClass.INTERMITTENT: rare,
-        DemandClass.ERRATIC: uneven,
+        DemandClass.NO_DEMAND: estimator.demand_count == 0,
+        DemandClass.DISCONTINUED: estimator.ended,
+        DemandClass.NEW: estimator.new,
+        DemandClass.LUMPY: intermittent & erratic,
+        DemandClass.INTERMITTENT: intermittent,
+        DemandClass.ERRATIC: erratic,
     }
     return np.select(list(first_that_holds.values()), list(first_that_holds), DemandClass.SMOOTH)
 
 
 def fit(history: Floats, offered: Floats | None = None) -> Fit:
-    """Each article's demand. Where sales reached the stock `offered`, demand is taken to have been that or more."""
+    """Fit a demand law to each article's history.
+
+    Where sales reached the stock `offered`, demand is taken to have been that or more.
+    """
     sales = net_of_returns(history)
     fractional = np.any(sales > np.floor(sales), axis=1)
-    behind = uncapped(sales, offered)
-    sample = sample_of(behind.demand)
-    settings = learn(sample)
-    found = Histories(behind.demand, behind.hidden, movement_chances(sample) if teaches(sample) else CHANCES)
-    estimate = found.estimate(settings)
-    second_lives = _second_lives(sample, settings)
-    going_on = np.where(found.ended, second_lives.revival, 1.0)
-    idle = found.demands == 0
-    mean = np.where(idle, second_lives.mean, estimate.mean * going_on)
-    sd = np.where(idle, second_lives.sd, estimate.sd * np.sqrt(going_on))
-    errors = np.where(idle, second_lives.mean, estimate.errors * np.sqrt(going_on))
-    trend, swings = _plain_movement(found)
+    uncensored = uncapped(sales, offered)
+    sample = systematic_sample(uncensored.demand)
+    parameters = tune(sample)
+    prior = movement_prior(sample) if can_learn_from(sample) else PRIOR
+    estimator = CrostonEstimator(uncensored.demand, uncensored.hidden, prior)
+    estimate = estimator.estimate(parameters)
+    reactivation = _reactivation(sample, parameters)
+    survival = np.where(estimator.ended, reactivation.revival, 1.0)
+    never_sold = estimator.demand_count == 0
+    mean = np.where(never_sold, reactivation.mean, estimate.mean * survival)
+    sd = np.where(never_sold, reactivation.sd, estimate.sd * np.sqrt(survival))
+    errors = np.where(never_sold, reactivation.mean, estimate.errors * np.sqrt(survival))
+    trend, swings = _clear_movement(estimator)
     return Fit(
         law=np.where(fractional, GAMMA, suitable_law(mean, sd)),
         estimate=Estimate(
-            np.where(found.periods > 0, mean, np.nan), sd * (sd > 1e-9 * mean), errors * (errors > 1e-9 * mean)
+            np.where(estimator.periods > 0, mean, np.nan), sd * (sd > 1e-9 * mean), errors * (errors > 1e-9 * mean)
         ),
         trend=trend,
         swings=swings,
-        leaning=np.where(found.ended, 1.0, found.leaning(settings)),
-        demand_class=_demand_classes(found),
-        periods=found.periods,
-        capped=behind.capped,
+        leaning=np.where(estimator.ended, 1.0, estimator.shrinkage_factor(parameters)),
+        demand_class=_demand_classes(estimator),
+        periods=estimator.periods,
+        capped=uncensored.capped,
     )

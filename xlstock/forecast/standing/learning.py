@@ -1,4 +1,4 @@
-"""Learning the estimator's settings from a list's own past.
+"""Learning the estimator's hyperparameters by backtests on a list's own past.
 
 Each candidate estimates from earlier periods and sets levels, which are scored on the periods that followed by the
 quantile loss, at several service levels and lead times. Nothing here is fitted to any other data.
@@ -9,145 +9,139 @@ from dataclasses import astuple, dataclass, replace
 from functools import cache
 
 import numpy as np
-from scipy import special
 
 from xlstock.arrays import Floats
-from xlstock.forecast.standing.discounting import Histories, Settings, movement_chances
+from xlstock.forecast.quantiles import GammaQuantiles
+from xlstock.forecast.standing.discounting import CrostonEstimator, Hyperparameters, movement_prior
 
+# The sample that is learnt from has about so many cells, within these numbers of articles.
 SAMPLE_CELLS = 300_000
+MIN_SAMPLE = 300
+MAX_SAMPLE = 5000
+# Levels are scored at these services and covers, on at most so many windows of the held-out periods.
 SERVICES = np.array([0.9, 0.95, 0.98])
+COVERS = (2, 8)
+WINDOWS = 12
+# An article is backtested only if it has so many periods before the split.
+MIN_TRAIN_PERIODS = 3
 # With less than this nothing is learnt, and each article is fitted on its own.
-FEWEST_PERIODS = 8
-FEWEST_ARTICLES = 25
+MIN_PERIODS = 8
+MIN_ARTICLES = 25
 # A list of this many articles weighs as much as the defaults do.
 DEFAULTS_WEIGHT = 15.0
 
 
 @dataclass(frozen=True)
-class _Ladder:
-    """The values that a setting may take, and the share of the loss that a step along them must save."""
+class _Grid:
+    """The values that a hyperparameter may take, and the share of the loss that a step along them must save."""
 
     values: tuple[float, ...]
-    least_gain: float
+    min_gain: float
 
 
-_FADINGS = _Ladder((0.0, 0.01, 0.02, 0.04, 0.07, 0.11, 0.17, 0.25, 0.4), least_gain=1e-3)
+_DISCOUNTS = _Grid((0.0, 0.01, 0.02, 0.04, 0.07, 0.11, 0.17, 0.25, 0.4), min_gain=1e-3)
 # The last four only scale the answer, and a few huge demands always favour more, so they need plainer evidence.
-LADDERS = {
-    "fading": _FADINGS,
-    "size_fading": _FADINGS,
-    "shared_periods": _Ladder((0.0, 3.0, 10.0, 30.0, 100.0, 300.0), least_gain=1e-4),
-    "shared_sizes": _Ladder((0.0, 0.2, 0.35, 0.5, 1.0, 2.0), least_gain=1e-4),
-    "shared_spread": _Ladder((0.0, 3.0, 10.0, 30.0, 100.0), least_gain=1e-4),
-    "tempering": _Ladder((0.0, 0.3, 0.6, 1.0), least_gain=1e-4),
-    "widening": _Ladder((0.1, 0.25, 0.5, 0.75, 1.0, 1.3, 1.7, 2.3, 3.0), least_gain=5e-3),
-    "wander": _Ladder((0.0, 0.5, 1.0, 2.0, 4.0), least_gain=5e-3),
-    "drift": _Ladder((0.0, 0.03, 0.06, 0.1, 0.15, 0.22, 0.32, 0.45), least_gain=5e-3),
-    "growth": _Ladder((0.7, 0.8, 0.9, 0.95, 1.0, 1.03, 1.07, 1.15), least_gain=5e-3),
+GRIDS = {
+    "frequency_discount": _DISCOUNTS,
+    "size_discount": _DISCOUNTS,
+    "frequency_shrinkage": _Grid((0.0, 3.0, 10.0, 30.0, 100.0, 300.0), min_gain=1e-4),
+    "size_shrinkage": _Grid((0.0, 0.2, 0.35, 0.5, 1.0, 2.0), min_gain=1e-4),
+    "spread_shrinkage": _Grid((0.0, 3.0, 10.0, 30.0, 100.0), min_gain=1e-4),
+    "skew_shrinkage": _Grid((0.0, 0.3, 0.6, 1.0), min_gain=1e-4),
+    "variance_factor": _Grid((0.1, 0.25, 0.5, 0.75, 1.0, 1.3, 1.7, 2.3, 3.0), min_gain=5e-3),
+    "error_factor": _Grid((0.0, 0.5, 1.0, 2.0, 4.0), min_gain=5e-3),
+    "drift_sd": _Grid((0.0, 0.03, 0.06, 0.1, 0.15, 0.22, 0.32, 0.45), min_gain=5e-3),
+    "growth": _Grid((0.7, 0.8, 0.9, 0.95, 1.0, 1.03, 1.07, 1.15), min_gain=5e-3),
 }
+# The passes of the coordinate search over all the hyperparameters.
 ROUNDS = 4
 
-_SHAPES = np.linspace(-9, 6, 121)
+_QUANTILES = GammaQuantiles(SERVICES)
 
 
-class RoughLevels:
-    """Levels for some services under a gamma law: close to the whole-unit laws, and far quicker."""
-
-    def __init__(self, services: Floats) -> None:
-        shapes = np.exp(_SHAPES)
-        self._scores = (special.gammaincinv(shapes, services[:, None]) - shapes) / np.exp(_SHAPES / 2)
-
-    def __call__(self, mean: Floats, variance: Floats) -> Floats:
-        """A row for each service."""
-        shape = np.log(np.maximum(mean, 1e-100) ** 2 / np.maximum(variance, 1e-200))
-        place = np.clip((shape - _SHAPES[0]) / (_SHAPES[1] - _SHAPES[0]), 0, _SHAPES.size - 1.001)
-        below = place.astype(int)
-        scores = self._scores.take(below, axis=1)
-        scores += (place - below) * (self._scores.take(below + 1, axis=1) - scores)
-        return np.maximum(mean + np.sqrt(variance) * scores, 0.0)
-
-
-_rough_levels = RoughLevels(SERVICES)
-
-
-class _Replay:
-    """One split of the past into what was known and what followed."""
+class _Backtest:
+    """One split of the past into the periods that are trained on and the held-out ones that followed."""
 
     def __init__(self, history: Floats, split: int, end: int) -> None:
-        earlier = history[:, :split]
-        later = history[:, split:end]
-        usable = (np.sum(~np.isnan(earlier), axis=1) >= 3) & (earlier > 0).any(axis=1) & ~np.isnan(later).any(axis=1)
-        earlier = earlier[usable]
-        later = later[usable]
-        self.count = len(earlier)
-        self.histories = Histories(earlier, chances=movement_chances(earlier))
-        totals = np.pad(np.cumsum(later, axis=1), ((0, 0), (1, 0)))
-        scale = np.nanmean(earlier, axis=1) + 1 / split
+        train = history[:, :split]
+        test = history[:, split:end]
+        usable = (np.sum(~np.isnan(train), axis=1) >= MIN_TRAIN_PERIODS) & (train > 0).any(axis=1)
+        usable &= ~np.isnan(test).any(axis=1)
+        train = train[usable]
+        test = test[usable]
+        self.count = len(train)
+        self.estimator = CrostonEstimator(train, prior=movement_prior(train))
+        totals = np.pad(np.cumsum(test, axis=1), ((0, 0), (1, 0)))
+        scale = np.nanmean(train, axis=1) + 1 / split
         self.covers = []
-        for cover in sorted({min(span, max(later.shape[1] * 2 // 3, 1)) for span in (2, 8)}):
+        for cover in sorted({min(span, max(test.shape[1] * 2 // 3, 1)) for span in COVERS}):
             sums = totals[:, cover:] - totals[:, :-cover]
-            sums = sums[:, np.unique(np.linspace(0, sums.shape[1] - 1, 12).astype(int))]
+            sums = sums[:, np.unique(np.linspace(0, sums.shape[1] - 1, WINDOWS).astype(int))]
             self.covers.append((cover, sums.T.astype(np.float32, order="C"), 1 / np.sqrt(scale * cover)))
 
-    def loss(self, settings: Settings) -> float:
-        found = self.histories.estimate(settings)
+    def loss(self, parameters: Hyperparameters) -> float:
+        """The scaled quantile (pinball) loss per article of the levels that those hyperparameters set."""
+        estimate = self.estimator.estimate(parameters)
         loss = 0.0
         for cover, sums, weight in self.covers:
-            error = found.error_over(cover, slice(None))
-            levels = _rough_levels(found.mean * cover, found.sd**2 * cover + (error * cover) ** 2)
+            error = estimate.error_over(cover, slice(None))
+            levels = _QUANTILES(estimate.mean * cover, estimate.sd**2 * cover + (error * cover) ** 2)
             reached = np.maximum(sums, levels[:, None].astype(np.float32)).mean(axis=1) - sums.mean(axis=0)
             loss += np.sum(reached - SERVICES[:, None] * (levels - sums.mean(axis=0)), axis=0) @ weight
         return loss / self.count
 
 
-def sample_of(history: Floats) -> Floats:
-    """Articles spread evenly from the slowest to the fastest, whatever the order of the rows."""
+def systematic_sample(history: Floats) -> Floats:
+    """A sample of articles spread evenly from the slowest to the fastest, whatever the order of the rows."""
     count, periods = history.shape
     keys = np.where(history > 0, history, 0.0) @ (1 + np.sqrt(np.arange(periods) + 0.5) / periods)
-    size = min(count, max(SAMPLE_CELLS // periods, 300), 5000)
+    size = min(count, max(SAMPLE_CELLS // periods, MIN_SAMPLE), MAX_SAMPLE)
     return history[np.argsort(keys)[np.linspace(0, count - 1, size).astype(int)]]
 
 
 def periods_ahead(periods: int) -> int:
-    """How many of the latest periods a replay holds back."""
+    """How many of the latest periods a backtest holds out."""
     return max(periods // 4, 2)
 
 
-def teaches(sample: Floats) -> bool:
+def can_learn_from(sample: Floats) -> bool:
     """Whether a list is large enough to learn from."""
-    return sample.shape[1] >= FEWEST_PERIODS and len(sample) >= FEWEST_ARTICLES
+    return sample.shape[1] >= MIN_PERIODS and len(sample) >= MIN_ARTICLES
 
 
-def _climbed(settings: Settings, name: str, direction: int, loss: Callable[[Settings], float]) -> Settings:
-    """With one setting moved along its ladder for as long as each step pays."""
-    ladder = LADDERS[name]
-    while 0 <= (rung := ladder.values.index(getattr(settings, name)) + direction) < len(ladder.values):
-        trial = replace(settings, **{name: ladder.values[rung]})
-        if not loss(trial) < loss(settings) * (1 - ladder.least_gain):
+def _line_search(
+    parameters: Hyperparameters, name: str, direction: int, loss: Callable[[Hyperparameters], float]
+) -> Hyperparameters:
+    """Move one hyperparameter along its grid for as long as each step lowers the loss enough."""
+    grid = GRIDS[name]
+    while 0 <= (position := grid.values.index(getattr(parameters, name)) + direction) < len(grid.values):
+        trial = replace(parameters, **{name: grid.values[position]})
+        if not loss(trial) < loss(parameters) * (1 - grid.min_gain):
             break
-        settings = trial
-    return settings
+        parameters = trial
+    return parameters
 
 
-def learn(sample: Floats) -> Settings:
-    """The settings that would have served this list best, by steps from the defaults."""
+def tune(sample: Floats) -> Hyperparameters:
+    """The hyperparameters with the least backtest loss, by coordinate search, shrunk towards the defaults."""
     periods = sample.shape[1]
-    if not teaches(sample):
-        fading = min(Settings.fading, 1 / periods)
-        return Settings(fading, fading)
+    if not can_learn_from(sample):
+        discount = min(Hyperparameters.frequency_discount, 1 / periods)
+        return Hyperparameters(discount, discount)
     ahead = periods_ahead(periods)
-    replays = [_Replay(sample, end - ahead, end) for end in (periods, periods - ahead // 2)]
-    replays = [replay for replay in replays if replay.count]
-    if not replays:
-        return Settings()
+    backtests = [_Backtest(sample, end - ahead, end) for end in (periods, periods - ahead // 2)]
+    backtests = [backtest for backtest in backtests if backtest.count]
+    if not backtests:
+        return Hyperparameters()
 
     @cache
-    def loss(settings: Settings) -> float:
-        return sum(replay.loss(settings) for replay in replays)
+    def loss(parameters: Hyperparameters) -> float:
+        return sum(backtest.loss(parameters) for backtest in backtests)
 
-    best = Settings()
+    best = Hyperparameters()
     for _ in range(ROUNDS):
-        for name in LADDERS:
-            best = _climbed(_climbed(best, name, 1, loss), name, -1, loss)
-    trust = replays[0].count / (replays[0].count + DEFAULTS_WEIGHT)
-    return Settings(*(usual + trust * (learnt - usual) for usual, learnt in zip(astuple(Settings()), astuple(best))))
+        for name in GRIDS:
+            best = _line_search(_line_search(best, name, 1, loss), name, -1, loss)
+    credibility = backtests[0].count / (backtests[0].count + DEFAULTS_WEIGHT)
+    pairs = zip(astuple(Hyperparameters()), astuple(best))
+    return Hyperparameters(*(default + credibility * (learnt - default) for default, learnt in pairs))
