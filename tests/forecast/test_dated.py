@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import xlstock
-from xlstock.forecast.dated import forecast as coming
+from xlstock.forecast.dated import forecast as dated
 from xlstock.forecast.dated.panel import Seasons
 from xlstock.forecast.sales import uncapped
 
@@ -17,7 +17,7 @@ PEAK = np.where(np.arange(52) == 50, 200, 20)
 
 
 def forecast(history, horizon, seasons, **more):
-    return coming.forecast(uncapped(np.atleast_2d(history).astype(float), None), horizon, seasons, **more)
+    return dated.forecast(uncapped(np.atleast_2d(history).astype(float), None), horizon, seasons, **more)
 
 
 def drawn(means, seed=0):
@@ -88,6 +88,24 @@ def test_a_promotion_stays_out_of_the_base():
     assert found.means[0] == pytest.approx([100, 500, 100], rel=0.15)
 
 
+def test_promotions_stay_aligned_when_the_oldest_periods_are_dropped():
+    known = max(dated.MAX_YEARS * MONTHS.year, dated.MIN_PERIODS) + 31
+    promotions = (np.random.default_rng(1).random((5, known + 6)) < 0.2) * 1.0
+    promotions[:, known:] = [0, 1, 0, 0, 1, 0]
+    means = 100 + 300 * promotions
+    found = forecast(drawn(means[:, :known]), 6, MONTHS, promotions=promotions)
+    assert found.means == pytest.approx(means[:, known:], rel=0.15)
+
+
+@pytest.mark.parametrize("mean", [0.5, 5000.0])
+def test_fractional_demand_has_its_variance_in_its_own_unit(mean):
+    """Independent gamma demand with an sd of a fifth of its mean, whose variances add up over a span."""
+    variance = (mean / 5) ** 2
+    found = forecast(np.random.default_rng(0).gamma(25, mean / 25, (40, 60)), 4, Seasons())
+    assert found.period_variances.mean(axis=0) == pytest.approx(variance, rel=0.3)
+    assert found.variances.mean(axis=0) == pytest.approx(variance * np.arange(5), rel=0.3)
+
+
 def test_the_spread_of_a_sum_has_the_errors_correlation_in_it():
     """Where the level wanders, six periods' errors do not cancel out."""
     rng = np.random.default_rng(0)
@@ -116,7 +134,7 @@ def test_low_and_high_hold_nine_periods_in_ten():
 
 
 def test_the_order_of_the_rows_changes_nothing(monkeypatch):
-    monkeypatch.setattr(coming, "PART_CELLS", 1)
+    monkeypatch.setattr(dated, "PART_CELLS", 1)
     rng = np.random.default_rng(0)
     history = drawn(rng.lognormal(2, 1, (600, 1)) * np.ones(30))
     shuffled = rng.permutation(600)
