@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 from openpyxl.utils.datetime import to_excel
 
-from xlstock.cli.jobs import EXAMPLE_FIRM
+from xlstock.lists.examples import EXAMPLE_FIRM
 from xlstock.templates.ledger import PREFIX as LEDGER
 
 ROOT = Path(__file__).parents[1]

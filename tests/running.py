@@ -7,7 +7,8 @@ from types import SimpleNamespace
 import pytest
 import xlsxwriter
 
-from xlstock.cli import arguments, jobs, main
+from xlstock.cli import arguments, main
+from xlstock.runs.job import job_of
 
 
 def write_workbook(path, sheets):
@@ -65,7 +66,8 @@ def read(tmp_path, monkeypatch):
 
     def articles(content, *flags, job="plan", **more):
         paths = [str(saved(tmp_path, name, content)) for name, content in ({"in": content} | more).items()]
-        found = jobs.read(arguments([job, *paths, *flags])).articles
+        args = arguments([job, *paths, *flags])
+        found = job_of(job, args.files, args.flags).read().articles
         history = found.history
         return SimpleNamespace(
             articles=found,

@@ -8,7 +8,7 @@ import zipfile
 from tests.books import ROOT
 
 LAYERS = [
-    *("errors", "arrays", "findings", "files", "progress"),
+    *("errors", "arrays", "findings", "files", "progress", "threads"),
     *("xlsx", "laws", "forecast", "models", "functions", "udfs"),
     *("lists", "planner", "reports", "runs", "templates", "hosts", "cli", "generate"),
 ]
@@ -25,7 +25,7 @@ def test_imports_point_up_the_layers():
 
 
 def test_the_planner_sees_no_cell_of_a_list():
-    typed = {"articles", "remarks", "roles", "cells.units"}
+    typed = {"articles", "remarks", "roles", "calendar", "cells.units"}
     for path, source in SOURCES.items():
         assert path.parts[0] != "planner" or set(re.findall(r"from xlstock\.lists\.([\w.]+)", source)) <= typed, path
 

@@ -1,8 +1,11 @@
 """Opening a user's file, and writing ours without harming any."""
 
+import ctypes
 import os
+import stat
+import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from xlstock.errors import XlstockError
@@ -76,14 +79,37 @@ def check_target(target: Path, inputs: Sequence[Path], overwrite: bool, suffixes
         raise XlstockError(f"{target.name} exists; choose another name, or add --overwrite")
 
 
+def _take_the_place_of(target: Path, draft: Path) -> None:
+    """Replace a file, so that no more people can read it than before."""
+    if sys.platform == "win32":
+        # Unlike a rename, this keeps the file's access list.
+        if not ctypes.windll.kernel32.ReplaceFileW(str(target), str(draft), None, 0, None, None):
+            raise ctypes.WinError()
+        return
+    old = target.stat()
+    mode = stat.S_IMODE(old.st_mode)
+    try:
+        os.chown(draft, old.st_uid if os.geteuid() == 0 else -1, old.st_gid)
+    except OSError:
+        mode &= ~stat.S_IRWXG
+    # Some shared drives keep no permissions, and refuse to set any.
+    with suppress(OSError):
+        draft.chmod(mode)
+    draft.replace(target)
+
+
 @contextmanager
 def whole_or_nothing(target: Path) -> Iterator[Path]:
-    """A draft to write to, which becomes the target only once it is complete."""
-    draft = target.with_name(f".{target.stem}.{os.getpid()}.part")
+    """A draft to write to, which becomes the target only once it is complete. A link stays a link."""
+    real = Path(os.path.realpath(target)) if target.is_symlink() else target
+    draft = real.with_name(f".{real.stem}.{os.getpid()}.part")
     try:
-        draft.touch()
+        draft.touch(0o600 if real.is_file() else 0o666)
         yield draft
-        draft.replace(target)
+        if real.is_file():
+            _take_the_place_of(real, draft)
+        else:
+            draft.replace(real)
     except OSError as error:
         advice = "; if it is open in Excel, close it" if isinstance(error, PermissionError) else ""
         raise XlstockError(f"{target.name} could not be written ({error.strerror}){advice}") from None

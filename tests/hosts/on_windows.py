@@ -14,9 +14,9 @@ from simulated_excel import METHODS, Com, excel_with
 from win32com.server import exception, policy, util
 
 from xlstock import functions
-from xlstock.cli.jobs import EXAMPLE_FIRM
 from xlstock.hosts.excel import addin
 from xlstock.hosts.excel.probe import Server
+from xlstock.lists.examples import EXAMPLE_FIRM
 
 ADDIN = Path(os.environ["APPDATA"], "Microsoft/Excel/XLSTART", addin.NAME)
 NAMES = ["Item"]

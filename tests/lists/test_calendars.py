@@ -196,7 +196,7 @@ def test_today_ends_the_history(read):
 def test_days_and_periods_convert_both_ways(unit):
     calendar = Calendar(unit, MONDAY.toordinal())
     days = np.array([day.toordinal() for day in dates(MONDAY, [1] * 800) if day.weekday() < 5])
-    assert calendar.day_at(calendar.periods_until(days)).tolist() == days.tolist()
+    assert calendar.date_at(calendar.periods_until(days)).tolist() == days.tolist()
 
 
 def test_a_month_is_a_calendar_month_and_a_weekend_no_working_day():

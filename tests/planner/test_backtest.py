@@ -4,7 +4,7 @@ import pytest
 
 import xlstock
 from tests.planner.lists import listed
-from xlstock.cli import EXAMPLE
+from xlstock.lists.examples import EXAMPLE
 
 
 def test_a_backtest_matches_a_replay_by_hand(run):

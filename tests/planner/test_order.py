@@ -7,7 +7,7 @@ from scipy import stats
 
 import xlstock
 from tests.planner.lists import listed, months, weeks
-from xlstock.cli import EXAMPLE
+from xlstock.lists.examples import EXAMPLE
 
 # Ten a month for certain, from January 2023 to December 2024.
 CERTAIN = [10] * 24

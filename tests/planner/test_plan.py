@@ -3,7 +3,8 @@ import openpyxl
 import pytest
 
 import xlstock
-from xlstock.cli import EXAMPLE, main
+from xlstock.cli import main
+from xlstock.lists.examples import EXAMPLE
 
 
 def level(mean, sd, target=0.95, measure="cycle", review=1, lead=0, law="negbin"):

@@ -5,7 +5,7 @@ from scipy import stats
 
 import xlstock
 from tests.planner.lists import listed
-from xlstock.cli import EXAMPLE
+from xlstock.lists.examples import EXAMPLE
 
 PARTS = (
     "part,class,used,periods,price,allowance,scrap value\nA,x,0,4,900,5,400\n"

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.released.surface import RECORD, surface
-from xlstock.cli.jobs import EXAMPLE_FIRM
+from xlstock.lists.examples import EXAMPLE_FIRM
 
 HERE = Path(__file__).parent
 FLAGS = "--service", "98", "--review", "2w", "--budget", "9000"

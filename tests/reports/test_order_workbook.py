@@ -10,7 +10,7 @@ from scipy import stats
 
 from tests.books import firm_sheets
 from tests.planner.lists import listed
-from xlstock.cli import EXAMPLE
+from xlstock.lists.examples import EXAMPLE
 from xlstock.templates.formulas import calculate
 
 CERTAIN = [[10] * 24] * 6

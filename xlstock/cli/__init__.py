@@ -8,11 +8,10 @@ from pathlib import Path
 
 from xlstock import __version__, files
 from xlstock.cli import jobs
-from xlstock.cli.jobs import EXAMPLE
 from xlstock.errors import XlstockError
 from xlstock.runs import flags, settings
 
-__all__ = ["EXAMPLE", "arguments", "commands_of", "main", "parser"]
+__all__ = ["arguments", "commands_of", "main", "parser"]
 
 
 def _new(args: argparse.Namespace) -> int:
@@ -62,7 +61,7 @@ def parser() -> argparse.ArgumentParser:
         return added
 
     flags.for_order(command("order", "forecast the coming periods, and say what to order today", jobs.run))
-    flags.for_plan(command("plan", "give a standing level and an order for every article of a list", jobs.run))
+    flags.for_plan(command("plan", "give each article a standing level, for a system that orders by itself", jobs.run))
     flags.for_backtest(command("backtest", "plan from a list's earlier periods and replay the later ones", jobs.run))
     flags.for_spares(command("spares", "give the allowances for a kit of spare parts", jobs.run))
 
@@ -90,21 +89,15 @@ def commands_of(top: argparse.ArgumentParser) -> dict[str, argparse.ArgumentPars
 
 
 def arguments(words: Sequence[str]) -> argparse.Namespace:
-    """With any saved settings filled in. Files may stand anywhere among the flags."""
+    """The parsed words; for a list's command, with its `flags` as typed. Files may stand anywhere among the flags."""
     top = parser()
     commands = commands_of(top)
     if not words or words[0] not in commands:
         return top.parse_args(words)
     name, *rest = words
     args = commands[name].parse_intermixed_args(rest, argparse.Namespace(command=name))
-    if not hasattr(args, "settings"):
-        return args
-    args.flags = settings.typed_flags(commands[name], rest)
-    if args.settings:
-        args.flags = settings.merged(settings.read_settings(args.settings, name, commands), args.flags)
-        from_flags = commands[name].parse_args(settings.as_words(args.flags))
-        for flag in args.flags:
-            setattr(args, flag.replace("-", "_"), getattr(from_flags, flag.replace("-", "_")))
+    if name in flags.ADDERS:
+        args.flags = settings.typed_flags(name, rest)
     return args
 
 

@@ -29,7 +29,7 @@ from xlstock.functions.arguments import (
 )
 from xlstock.functions.declaration import Arg, Domain, Function, Rows, Shape, declarer
 from xlstock.laws import is_whole
-from xlstock.laws.path import Path
+from xlstock.laws.path import Path, PathTables
 from xlstock.models import classes
 from xlstock.models.reorder import lots, points
 from xlstock.models.review.periodic import Cycle, cycle_service_level, fill_rate_level
@@ -254,7 +254,8 @@ def stock_cover(stock: Floats, forecasts: Rows) -> Floats:
     stock, index = np.broadcast_arrays(stock, forecasts.index)
     rows = forecasts.table[index.ravel()]
     totals = np.pad(np.cumsum(rows, axis=1), ((0, 0), (1, 0)))
-    certain = Path(np.zeros(index.size, dtype=int), totals, 0 * totals, rows.mean(axis=1), np.zeros(index.size))
+    tables = PathTables.of_certain(totals, rows.mean(axis=1))
+    certain = Path(tables, np.arange(index.size), law=np.zeros(index.size, dtype=int), start=np.zeros(index.size))
     cover = np.where(stock < 0, 0.0, certain.time_to_sell(stock.ravel()).reshape(stock.shape))
     require(np.isfinite(cover), "the forecasts are all 0, so the stock never runs out")
     return cover

@@ -8,7 +8,7 @@ from xlstock.arrays import Floats, blank_rows
 from xlstock.errors import require
 from xlstock.forecast.dated import seasons as seasonal
 from xlstock.forecast.dated.forecast import Forecast, forecast
-from xlstock.forecast.dated.paths import MOST_PERIODS, horizon_for, path_of
+from xlstock.forecast.dated.paths import MOST_PERIODS, horizon_for, path_of, tables_of
 from xlstock.forecast.law_choice import law_for
 from xlstock.forecast.sales import net_of_returns, uncapped
 from xlstock.functions.arguments import LEAD_TIME, MEASURE, REVIEW, TARGET
@@ -18,6 +18,7 @@ from xlstock.functions.history import HISTORY, check_not_blank
 from xlstock.laws import Demand
 from xlstock.laws.search import rounded_up
 from xlstock.models.review.periodic import target_level
+from xlstock.threads import one_thread
 
 FUNCTIONS: list[Function] = []
 declare = declarer(FUNCTIONS)
@@ -35,6 +36,7 @@ EXAMPLE = [20, 24, 31, 45, 22, 25, 33, 48, 23, 27, 35, 50]
 TAIL = 0.05
 
 
+@one_thread()
 def _forecast(history: Rows, season: Floats, horizon: int, needed: int) -> Forecast:
     """For each answer. The whole range is forecast together, once for each season that is asked for."""
     check_not_blank(history.table, history.index)
@@ -94,5 +96,5 @@ def next_level(
     cover = lead_time + review
     horizon = horizon_for(max(cover.size, len(history.table)), cover.max(), in_a_year=12)
     found = _forecast(history, np.broadcast_to(season, shape), horizon, needed=int(np.ceil(cover.max())))
-    path = path_of(found, cover, np.broadcast_to(_fractional(history), shape).ravel())
+    path = path_of(tables_of(found), cover, np.broadcast_to(_fractional(history), shape).ravel())
     return rounded_up(target_level(path, target, measure == "fill", review, lead_time)).reshape(shape)

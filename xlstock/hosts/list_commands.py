@@ -1,6 +1,5 @@
 """The buttons that work on a list of articles."""
 
-import argparse
 import datetime as dt
 import re
 from dataclasses import replace
@@ -18,6 +17,7 @@ from xlstock.lists.own_sheets import SETTINGS, set_apart
 from xlstock.lists.sources.opening import Source
 from xlstock.progress import Progress
 from xlstock.reports.files.writing import write_list
+from xlstock.reports.ordering.ahead import AHEAD, no_plan_ahead
 from xlstock.reports.report import Column, Listing, Report
 from xlstock.reports.summary_sheet import summary_layout
 from xlstock.reports.tables import listing_layout
@@ -49,9 +49,12 @@ def _message(report: Report, told: list[str]) -> str:
 
 
 def order_now(host: Host, _: str) -> str:
-    report = pipeline.report_of(pipeline.read(pipeline.no_flags("order"), [_source(host)]), Progress())
+    report = pipeline.report_of(pipeline.read("order", {}, [_source(host)]), Progress())
     articles = listing_layout(report.listings[0], "Articles", {})
-    return _message(report, workbook.put(host, [*report.front, articles, summary_layout(report)]))
+    layouts = [*report.front, articles, summary_layout(report)]
+    if all(layout.name != AHEAD for layout in layouts) and workbook.our_sheet(host, AHEAD) in host.sheets():
+        layouts.append(no_plan_ahead())
+    return _message(report, workbook.put(host, layouts))
 
 
 def _sheet_to_plan(host: Host) -> str | None:
@@ -68,12 +71,9 @@ def _read_for_a_plan(host: Host) -> pipeline.Run:
     """That sheet alone, unless the settings name it among others."""
     sheet = _sheet_to_plan(host)
     source = _source(host)
-    args = pipeline.with_settings(pipeline.no_flags("plan"), set_apart([source])[1])
-    if sheet is None or folded(sheet) in map(folded, args.sheet):
-        run = pipeline.read(pipeline.no_flags("plan"), [source])
-    else:
-        alone = argparse.Namespace(**vars(pipeline.no_flags("plan")) | {"sheet": [sheet], "flags": {"sheet": [sheet]}})
-        run = pipeline.read(alone, [source])
+    named = pipeline.options_with_sheet("plan", {}, set_apart([source])[1]).reading.sheets
+    alone = sheet is not None and folded(sheet) not in map(folded, named)
+    run = pipeline.read("plan", {"sheet": [sheet]} if sheet and alone else {}, [source])
     return replace(run, name=sheet or run.name)
 
 
@@ -102,7 +102,7 @@ def why_this_number(host: Host, _: str) -> str:
     sheet = host.active_sheet()
     cells = host.read(sheet, Area(host.active_row(), 0, 1, max(min(host.used_area(sheet).columns, 12), 2)))[0]
     standing = sheet.startswith(PLAN) and workbook.wrote(host, sheet)
-    run = _read_for_a_plan(host) if standing else pipeline.read(pipeline.no_flags("order"), [_source(host)])
+    run = _read_for_a_plan(host) if standing else pipeline.read("order", {}, [_source(host)])
     return "\n".join(workbook.put(host, [pipeline.why(pipeline.decide(run, Progress()), cells)]))
 
 

@@ -212,6 +212,11 @@ class Process:
         in_rows = np.ndim(time) == 2 and np.ndim(self.mean) == 1
         return np.multiply(np.reshape(self.mean, (-1, 1)) if in_rows else self.mean, time)
 
+    def time_to_sell(self, quantity: Floats) -> Floats:
+        """When mean demand first exceeds the quantity; infinity if it never does."""
+        with np.errstate(all="ignore"):
+            return np.where(np.greater(self.mean, 0), np.maximum(quantity, 0.0) / self.mean, np.inf)
+
     def over(self, time: Reals, time_sd: Reals = 0.0) -> Demand:
         """Demand over a time that may itself vary. A Poisson law that gains variance becomes negative binomial."""
         code = _code(self.law)

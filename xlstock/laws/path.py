@@ -1,60 +1,109 @@
 """Demand that differs from one coming period to the next."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from xlstock.arrays import ByRow, Floats, Indices, Reals
+from xlstock.arrays import Floats, Indices, Mask, Reals
 from xlstock.laws.demand import NEGBIN, POISSON, Demand
 
 
-def _read_off(table: Floats, time: Floats) -> Floats:
-    """Each row's figure at its time, on straight lines between whole periods."""
-    whole = np.clip(np.floor(time), 0, table.shape[1] - 2).astype(int)
-    rows = np.arange(len(table)).reshape(-1, *[1] * (whole.ndim - 1))
-    return table[rows, whole] + (time - whole) * (table[rows, whole + 1] - table[rows, whole])
+@dataclass(frozen=True)
+class PathTables:
+    """A row for each article, and a column for the first 0, 1, 2... periods together.
+
+    `totals` is the mean demand, which goes on at the rate `later` past the last column. `variances` are those of the
+    errors of `forecast_totals`, and grow as that forecast to the `power`. The two totals differ where the planner gave
+    a mean, and the variance is then no less than `least_variances`. `drift` is what a period's variance, at a forecast
+    of 1, has gained between the history's end and today.
+    """
+
+    totals: Floats
+    later: Floats
+    forecast_totals: Floats
+    variances: Floats
+    least_variances: Floats | None
+    power: float
+    drift: Floats
+
+    @classmethod
+    def of_certain(cls, totals: Floats, later: Floats) -> "PathTables":
+        """Demand that is known."""
+        return cls(totals, later, totals, np.zeros(totals.shape), None, 1.0, np.zeros(later.size))
 
 
 @dataclass(frozen=True)
-class Path(ByRow):
-    """For each article, the mean and the variance of its demand over the first 0, 1, 2... periods.
+class Path:
+    """Some `rows` of the tables, which they share. Times are in periods from each row's `start`."""
 
-    Past the last, demand goes on at the rate `later`. Times are counted from `start`, which is when today comes.
-    """
-
+    tables: PathTables
+    rows: Indices
     law: Indices
-    totals: Floats
-    variances: Floats
-    later: Floats
     start: Floats
 
-    def _times(self, time: Reals) -> tuple[Floats, Floats]:
-        """The start and the end. `time` has a figure, or a row of them, for each article."""
-        start = self.start[:, None] if np.ndim(time) == 2 else self.start
-        return start, start + time
+    def __getitem__(self, rows: Indices | Mask) -> Self:
+        return replace(self, rows=self.rows[rows], law=self.law[rows], start=self.start[rows])
+
+    @property
+    def later(self) -> Floats:
+        """The mean demand a period, over the year ahead."""
+        return self.tables.later[self.rows]
+
+    def _read_off(self, table: Floats, time: Floats) -> Floats:
+        """Each row's figure at its time or its row of times, on straight lines between whole periods."""
+        whole = np.clip(np.floor(time), 0, table.shape[1] - 2).astype(int)
+        rows = self.rows[:, None] if time.ndim == 2 else self.rows
+        return table[rows, whole] + (time - whole) * (table[rows, whole + 1] - table[rows, whole])
+
+    def _gain(self, table: Floats, time: Reals) -> Floats:
+        """How much a table's figure grows over that time."""
+        return np.maximum(self._read_off(table, self.start + time) - self._read_off(table, self.start), 0.0)
 
     def _total_by(self, time: Floats) -> Floats:
-        known = np.minimum(time, self.totals.shape[1] - 1)
-        return _read_off(self.totals, known) + (time - known) * (self.later[:, None] if time.ndim == 2 else self.later)
+        known = np.minimum(time, self.tables.totals.shape[1] - 1)
+        later = self.later[:, None] if time.ndim == 2 else self.later
+        return self._read_off(self.tables.totals, known) + (time - known) * later
 
     def total(self, time: Reals) -> Floats:
-        """The mean demand over that time."""
-        start, end = self._times(time)
-        return np.maximum(self._total_by(end) - self._total_by(start), 0.0)
+        """The mean demand over that time. `time` has a figure, or a row of them, for each article."""
+        start = self.start[:, None] if np.ndim(time) == 2 else self.start
+        return np.maximum(self._total_by(start + time) - self._total_by(start), 0.0)
 
     def variance(self, time: Reals) -> Floats:
-        start, end = self._times(time)
-        return np.maximum(_read_off(self.variances, end) - _read_off(self.variances, start), 0.0)
+        """The variance of demand over that time.
+
+        The growth of the running total's variance overstates it for a later start, since that also holds the
+        covariance with the periods before the start. So it serves only as a ceiling.
+        """
+        variance = self._gain(self.tables.variances, time)
+        if self.start.any():
+            variance = np.fmin(variance, self._variance_of_a_later_span(time + np.zeros(self.rows.size)))
+        if self.tables.least_variances is not None:
+            variance = np.maximum(variance, self._gain(self.tables.least_variances, time))
+        return variance
+
+    @np.errstate(all="ignore")
+    def _variance_of_a_later_span(self, time: Floats) -> Floats:
+        """That of as long a span from the history's end, scaled to this one's forecast; plus the level's drift, which
+        all the span's periods share. NaN where nothing was forecast for that first span.
+        """
+        tables = self.tables
+        forecast = self._gain(tables.forecast_totals, time)
+        first = self._read_off(tables.forecast_totals, time)
+        scaled = self._read_off(tables.variances, time) * (forecast / first) ** tables.power
+        return scaled + tables.drift[self.rows] * time**2 * (forecast / time) ** tables.power
 
     def time_to_sell(self, quantity: Floats) -> Floats:
         """When mean demand first exceeds the quantity; infinity if it never does."""
+        totals = self.tables.totals
         wanted = self._total_by(self.start) + np.maximum(quantity, 0.0)
-        periods = np.sum(self.totals[:, 1:] <= wanted[:, None], axis=1)
-        rows = np.arange(periods.size)
-        following = np.minimum(periods + 1, self.totals.shape[1] - 1)
-        rate = np.where(following > periods, self.totals[rows, following] - self.totals[rows, periods], self.later)
+        periods = np.sum(totals[self.rows, 1:] <= wanted[:, None] * (1 + 1e-12), axis=1)
+        following = np.minimum(periods + 1, totals.shape[1] - 1)
+        reached = totals[self.rows, periods]
+        rate = np.where(following > periods, totals[self.rows, following] - reached, self.later)
         with np.errstate(all="ignore"):
-            time = np.where(rate > 0, periods + (wanted - self.totals[rows, periods]) / rate, np.inf)
+            time = np.where(rate > 0, periods + np.maximum(wanted - reached, 0.0) / rate, np.inf)
         return np.where(np.isnan(quantity), np.nan, np.maximum(time - self.start, 0.0))
 
     def over(self, time: Reals, time_sd: Reals = 0.0) -> Demand:

@@ -1,12 +1,13 @@
 """Telling the sheets that xlstock wrote from the user's own, and taking up the overrides typed on them."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 
 from xlstock.files import parsing
 from xlstock.lists.articles import Articles
+from xlstock.lists.cells.codes import code_key
 from xlstock.lists.cells.numbers import parse
 from xlstock.lists.cells.text import Cell, folded, is_blank, shown
 from xlstock.lists.remarks import Figures
@@ -19,7 +20,7 @@ SETTINGS = "xlstock settings"
 SIGNATURE = "Written by xlstock."
 ORDER_COLUMNS = frozenset({"article", "order_value", "runs_out", "excess_value", "expected_service"})
 PLAN_COLUMNS = frozenset({"safety_stock", "expected_fill_rate", "stock_value"})
-REPORTS = "Buy", "Attention", "Articles", "Summary", "Why"
+REPORTS = "Buy", "Attention", "Ahead", "Articles", "Summary", "Why"
 OVERRIDES = (Role.LEVEL_OVERRIDE, Role.ORDER_OVERRIDE)
 # A sheet that the planner has changed is kept under a name that ends so.
 KEPT = "(kept"
@@ -27,13 +28,17 @@ KEPT = "(kept"
 
 @dataclass(frozen=True)
 class Override:
-    """As typed. `repeat` counts the earlier rows of the same article at the same place."""
+    """As typed. `repeat` counts the earlier rows of the same article at the same place.
+
+    `row` is its article's in today's list, once it has been matched; None if it has none.
+    """
 
     article: str
     location: str
     repeat: int
     level: Cell
     order: Cell
+    row: int | None = None
 
 
 @dataclass
@@ -97,15 +102,26 @@ def set_apart(sources: Sequence[Source], asked: Sequence[str] = ()) -> tuple[lis
     return theirs, own
 
 
-def rows_of(overrides: Sequence[Override], articles: Articles) -> list[int | None]:
-    """Each override's row; None if its article is not in the list."""
-    if not overrides:
-        return []
-    rows: dict[tuple[str, str], list[int]] = {}
-    for row, key in enumerate(zip(articles.names, articles.labels.get(Role.LOCATION, [""] * articles.count))):
-        rows.setdefault(key, []).append(row)
-    matches = (rows.get((each.article, each.location), [])[each.repeat :] for each in overrides)
-    return [match[0] if match else None for match in matches]
+def matched(overrides: Sequence[Override], articles: Articles, exact: bool) -> list[Override]:
+    """Each override with its row: that of the same spelling, or else of the same code as tables are joined on it."""
+    found = list(overrides)
+    places = articles.labels.get(Role.LOCATION, [""] * articles.count)
+    keyings: list[Callable[[str, str], tuple[str, str]]] = [
+        lambda article, place: (article, place),
+        lambda article, place: (code_key(article.removeprefix("'"), exact), code_key(place)),
+    ]
+    for key in keyings:
+        if all(each.row is not None for each in found):
+            break
+        rows: dict[tuple[str, str], list[int]] = {}
+        for row, names in enumerate(zip(articles.names, places)):
+            rows.setdefault(key(*names), []).append(row)
+        taken = {each.row for each in found}
+        for place, each in enumerate(found):
+            match = rows.get(key(each.article, each.location), [])[each.repeat :]
+            if each.row is None and match and match[0] not in taken:
+                found[place] = replace(each, row=match[0])
+    return found
 
 
 def _quantity(cell: Cell) -> float | None:
@@ -133,8 +149,8 @@ def _overridden(figures: Figures, cells: dict[int, Cell]) -> Figures:
 
 
 def with_overrides(articles: Articles, overrides: Sequence[Override]) -> Articles:
-    """They win over any in the list itself."""
-    placed = {row: each for row, each in zip(rows_of(overrides, articles), overrides) if row is not None}
+    """The list with those matched overrides, which win over any in the list itself."""
+    placed = {each.row: each for each in overrides if each.row is not None}
     return replace(
         articles,
         level_override=_overridden(articles.level_override, {row: each.level for row, each in placed.items()}),

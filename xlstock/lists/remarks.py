@@ -21,7 +21,8 @@ class Figures:
     """One figure for each article, in the list's own period. It is NaN where the cell is blank or bad.
 
     `title` is the column's header, or None if the list has no such column. `unit` is the one that the header names.
-    `faults` says what is wrong with each bad cell, which matters only to a row that needs it.
+    `faults` says what is wrong with each bad cell, which matters only to a row that needs it. For a time,
+    `row_units` has the unit in which each row gave it; None stands for the period.
     """
 
     role: Role
@@ -29,6 +30,7 @@ class Figures:
     values: Floats
     faults: dict[int, str]
     unit: Unit | None = None
+    row_units: Objects | None = None
 
     @property
     def given(self) -> bool:

@@ -61,3 +61,7 @@ LINE_ROLES = frozenset({Role.QUANTITY, Role.DEMAND, Role.CONSUMED})
 DEMAND_ROLES = frozenset({Role.MEAN, Role.DEMAND, Role.CONSUMED, Role.FORECAST})
 # Units of stock, which add up over places.
 STOCK_ROLES = frozenset({Role.ON_HAND, Role.ON_ORDER, Role.RESERVED, Role.BACKLOG})
+# Figures that are counted in a table's unit of measure, and figures that are for one such unit.
+COUNT_ROLES = STOCK_ROLES | DEMAND_ROLES | {Role.SD, Role.OFFERED, Role.MIN_ORDER, Role.ORDER_QUANTITY, Role.PACK_SIZE}
+COUNT_ROLES |= {Role.CURRENT_LEVEL, Role.LEVEL_OVERRIDE, Role.ORDER_OVERRIDE}
+PRICE_ROLES = frozenset({Role.UNIT_COST, Role.PRICE, Role.HOLDING_COST, Role.SHORTAGE_COST, Role.SALVAGE})

@@ -28,7 +28,7 @@ def _review(articles: Articles, remarks: Remarks) -> Floats:
         text = f"Stock is reviewed every {articles.period_name} unless a row says otherwise (--review)."
         remarks.findings.note(text)
     remarks.fault(review < SHORTEST_REVIEW, "the review period must be above 0")
-    return filled(review, 1.0)
+    return np.where(review >= SHORTEST_REVIEW, review, 1.0)
 
 
 def _say_holding_rate(articles: Articles, findings: Findings) -> None:
@@ -61,17 +61,21 @@ def _costs(articles: Articles, defaults: Defaults, model: Indices, remarks: Rema
 
 
 def terms_of(articles: Articles, defaults: Defaults, remarks: Remarks) -> Terms:
+    """A row whose times cannot be used gets a fault, and harmless times in their place."""
     model = remarks.use(articles.model, defaults.model).astype(int)
+    lead_time = _lead_time(articles, model, remarks)
+    review = _review(articles, remarks)
+    too_long = lead_time + review > LONGEST_COVER
+    remarks.fault(too_long, "the lead time and review period are longer than 1e6 periods")
     terms = Terms(
         model=model,
-        lead_time=_lead_time(articles, model, remarks),
-        review=_review(articles, remarks),
+        lead_time=np.where(too_long, 0.0, lead_time),
+        review=np.where(too_long, 1.0, review),
         costs=_costs(articles, defaults, model, remarks),
-        lead_time_sd=remarks.use(articles.lead_time_sd, default=0.0),
+        lead_time_sd=np.where(model == Model.ONE_PERIOD, 0.0, remarks.use(articles.lead_time_sd, default=0.0)),
         service=remarks.use(articles.service),
         fill_rate=remarks.use(articles.fill_rate),
     )
-    remarks.fault(terms.cover > LONGEST_COVER, "the lead time and review period are longer than 1e6 periods")
     for name, target in (("service", terms.service), ("fill_rate", terms.fill_rate)):
         remarks.fault(
             (target < LEAST_SERVICE) | (target >= 1),

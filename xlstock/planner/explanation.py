@@ -7,21 +7,26 @@ import numpy as np
 from xlstock.arrays import Floats, blanks
 from xlstock.forecast.law_choice import law_for
 from xlstock.laws import Demand, Process
+from xlstock.laws.path import Path
 from xlstock.lists.articles import Articles, Model
 from xlstock.lists.remarks import Remarks
+from xlstock.planner.dispatch import policy_levels
 from xlstock.planner.ordering.order import Order
-from xlstock.planner.policies import by_policy
+from xlstock.planner.projection import Projection
 from xlstock.planner.standing.plan import Plan
-from xlstock.planner.terms import Items, Stock
+from xlstock.planner.stock import SAME_TIME
+from xlstock.planner.terms import Items
 
 TAIL = 0.05
 FEWEST_AHEAD = 8
 MOST_AHEAD = 400
+MOST_EVENTS = 40
+ROUNDED = "Raised to the minimum order, or to whole packs"
 
 
 @dataclass(frozen=True)
 class Step:
-    """A `total` is the one before it plus the steps between them."""
+    """A line of the sum. A `total` is the one before it plus the steps between them."""
 
     words: str
     units: float
@@ -30,7 +35,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Outlook:
-    """For each coming period. The stock at its end is known only as far as today's order has to last."""
+    """Each coming period's demand, and the stock at its end as far as today's order has to last."""
 
     mean: Floats
     low: Floats
@@ -39,8 +44,19 @@ class Outlook:
 
 
 @dataclass(frozen=True)
+class Event:
+    """A delivery, or the end of the cycle: the stock just before it, and the sales lost so far."""
+
+    words: str
+    time: float
+    stock_before: float
+    arriving: float
+    lost: float
+
+
+@dataclass(frozen=True)
 class Explanation:
-    """`items` has the one row."""
+    """`items` has the one row. A standing level has no `events`."""
 
     articles: Articles
     remarks: Remarks
@@ -50,6 +66,7 @@ class Explanation:
     order: float
     steps: list[Step]
     outlook: Outlook
+    events: list[Event]
 
 
 class _Sum:
@@ -71,8 +88,7 @@ class _Sum:
 
 
 def _level(items: Items) -> float:
-    policy = next(iter(by_policy(items.terms.model)))[0]
-    return float(policy.levels(items).level[0])
+    return float(policy_levels(items).level[0])
 
 
 def _to_the_level(adding: _Sum, items: Items, level: float, changed_by: str) -> None:
@@ -87,75 +103,115 @@ def _to_the_level(adding: _Sum, items: Items, level: float, changed_by: str) -> 
         if isinstance(demand, Process)
         else "Safety stock for errors in the forecast"
     )
+    if items.certain[0]:
+        swings = "Rounding, and what the target lets go unserved"
     if terms.model[0] == Model.MIN_MAX:
         swings = "Safety stock, and the gap from the min to the max"
     if isinstance(demand, Process):
-        adding.to(_level(replace(punctual, demand=replace(demand, mean_error=np.zeros(1)))), swings, always=True)
+        adding.to(
+            _level(replace(punctual, demand=replace(demand, mean_error=np.zeros(1)))),
+            swings,
+            always=not items.certain[0],
+        )
         adding.to(_level(punctual), "Safety stock for doubt in the mean")
     else:
-        adding.to(_level(punctual), swings, always=True)
+        adding.to(_level(punctual), swings, always=not items.certain[0])
     adding.to(_level(items), "Safety stock for late deliveries")
     adding.to(level, changed_by)
     adding.total("Level")
 
 
-def _to_the_need(adding: _Sum, items: Items, level: float, stock: Stock, needed: float) -> None:
-    adding.to(level - stock.on_hand[0] - stock.owed[0], "Less the stock on hand", always=True)
-    adding.to(level - stock.on_hand[0], "Plus what is owed to customers")
-    adding.to(level - stock.position[0], "Less the open orders that come in time", always=True)
-    adding.total(f"Level less the position of {stock.position[0]:,.10g}")
+def _to_the_need(adding: _Sum, projection: Projection, level: float, owed: float, needed: float) -> None:
+    """`needed` is the need if every open order came in time."""
+    on_hand = projection.on_hand[0]
+    position = projection.position[0]
+    adding.to(level - on_hand - owed, "Less the stock on hand", always=True)
+    adding.to(level - on_hand, "Plus what is owed to customers")
+    adding.to(level - position, "Less the open orders due before the next order arrives", always=True)
+    adding.total(f"Level less the position of {position:,.10g}")
     if adding.reached < 0:
-        adding.to(needed, "The position is above the level")
-    elif items.terms.model[0] == Model.MIN_MAX:
+        adding.to(0.0, "The position is above the level")
+    if needed > adding.reached:
+        adding.to(needed, "For the days on which the open orders come")
+    elif projection.terms.model[0] == Model.MIN_MAX:
         adding.to(needed, "The position is still above the min")
     else:
         adding.to(needed, "Sales that will be lost before it arrives")
 
 
-def _outlook(items: Items, variances: Floats, stock: Stock, order: float) -> Outlook:
-    terms = items.terms
-    covered = int(min(np.ceil(terms.cover[0]), MOST_AHEAD))
+def _to_todays_order(adding: _Sum, order: Order, row: int) -> None:
+    needs = order.needs
+    if not np.isnan(needs.needed[row]):
+        in_time = needs.needed[row] - order.late.bridge[row]
+        _to_the_need(adding, order.projection[np.array([row])], order.level[row], order.owed[row], in_time)
+    if order.late.bridge[row]:
+        adding.to(needs.needed[row], f"To last until {order.late.named(row, order.articles.calendar)}")
+    typed = not np.isnan(order.overrides.order[row])
+    adding.to(needs.wanted[row], "Your own order" if typed else ROUNDED)
+    raised = order.order[row] > needs.wanted[row]
+    adding.to(order.order[row], "For the supplier's minimum" if raised else "Cut for the budget, or held back")
+    adding.total("Order")
+
+
+def _outlook(projection: Projection, variances: Floats) -> Outlook:
+    """The projection has today's order in it."""
+    items = projection.items
+    covered = int(min(np.ceil(items.terms.cover[0] - 1e-9), MOST_AHEAD))
     ends = np.arange(max(covered + 2, FEWEST_AHEAD) + 1.0)
     mean = np.diff(items.demand.total(ends[None])[0])
     variance = variances[np.minimum(np.arange(mean.size), variances.size - 1)]
     demand = Demand.of(law_for(mean, variance, ~items.whole | (mean > 1e9)), mean, np.sqrt(variance))
-    arrivals = stock.arrivals(terms)
-    due = np.append(arrivals.times[0], terms.lead_time[0])
-    arriving = np.bincount(
-        np.clip(due + 1e-9, 0, covered).astype(int), np.append(arrivals.quantities[0], order), covered
-    )
-    floor = 0.0 if terms.model[0] in (Model.LOST_SALES, Model.ONE_PERIOD) else -np.inf
-    left = blanks(mean.size)
-    held = stock.on_hand[0]
-    for period in range(covered):
-        left[period] = held = np.maximum(held + arriving[period] - mean[period], floor)
-    return Outlook(mean, low=demand.quantile(1 - TAIL), high=demand.quantile(TAIL), stock=left)
+    stock = blanks(mean.size)
+    stock[:covered] = projection[np.zeros(covered, dtype=int)].stock_before(ends[1 : covered + 1])
+    return Outlook(mean, low=demand.quantile(1 - TAIL), high=demand.quantile(TAIL), stock=stock)
+
+
+def _events(projection: Projection, order: float) -> list[Event]:
+    """From today to the end of the cycle. The projection is without today's order."""
+    terms = projection.terms
+    arrivals = projection.arrivals
+    counted = (arrivals.are_before(terms.cover) & (arrivals.quantities > 0))[0]
+    deliveries = [
+        (time, "An open order arrives", quantity)
+        for time, quantity in zip(arrivals.times[0, counted][:MOST_EVENTS], arrivals.quantities[0, counted])
+    ]
+    if order > 0:
+        deliveries.append((terms.lead_time[0], "Today's order arrives", order))
+    lines = [(0.0, "Today", 0.0), *sorted(deliveries), (terms.cover[0], "The next order can arrive", 0.0)]
+    times = np.array([time for time, _, _ in lines])
+    each = projection.with_order(np.array([order]))[np.zeros(times.size, dtype=int)]
+    events: list[Event] = []
+    for (time, words, quantity), stock, lost in zip(lines, each.stock_before(times), each.lost_sales(times)):
+        same_day = sum(earlier.arriving for earlier in events if abs(earlier.time - time) < SAME_TIME)
+        events.append(Event(words, time, stock + same_day, quantity, lost))
+    return events
 
 
 @np.errstate(all="ignore")
 def explain(decided: Order | Plan, row: int) -> Explanation:
-    """The row must have been planned."""
+    """The sum and the projection behind one row's figures. The row must have been planned."""
     one = np.array([row])
-    ordering = isinstance(decided, Order)
-    items = (decided.coming.items if isinstance(decided, Order) else decided.demands.items)[one]
-    stock = decided.stock[one]
+    projection = decided.projection[one]
+    items = projection.items
     level = float(decided.level[row])
     order = float(decided.order[row])
     adding = _Sum(decimals=1 if items.whole[0] else 3)
-    _to_the_level(adding, items, level, "Your own level" if ordering else "Lowered to fit the budget")
-    if not np.isnan(stock.position[0]):
-        _to_the_need(adding, items, level, stock, decided.needed[row])
-        if isinstance(decided, Order) and not np.isnan(decided.articles.order_override.values[row]):
-            adding.to(order, "Your own order")
-        adding.to(
-            decided.wanted[row] if isinstance(decided, Order) else order,
-            "Raised to the minimum order, or to whole packs",
-        )
-        adding.to(order, "For the supplier's minimum" if order > adding.reached else "Cut for the budget, or held back")
-        adding.total("Order")
+    events = []
     if isinstance(decided, Order):
-        variances = decided.coming.period_variances[row, int(decided.coming.path.start[row]) :]
+        _to_the_level(adding, items, level, "Your own level")
+        if not np.isnan(order):
+            _to_todays_order(adding, decided, row)
+        if not np.isnan(projection.on_hand[0]):
+            events = _events(projection, order)
+        assert isinstance(items.demand, Path)
+        variances = decided.period_variances[row]
+        variances = variances[min(int(items.demand.start[0]), variances.size - 1) :]
     else:
+        _to_the_level(adding, items, level, "Lowered to fit the budget")
+        if not np.isnan(order):
+            _to_the_need(adding, projection, level, decided.owed[row], decided.needed[row])
+            adding.to(order, ROUNDED)
+            adding.total("Order")
         variances = np.asarray(decided.demands.process.sd)[one] ** 2
-    outlook = _outlook(items, variances if variances.size else np.zeros(1), stock, np.nan_to_num(order))
-    return Explanation(decided.articles, decided.remarks, row, items, level, order, adding.steps, outlook)
+    outlook = _outlook(projection.with_order(np.array([order])), variances)
+    return Explanation(decided.articles, decided.remarks, row, items, level, order, adding.steps, outlook, events)

@@ -1,13 +1,13 @@
-"""What is at stake when a row gets more or less than it asks for, as when money is short."""
+"""What a unit held and a unit short cost each row, so that rows can be weighed when money is short."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from xlstock.arrays import ByRow, Floats, blanks
-from xlstock.models.review.periodic import Cycle, cheapest_level
+from xlstock.lists.articles import Model
+from xlstock.models.review.segments import CycleCosts
 from xlstock.planner.policies import by_policy
-from xlstock.planner.policies.backorder import StockCosts
 from xlstock.planner.terms import Items
 
 # Rows that are planned for a target are all taken to cost the same share of their unit cost to hold. With no row
@@ -17,24 +17,10 @@ NOMINAL_HOLDING = 0.02
 
 @dataclass(frozen=True)
 class MarginalCosts(ByRow):
-    """The cost of a cycle at position y.
+    """`holding` is for a unit and a period, and `cycle` for a unit and one order cycle."""
 
-    It is held.opening * left_L(y) + held.closing * left_(T+L)(y) + shortage * short_(T+L)(y).
-    """
-
-    cycle: Cycle
     holding: Floats
-    held: StockCosts
-    shortage: Floats
-
-    def cost(self, position: Floats) -> Floats:
-        short = self.cycle.closing.short(position)
-        left = position - self.cycle.closing.mean + short
-        return self.held.opening * self.cycle.opening.left(position) + self.held.closing * left + self.shortage * short
-
-    def best_position(self, rent: Floats) -> Floats:
-        """If each unit of it costs that much more."""
-        return cheapest_level(self.cycle, self.held.opening, self.held.closing, self.shortage, rent, tolerance=1e-6)
+    cycle: CycleCosts
 
 
 def _holding(items: Items) -> Floats:
@@ -44,16 +30,23 @@ def _holding(items: Items) -> Floats:
     return np.where(on_costs, costs.holding, (np.median(rates) if rates.size else NOMINAL_HOLDING) * costs.unit)
 
 
-def marginal_costs(items: Items, level: Floats) -> MarginalCosts:
-    """A row with a target has the shortage cost at which its level would be the cheapest."""
+def _accepted_risk(items: Items, level: Floats) -> Floats:
+    """The chance of running short that a row's target accepts. A max, being a batch higher, says nothing of it."""
     terms = items.terms
-    cycle = items.cycle().flat()[0]
-    cycle.closing.whole = cycle.closing.whole | items.rounded
+    demand = items.cycle().closing
+    last_unit_used = np.where(terms.model == Model.MIN_MAX, 1.0, demand.used(level - items.whole))
+    return np.maximum(np.fmin(1 - np.fmax(terms.service, terms.fill_rate), last_unit_used), 1e-9)
+
+
+def marginal_costs(items: Items, level: Floats) -> MarginalCosts:
+    """A row with a target gets the shortage cost at which its level would be the cheapest."""
+    terms = items.terms
     holding = _holding(items)
-    held = StockCosts(blanks(items.count), blanks(items.count))
+    cycle = CycleCosts(blanks(items.count), blanks(items.count), blanks(items.count))
     for policy, rows in by_policy(terms.model):
-        held.put(rows, policy.stock_costs(holding[rows], terms.review[rows]))
-    last_unit_used = cycle.closing.used(level - cycle.closing.whole)
-    risk = np.maximum(np.fmin(1 - np.fmax(terms.service, terms.fill_rate), last_unit_used), 1e-9)
-    implied = (held.opening + held.closing * (1 - risk)) / risk
-    return MarginalCosts(cycle, holding, held, shortage=np.where(terms.has_target, implied, terms.costs.shortage))
+        cycle.put(rows, policy.cycle_costs(holding[rows], terms.costs.shortage[rows], terms.review[rows]))
+    risk = _accepted_risk(items, level)
+    implied = (cycle.opening + cycle.closing * (1 - risk)) / risk
+    return MarginalCosts(
+        holding, CycleCosts(cycle.opening, cycle.closing, np.where(terms.has_target, implied, cycle.shortage))
+    )

@@ -1,4 +1,4 @@
-"""The stock that each row has, owes and has coming; and the rounding of its order."""
+"""The stock that each row has, owes and has on order, with the time at which each order arrives."""
 
 from dataclasses import dataclass
 
@@ -6,58 +6,125 @@ import numpy as np
 
 from xlstock.arrays import ByRow, Floats, Mask
 from xlstock.findings import counted
-from xlstock.laws.search import rounded_up
 from xlstock.lists.articles import Articles, OpenOrders
 from xlstock.lists.remarks import Remarks
-from xlstock.planner.terms import Arrivals, Items, Stock, Terms
+from xlstock.models.review.lost_sales import MOST_OUTSTANDING, outstanding
+from xlstock.planner.terms import Terms
 
-# A row's further arrivals are put together with their neighbours.
-MOST_ARRIVALS = 24
+# In periods. Times that differ by less are one moment, reached by two sums.
+SAME_TIME = 1e-8
+# A list has room for this many arrivals, and each row for this many at least. A row with more delivery days has
+# neighbouring ones put together, on the later day.
+MOST_ARRIVALS = 3_000_000
+FEWEST_PER_ROW = 24
 
 
-def _counted_orders(lines: OpenOrders, terms: Terms, remarks: Remarks) -> Floats:
-    """What is due after the span that today's order covers does not count for it."""
+@dataclass(frozen=True)
+class Arrivals(ByRow):
+    """For each row, when goods arrive and how many, the earliest first. A row with fewer is padded at time 0."""
 
+    times: Floats
+    quantities: Floats
+
+    @classmethod
+    def in_order(cls, times: Floats, quantities: Floats) -> "Arrivals":
+        """Sorted, and with no more padding than the fullest row needs."""
+        coming = quantities > 0
+        order = np.argsort(np.where(coming, times, -1.0), axis=1, kind="stable")
+        order = order[:, times.shape[1] - coming.sum(axis=1).max(initial=0) :]
+        return cls(*(np.take_along_axis(np.where(coming, each, 0.0), order, axis=1) for each in (times, quantities)))
+
+    def joined(self, other: "Arrivals") -> "Arrivals":
+        return self.in_order(np.hstack([self.times, other.times]), np.hstack([self.quantities, other.quantities]))
+
+    def padded(self, width: int) -> "Arrivals":
+        missing = width - self.times.shape[1]
+        return (
+            Arrivals(*(np.pad(each, ((0, 0), (missing, 0))) for each in (self.times, self.quantities)))
+            if missing
+            else self
+        )
+
+    def are_by(self, time: Floats) -> Mask:
+        """Which have come by each row's time, those due just then included."""
+        return self.times <= time[:, None] + SAME_TIME
+
+    def are_before(self, time: Floats) -> Mask:
+        return self.times < time[:, None] - SAME_TIME
+
+    def total(self, among: Mask) -> Floats:
+        return np.sum(self.quantities * among, axis=1)
+
+
+@dataclass(frozen=True)
+class Stock(ByRow):
+    """`on_hand` is net of what is `owed` to customers, and NaN where it is not known."""
+
+    on_hand: Floats
+    owed: Floats
+    arrivals: Arrivals
+
+
+def _remark_on_orders(lines: OpenOrders, terms: Terms, remarks: Remarks) -> None:
     def total(among: Mask) -> Floats:
         return np.bincount(lines.rows[among], lines.quantities[among], terms.cover.size).astype(float)
 
-    too_late = lines.due >= terms.cover[lines.rows]
+    too_late = lines.due >= terms.cover[lines.rows] - SAME_TIME
     later = total(too_late)
-    remarks.note(later > 0, lambda row: f"{later[row]:,.10g} on order is due too late to count")
+    remarks.note(later > 0, lambda row: f"{later[row]:,.10g} on order is due too late to count for this order")
     if too_late.any():
-        text = f"{counted(too_late.sum(), 'open order line')} due after the next delivery but one: not counted."
-        remarks.findings.note(text)
+        late_lines = counted(too_late.sum(), "open order line")
+        remarks.findings.note(f"{late_lines} due after the time that today's order covers: not counted for it.")
     overdue = total(lines.due < 0)
     remarks.note(overdue > 0, lambda row: f"{overdue[row]:,.10g} on order is overdue, and is counted")
     if overdue.any():
         lines_overdue = counted(np.sum(lines.due < 0), "open order line")
         remarks.check(f"{lines_overdue} overdue, and counted as about to arrive. Chase or cancel them.", overdue > 0)
-    return total(~too_late)
 
 
-def _dated_arrivals(lines: OpenOrders, terms: Terms) -> Arrivals:
-    """An overdue line is taken to arrive at once."""
-    counting = np.flatnonzero(lines.due < terms.cover[lines.rows])
-    counting = counting[np.lexsort((lines.due[counting], lines.rows[counting]))]
-    rows = lines.rows[counting]
-    counts = np.bincount(rows, minlength=terms.cover.size)
-    places = (
-        (np.arange(rows.size) - np.searchsorted(rows, rows)) * MOST_ARRIVALS // np.maximum(counts[rows], MOST_ARRIVALS)
-    )
-    arrivals = Arrivals(*np.zeros((2, counts.size, min(counts.max(), MOST_ARRIVALS))))
-    np.maximum.at(arrivals.times, (rows, places), lines.due[counting])
-    np.add.at(arrivals.quantities, (rows, places), lines.quantities[counting])
+def _dated_arrivals(lines: OpenOrders, count: int) -> Arrivals:
+    """The lines that have a due date, added up by day. An overdue line is taken to arrive at once."""
+    dated = np.flatnonzero(~np.isnan(lines.due))
+    due = np.maximum(lines.due, 0.0)
+    dated = dated[np.lexsort((due[dated], lines.rows[dated]))]
+    rows = lines.rows[dated]
+    new_day = (np.diff(rows, prepend=-1) != 0) | (np.diff(due[dated], prepend=-1.0) != 0)
+    days = np.cumsum(new_day) - 1
+    counts = np.bincount(rows[new_day], minlength=count)
+    width = min(counts.max(), max(MOST_ARRIVALS // count, FEWEST_PER_ROW))
+    places = (days - days[np.searchsorted(rows, rows)]) * width // np.maximum(counts[rows], width)
+    arrivals = Arrivals(*np.zeros((2, count, width)))
+    np.maximum.at(arrivals.times, (rows, places), due[dated])
+    np.add.at(arrivals.quantities, (rows, places), lines.quantities[dated])
     return arrivals
+
+
+def _undated_arrivals(on_order: Floats, terms: Terms) -> Arrivals:
+    """What has no date is shared evenly among the earlier reviews' orders that can still be on their way."""
+    earlier = outstanding(terms.review, terms.lead_time) * (on_order > 0)
+    count = np.clip(earlier, 1, MOST_OUTSTANDING)[:, None]
+    gap = terms.review[:, None] * earlier[:, None] / count
+    steps = np.arange(count.max(initial=1) + 1)
+    shared = on_order[:, None] * np.minimum(steps / count, 1.0)
+    shares = np.diff(np.where(on_order[:, None] % 1 == 0, np.round(shared), shared), axis=1)
+    due = (terms.lead_time[:, None] - gap * (count - steps[:-1])) * (earlier[:, None] > 0)
+    return Arrivals.in_order(due, shares)
+
+
+def _arrivals(articles: Articles, terms: Terms, remarks: Remarks) -> Arrivals:
+    on_order = remarks.use(articles.on_order, default=0.0)
+    lines = articles.open_orders
+    if lines is None:
+        return _undated_arrivals(on_order, terms)
+    _remark_on_orders(lines, terms, remarks)
+    undated = np.bincount(lines.rows, lines.quantities * np.isnan(lines.due), articles.count).astype(float)
+    return _dated_arrivals(lines, articles.count).joined(_undated_arrivals(undated, terms))
 
 
 def stock_of(articles: Articles, terms: Terms, remarks: Remarks) -> Stock:
     on_hand = remarks.use(articles.on_hand)
     owed = remarks.use(articles.reserved, default=0.0) + remarks.use(articles.backlog, default=0.0)
-    on_order = remarks.use(articles.on_order, default=0.0)
-    dated = Arrivals(*np.zeros((2, articles.count, 0)))
-    if articles.open_orders is not None:
-        dated = _dated_arrivals(articles.open_orders, terms)
-        on_order = _counted_orders(articles.open_orders, terms, remarks)
+    arrivals = _arrivals(articles, terms, remarks)
     if articles.on_hand.given:
         remarks.doubt(np.isnan(on_hand), "the stock on hand is blank, so there is no order")
         remarks.findings.note("The order is the level less the stock on hand and on order. A blank on order is none.")
@@ -65,36 +132,4 @@ def stock_of(articles: Articles, terms: Terms, remarks: Remarks) -> Stock:
             remarks.findings.note("Stock that is reserved or owed to customers is taken off the stock on hand.")
     else:
         remarks.findings.note("There is no on_hand column, so no orders are given.")
-    return Stock(on_hand - owed, owed, on_order, dated)
-
-
-@dataclass(frozen=True)
-class Lots(ByRow):
-    """The quantities that can be ordered: 0, or from `least` on in steps of `step`, which is 0 for any fraction."""
-
-    least: Floats
-    step: Floats
-    whole: Mask
-
-    def at_least(self, needed: Floats) -> Floats:
-        order = np.where(needed > 0, np.maximum(needed, self.least), needed)
-        return np.where(self.step > 0, rounded_up(order / self.step) * self.step, order)
-
-    def at_most(self, allowed: Floats) -> Floats:
-        order = np.where(self.step > 0, np.floor(allowed / self.step * (1 + 1e-12)) * self.step, allowed)
-        return np.where(order * (1 + 1e-12) >= self.least, np.maximum(order, 0.0), 0.0)
-
-
-def lots_of(articles: Articles, items: Items, remarks: Remarks) -> Lots:
-    pack = remarks.use(articles.pack_size, default=0.0)
-    least = remarks.use(articles.min_order, default=0.0)
-    return Lots(least, step=np.where(pack > 0, pack, 1.0 * items.whole), whole=items.whole)
-
-
-def in_packs(needed: Floats, lots: Lots, remarks: Remarks) -> Floats:
-    """An order is raised to the minimum, and then to whole packs."""
-    needed = np.where(lots.whole, rounded_up(needed), needed)
-    order = lots.at_least(needed)
-    raised = order > needed * (1 + 1e-9)
-    remarks.note(raised, lambda row: f"order raised from {needed[row]:.6g} for the minimum or pack")
-    return order
+    return Stock(on_hand - owed, owed, arrivals)

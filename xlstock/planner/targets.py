@@ -12,8 +12,8 @@ from xlstock.models.classes import class_of, larger_shares
 from xlstock.planner.terms import USUAL_SERVICE, Defaults, Items, Terms
 
 
-def classes_of(items: Items, good: Mask) -> Objects:
-    """By the value of demand; by its units where no row has a cost."""
+def abc_classes(items: Items, good: Mask) -> Objects:
+    """Each row's ABC class, by the value of its demand; by its units where no row has a cost."""
     unit_cost = items.terms.costs.unit
     turnover = np.where(good, items.rate, np.nan) * (1.0 if np.isnan(unit_cost).all() else unit_cost)
     return class_of(larger_shares(turnover))
@@ -28,20 +28,21 @@ def _check_min_max(terms: Terms, remarks: Remarks) -> None:
 
 
 def with_targets(items: Items, articles: Articles, defaults: Defaults, remarks: Remarks) -> Items:
+    """The items, each with the target that it is planned for; with none where its costs decide."""
     terms = replace(items.terms, service=items.terms.service.copy(), fill_rate=items.terms.fill_rate.copy())
     by_class = {"A": defaults.service_a, "B": defaults.service_b, "C": defaults.service_c}
     if any(by_class.values()):
-        classes = classes_of(items, remarks.good)
+        classes = abc_classes(items, remarks.good)
         for name, target in by_class.items():
             if target is not None:
                 rows = (classes == name) & ~terms.has_target
                 terms.service[rows] = target
                 remarks.findings.note(f"Class {name}, {counted(rows.sum(), 'row')}: {100 * target:g}% cycle service.")
-    aimless = ~terms.has_target
+    untargeted = ~terms.has_target
     flags = (defaults.service, terms.service, "cycle service"), (defaults.fill_rate, terms.fill_rate, "fill rate")
     for flag, targets, measure in flags:
-        if flag is not None and aimless.any():
-            targets[aimless] = flag
+        if flag is not None and untargeted.any():
+            targets[untargeted] = flag
             remarks.findings.note(f"Rows with no target of their own are planned for {100 * flag:g}% {measure}.")
 
     on_costs = ~terms.has_target & terms.costs.known

@@ -9,7 +9,6 @@ from xlstock.laws import Process, is_whole
 from xlstock.laws.demand import NEGBIN, POISSON
 from xlstock.laws.path import Path
 from xlstock.lists.articles import Model
-from xlstock.models.review.lost_sales import MOST_OUTSTANDING, outstanding
 from xlstock.models.review.periodic import Cycle
 
 # A lower target is more likely a safety factor, such as 1.65, than a percentage.
@@ -69,22 +68,20 @@ class Terms(ByRow):
 
     @property
     def cover(self) -> Floats:
-        """The time that a level has to last: until the delivery after the next."""
+        """The time that a level has to last: until the order after today's arrives."""
         return self.lead_time + self.review
 
 
 @dataclass(frozen=True)
 class Items(ByRow):
-    """Rows to decide on.
+    """Stock items to decide on: their demand and their terms.
 
-    `rounded` marks those whose law was not the user's choice, and so whose level is whole, and `typed_level` those
-    whose level the user has set.
+    `rounded` marks those whose law was not the user's choice, and so whose level is whole.
     """
 
     demand: Process | Path
     terms: Terms
     rounded: Mask
-    typed_level: Mask
 
     @property
     def count(self) -> int:
@@ -101,49 +98,18 @@ class Items(ByRow):
         return self.demand.later if isinstance(self.demand, Path) else np.asarray(self.demand.mean)
 
     def cycle(self) -> Cycle:
+        """The demand until today's order arrives, and until the next one does."""
         return Cycle.of(self.demand, self.terms.review, self.terms.lead_time, self.terms.lead_time_sd)
 
+    @property
+    def certain(self) -> Mask:
+        """The rows whose demand over the cover leaves no doubt."""
+        return np.broadcast_to(self.demand.over(self.terms.cover, self.terms.lead_time_sd).certain, self.count)
+
     def laws_in_use(self) -> Indices:
-        """An uncertain mean or lead time widens a Poisson law into a negative binomial one."""
+        """Each row's law over the cover. Doubt in the mean or the lead time makes a Poisson law negative binomial."""
         widened = (self.demand.law == POISSON) & (self.cycle().closing.kind == NEGBIN)
         return np.where(widened, NEGBIN, self.demand.law)
-
-
-@dataclass(frozen=True)
-class Arrivals(ByRow):
-    """For each row, when goods arrive and how many, the earliest first. A row with fewer is padded at time 0."""
-
-    times: Floats
-    quantities: Floats
-
-
-@dataclass(frozen=True)
-class Stock(ByRow):
-    """`on_hand` is net of what is owed to customers, and NaN where it is not known. `dated` is part of `on_order`."""
-
-    on_hand: Floats
-    owed: Floats
-    on_order: Floats
-    dated: Arrivals
-
-    @property
-    def position(self) -> Floats:
-        return self.on_hand + self.on_order
-
-    def arrivals(self, terms: Terms) -> Arrivals:
-        """What has no date is shared evenly among the earlier reviews' orders that can still be on their way."""
-        undated = np.maximum(self.on_order - self.dated.quantities.sum(axis=1), 0.0)
-        earlier = outstanding(terms.review, terms.lead_time) * (undated > 0)
-        count = np.clip(earlier, 1, MOST_OUTSTANDING)[:, None]
-        gap = terms.review[:, None] * earlier[:, None] / count
-        steps = np.arange(count.max(initial=1) + 1)
-        shared = undated[:, None] * np.minimum(steps / count, 1.0)
-        shares = np.diff(np.where(undated[:, None] % 1 == 0, np.round(shared), shared), axis=1)
-        due = (terms.lead_time[:, None] - gap * (count - steps[:-1])) * (earlier[:, None] > 0)
-        quantities = np.hstack([self.dated.quantities, shares])
-        times = np.where(quantities > 0, np.hstack([self.dated.times, due]), 0.0)
-        order = np.argsort(times, axis=1, kind="stable")
-        return Arrivals(np.take_along_axis(times, order, axis=1), np.take_along_axis(quantities, order, axis=1))
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,11 @@ from xlstock.reports.report import Chart, Column, Groups, Listing, Report
 from xlstock.xlsx.layout import ChartKind
 from xlstock.xlsx.look import AMOUNT, SHARE, UNITS, WHOLE
 
+BUY_FROM_ORDER = "To buy today, use Order now (xlstock order): it follows the coming demand and the due dates."
+
 
 def quantity_format(*quantities: Floats) -> str:
-    """Whole units show no decimals."""
+    """The number format for those columns: with no decimals if all are whole."""
     return WHOLE if all(np.all(np.nan_to_num(column) % 1 == 0) for column in quantities) else AMOUNT
 
 
@@ -64,7 +66,7 @@ def _sentence(plan: Plan, value: Floats) -> str:
             f"for a mean cycle service of {np.nanmean(plan.expected.service):.1%}."
         )
     if not np.isnan(plan.order).all():
-        sentence += f" {np.sum(plan.order > 0):,} need an order now."
+        sentence += f" {np.sum(plan.order > 0):,} need an order now to reach their level. {BUY_FROM_ORDER}"
     return sentence
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -22,7 +21,7 @@ class Column:
     """NaN in an array of numbers is an empty cell. One that `is_input` is for the planner to type in."""
 
     title: str
-    values: Sequence[Any] | Floats | Objects
+    values: Sequence[object] | Floats | Objects
     format: str = GENERAL
     is_input: bool = False
 
@@ -30,7 +29,7 @@ class Column:
     def style(self) -> Style:
         return INPUT if self.is_input else {"indent": 1} if self.format == GENERAL else {"num_format": self.format}
 
-    def cells(self) -> list[Any]:
+    def cells(self) -> list[object]:
         if not isinstance(self.values, np.ndarray) or self.values.dtype == object:
             return list(self.values)
         values = np.round(self.values.astype(float), DECIMALS) + 0.0
@@ -52,7 +51,7 @@ class Listing:
     user_columns: Sequence[UserColumn] = ()
 
     @property
-    def header(self) -> list[Any]:
+    def header(self) -> list[object]:
         """A column of the user's that has the name of one of ours is marked as theirs."""
         ours = [column.title for column in self.columns]
         theirs = [column.title for column in self.user_columns]
@@ -91,7 +90,6 @@ class Report:
     remarks: Remarks
     front: list[Layout] = field(default_factory=list)
     back: list[Layout] = field(default_factory=list)
-    buy_list: Listing | None = None
 
     @property
     def findings(self) -> Findings:

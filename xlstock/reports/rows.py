@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -21,8 +20,8 @@ class Block:
     """Some rows, from row `first` on, as a list of cells for each column."""
 
     first: int
-    theirs: list[list[Any]]
-    ours: list[list[Any]]
+    theirs: list[list[object]]
+    ours: list[list[object]]
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class Rows:
 
     count: int
     theirs: Sequence[UserColumn]
-    ours: Sequence[list[Any]]
+    ours: Sequence[list[object]]
 
     @classmethod
     def of(cls, listing: Listing) -> "Rows":
@@ -41,7 +40,7 @@ class Rows:
         """A text file's column of nothing but plain numbers is numbers in a sheet."""
         return replace(self, theirs=[_typed(column) if column.untyped else column for column in self.theirs])
 
-    def with_theirs(self, convert: Callable[[Objects], list[Any]]) -> "Rows":
+    def with_theirs(self, convert: Callable[[Objects], list[object]]) -> "Rows":
         """With the user's cells converted, once for all the columns that share them."""
         shared = {id(column.cells): column.cells for column in self.theirs}
         converted = {key: np.array(convert(cells), dtype=object) for key, cells in shared.items()}
@@ -60,7 +59,7 @@ def _typed(column: UserColumn) -> UserColumn:
     return replace(column, cells=np.array([cell and float(cell) for cell in column.cells], dtype=object))
 
 
-def sheet_rows(listing: Listing) -> Iterator[tuple[Any, ...]]:
+def sheet_rows(listing: Listing) -> Iterator[tuple[object, ...]]:
     """The rows below the header, as numbers, dates and text."""
     for block in Rows.of(listing).for_a_sheet().blocks(Progress()):
         yield from zip(*block.theirs, *block.ours)

@@ -19,7 +19,7 @@ def _axis(title: str, columns: list[Column]) -> Axis:
     format = re.sub(r"\.0+", "", columns[0].format)
     if "%" not in format:
         return Axis(title, format)
-    lowest = min([0.9, *(cell for column in columns for cell in column.cells() if cell != "")])
+    lowest = min([0.9, *(cell for column in columns for cell in column.cells() if isinstance(cell, int | float))])
     return Axis(title, format, float(np.floor(lowest * 10) / 10), 1.0)
 
 

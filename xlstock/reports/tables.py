@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 from xlstock.lists.cells.text import shown
 from xlstock.lists.own_sheets import SIGNATURE
@@ -51,7 +50,7 @@ def add_table(layout: Layout, table: Listing) -> Area:
     return header._replace(rows=table.count + 1)
 
 
-def width_for(title: Any, cells: Iterable[Any]) -> int:
+def width_for(title: object, cells: Iterable[object]) -> int:
     """With room for the filter's button."""
     if title == "note":
         return 70
@@ -60,11 +59,11 @@ def width_for(title: Any, cells: Iterable[Any]) -> int:
     return min(max(longest_cell + 2, longest_word + 3), 40)
 
 
-def _sheet_cell(cell: Any) -> Any:
+def _sheet_cell(cell: object) -> object:
     return cell if isinstance(cell, int | float | str | dt.date) else shown(cell)
 
 
-def listing_layout(listing: Listing, name: str, their_formats: Mapping[Any, str]) -> Layout:
+def listing_layout(listing: Listing, name: str, their_formats: Mapping[object, str]) -> Layout:
     """A long list, for a spreadsheet program to draw. Our columns come straight after the article's name."""
     theirs = len(listing.user_columns)
     lead = next((place for place, column in enumerate(listing.user_columns) if not column.names_article), theirs)

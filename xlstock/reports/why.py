@@ -9,16 +9,17 @@ from xlstock.laws import LAWS
 from xlstock.lists.articles import Model
 from xlstock.lists.roles import Role
 from xlstock.planner.explanation import Explanation
+from xlstock.reports.ordering.articles import dates_at
 from xlstock.reports.report import Column, Listing
 from xlstock.reports.tables import add_header, add_table, titled
 from xlstock.xlsx import look
 from xlstock.xlsx.addresses import Area
 from xlstock.xlsx.layout import Axis, ChartKind, Graph, Layout, Series
-from xlstock.xlsx.look import UNITS, WHOLE
+from xlstock.xlsx.look import DATE, UNITS, WHOLE
 
 MOST_BEHIND = 56
 CHART_ROWS = 19
-WIDTHS = (54, 11, 11, *[13] * 7)
+WIDTHS = (54, 12, 12, *[13] * 7)
 
 
 def _aim(found: Explanation) -> str:
@@ -51,7 +52,7 @@ def _over_time(found: Explanation) -> Listing:
     times = np.arange(-past.size, outlook.mean.size, dtype=float)
     names = [f"{time + (time >= 0):+g}" for time in times]
     if calendar := articles.calendar:
-        days = calendar.day_at(times - calendar.lag * (times < 0))
+        days = calendar.date_at(times - calendar.lag * (times < 0))
         names = [str(dt.date.fromordinal(day)) for day in np.maximum(days, 1).tolist()]
 
     def ahead(title: str, values: Floats) -> Column:
@@ -68,7 +69,26 @@ def _over_time(found: Explanation) -> Listing:
     return Listing("The chart's figures", columns)
 
 
+def _stock_by_date(found: Explanation) -> Listing:
+    events = found.events
+    times = np.array([event.time for event in events])
+    before = np.array([event.stock_before for event in events])
+    arriving = np.array([event.arriving for event in events])
+    lost = np.array([event.lost for event in events])
+    calendar = found.articles.calendar
+    columns = [
+        Column("What happens", [event.words for event in events]),
+        Column("Date", dates_at(calendar, times), DATE) if calendar else Column("Periods on", times, UNITS),
+        Column("Stock before", before, UNITS),
+        Column("Arriving", np.where(arriving > 0, arriving, np.nan), UNITS),
+        Column("Stock after", before + arriving, UNITS),
+        *([Column("Sales lost so far", lost, UNITS)] if lost.any() else []),
+    ]
+    return Listing("Stock by date, if demand comes as forecast", columns)
+
+
 def why_layout(found: Explanation) -> Layout:
+    """The sum beside the chart; below them the stock by date, and the chart's figures."""
     articles = found.articles
     name = " ".join(
         filter(
@@ -97,6 +117,9 @@ def why_layout(found: Explanation) -> Layout:
         layout.paragraph(f"Note: {note}.", look.DOUBT)
     layout.paragraph(_basis(found), {})
     layout.skip()
+    if found.events:
+        add_table(layout, _stock_by_date(found))
+        layout.skip()
     table = _over_time(found)
     cells = add_table(layout, table)
     colours = look.GREY, look.SERIES[0], look.BAND, look.BAND, look.SERIES[1]

@@ -91,6 +91,10 @@ def for_order(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--buy-list", type=Path, metavar="CSV", help="also write only the lines to order, for another system"
     )
+    parser.add_argument(
+        "--ahead", type=values.duration, metavar="TIME", help="also plan the orders that would follow, as for 26w or 6m"
+    )
+    parser.add_argument("--ahead-list", type=Path, metavar="CSV", help="also write the lines of that plan")
     _for_why(parser)
     _for_seasons(parser)
 
@@ -114,3 +118,13 @@ def for_spares(parser: argparse.ArgumentParser) -> None:
     add("--prior", choices=("flat", "learnt"), default="flat", help="learnt: from the list itself")
     add("--cover", type=values.duration, default="1", help="how long an allowance must last, as 3 or 12m; default: 1")
     add("--observed", type=values.duration, help="the periods over which parts were used, for rows that do not say")
+
+
+ADDERS = {"order": for_order, "plan": for_plan, "backtest": for_backtest, "spares": for_spares}
+
+
+def parser_for(command: str) -> argparse.ArgumentParser:
+    """A parser of that command's flags, which raises ArgumentError for a bad value."""
+    parser = argparse.ArgumentParser(exit_on_error=False)
+    ADDERS[command](parser)
+    return parser

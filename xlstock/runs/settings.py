@@ -8,38 +8,42 @@ from pathlib import Path
 
 from xlstock import files
 from xlstock.errors import XlstockError
+from xlstock.runs.flags import ADDERS, parser_for
 
 FIRST_LINE = "# Settings for xlstock. Each line is a flag, without its dashes."
 # What belongs to one run alone.
 NOT_KEPT = frozenset(
-    {"help", "example", "output", "overwrite", "settings", "save-settings", "today", "rolling", "why", "buy-list"}
+    {"help", "example", "output", "overwrite", "settings", "save-settings", "today", "rolling", "why"}
+    | {"buy-list", "ahead-list"}
 )
 # A flag that means something else to each command, so it serves only the one that saved it.
 OWN_COMMAND = frozenset({"budget"})
 # Flags that add to those in the file. Any other replaces its namesake there.
 ADDING = frozenset({"column", "where", "unit"})
 
-# Each flag's values, as typed.
+# Each flag's values, as typed. A switch has none.
 Flags = dict[str, list[str]]
 
 
-def _actions(command: argparse.ArgumentParser) -> dict[str, argparse.Action]:
-    return {action.option_strings[-1][2:]: action for action in command._actions if action.option_strings}
+def flags_of(command: str) -> dict[str, argparse.Action]:
+    """That command's flags, by their names without dashes."""
+    actions = parser_for(command)._actions
+    return {action.option_strings[-1][2:]: action for action in actions if action.option_strings}
 
 
-def typed_flags(command: argparse.ArgumentParser, words: Sequence[str]) -> Flags:
+def typed_flags(command: str, words: Sequence[str]) -> Flags:
     """The flags among a command's words, which have already been found valid."""
     plain = argparse.ArgumentParser(add_help=False)
-    for name, action in _actions(command).items():
+    for name, action in flags_of(command).items():
         if action.nargs == 0:
             plain.add_argument(*action.option_strings, dest=name, action="store_true")
         else:
             plain.add_argument(*action.option_strings, dest=name, action="extend", nargs=action.nargs or 1)
     found = vars(plain.parse_known_args(words)[0])
-    return {name: typed for name, typed in found.items() if typed and name not in NOT_KEPT}
+    return {name: [] if typed is True else typed for name, typed in found.items() if typed}
 
 
-def read_settings(path: Path, name: str, commands: dict[str, argparse.ArgumentParser]) -> Flags:
+def read_settings(path: Path, name: str) -> Flags:
     """The flags that serve the command of that name. Those of the other commands are passed over."""
     with files.about(path):
         try:
@@ -47,10 +51,10 @@ def read_settings(path: Path, name: str, commands: dict[str, argparse.ArgumentPa
         except (tomllib.TOMLDecodeError, UnicodeError) as error:
             raise XlstockError(f"it is not a settings file ({error})") from None
         saved_by = saved.pop("command", name)
-        known = {flag for command in commands.values() for flag in _actions(command)} - NOT_KEPT
+        known = {flag for command in ADDERS for flag in flags_of(command)} - NOT_KEPT
         if unknown := [flag for flag in saved if flag not in known]:
             raise XlstockError(f'"{unknown[0]}" is not a flag that settings can hold')
-    own = _actions(commands[name]).keys() - (set() if saved_by == name else OWN_COMMAND)
+    own = flags_of(name).keys() - (set() if saved_by == name else OWN_COMMAND)
     return {
         flag: list(map(str, value if isinstance(value, list) else [value]))
         for flag, value in saved.items()
@@ -59,12 +63,16 @@ def read_settings(path: Path, name: str, commands: dict[str, argparse.ArgumentPa
 
 
 def merged(saved: Flags, typed: Flags) -> Flags:
+    """The saved flags, with the typed ones over them."""
     added = {flag: list(dict.fromkeys(saved[flag] + typed[flag])) for flag in ADDING & saved.keys() & typed.keys()}
     return saved | typed | added
 
 
 def as_words(flags: Flags) -> list[str]:
-    return [f"--{flag}={value}" for flag, values in flags.items() for value in values]
+    """The flags as they would stand on a command line."""
+    return [
+        word for flag, values in flags.items() for word in [f"--{flag}={value}" for value in values] or [f"--{flag}"]
+    ]
 
 
 def check_target(path: Path, overwrite: bool) -> None:
@@ -78,7 +86,7 @@ def check_target(path: Path, overwrite: bool) -> None:
 
 
 def write_settings(path: Path, name: str, flags: Flags) -> None:
-    entries = {"command": [name]} | flags
+    entries = {"command": [name]} | {flag: typed for flag, typed in flags.items() if flag not in NOT_KEPT}
     lines = [
         f"{flag} = {json.dumps(typed if len(typed) > 1 else typed[0], ensure_ascii=False)}"
         for flag, typed in entries.items()

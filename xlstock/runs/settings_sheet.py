@@ -10,7 +10,7 @@ from xlstock.lists.cells.text import Cell, folded, is_blank, shown
 from xlstock.lists.cells.units import PERIODS
 from xlstock.lists.own_sheets import SETTINGS
 from xlstock.lists.sources.grid import Rows
-from xlstock.runs.settings import Flags
+from xlstock.runs.settings import Flags, flags_of
 from xlstock.xlsx import look
 from xlstock.xlsx.addresses import Area
 from xlstock.xlsx.layout import Layout
@@ -49,6 +49,7 @@ SECTIONS = {
         Setting("Most that levels may be worth", "budget", "For Plan this sheet", command="plan"),
         Setting("Today", "today", "Blank: the day after the history ends. Clear it before next week's run."),
         Setting("Season", "season", "Its length in periods, or 1 for none. Blank: a year, and a week for days."),
+        Setting("Plan ahead", "ahead", "How far to plan the orders that would follow, as 26w or 6m", command="order"),
     ],
     "Costs, for rows with none of their own": [
         Setting("Holding rate", "holding-rate", "A year, as a share of the unit cost"),
@@ -105,6 +106,8 @@ def _typed(setting: Setting, cell: Cell) -> str:
 
 
 def flags_on(rows: Rows, command: str) -> Flags:
+    """The flags that a settings sheet's rows give that command."""
+    known = flags_of(command)
     flags: Flags = {}
     for number, row in enumerate(rows, 1):
         if len(row) < 2 or is_blank(row[1]) or row[0] == HEADER[0]:
@@ -114,7 +117,7 @@ def flags_on(rows: Rows, command: str) -> Flags:
             raise XlstockError(
                 f'row {number} of the sheet "{SETTINGS}" has a value, and "{shown(row[0])}" is no setting'
             )
-        if setting.command in ("", command):
+        if setting.command in ("", command) and setting.flag in known:
             flags.setdefault(setting.flag, []).append(_typed(setting, row[1]))
     return flags
 

@@ -13,6 +13,7 @@ from xlstock.lists.roles import Role
 from xlstock.planner.terms import LEAST_SERVICE
 
 COLUMN_NAMES = [role for role in Role if role is not Role.PROMOTION]
+YEARS = range(1900, 2200)
 
 
 def _number(text: str) -> Number | None:
@@ -37,7 +38,7 @@ def count(text: str) -> int:
 
 
 def share(text: str) -> float:
-    """95 means 95%."""
+    """A share such as 0.95, 95 or 95%."""
     value = amount(text)
     return value / 100 if value > 1 and "%" not in text else value
 
@@ -49,7 +50,7 @@ def chance(text: str) -> float:
 
 
 def service(text: str) -> float:
-    """A safety factor such as 1.65 must not pass for 1.65%."""
+    """A service target. A safety factor such as 1.65 must not pass for 1.65%."""
     if chance(text) < LEAST_SERVICE:
         raise ArgumentTypeError(f'"{text}" must be {LEAST_SERVICE:.0%} or more')
     return chance(text)
@@ -82,10 +83,14 @@ def period(text: str) -> Unit:
 
 
 def day(text: str) -> int:
+    """A date, as date.toordinal counts it."""
     try:
-        return dt.date.fromisoformat(text).toordinal()
+        date = dt.date.fromisoformat(text)
     except ValueError:
         raise ArgumentTypeError(f'"{text}" must be a date such as 2026-01-31') from None
+    if date.year not in YEARS:
+        raise ArgumentTypeError(f'"{text}" must be a date in the years {YEARS[0]} to {YEARS[-1]}')
+    return date.toordinal()
 
 
 def model(text: str) -> Model:

@@ -7,31 +7,33 @@ from scipy import stats
 import xlstock
 from tests.reference import over
 from xlstock.laws import LAWS
-from xlstock.models.review import lost_sales_rows, min_max_rows
-from xlstock.models.review.lost_sales_rows import Pipelines, cycle_risks, myopic_orders
+from xlstock.models.review import min_max_rows
+from xlstock.models.review import pipelines as grids
 from xlstock.models.review.min_max_rows import Batching, best_policies
+from xlstock.models.review.pipelines import Pipelines, Stretches, cycle_risks, orders_for_risk
 
 
 def pipelines(law, on_hand, arriving, means, dispersion):
     on_hand, arriving, means = np.atleast_1d(on_hand), np.atleast_2d(arriving), np.atleast_2d(means)
     total = means.sum(axis=1)
     most = on_hand + arriving.sum(axis=1) + total + 6 * np.sqrt(total * dispersion) + 3
-    return Pipelines(
-        np.full(total.size, LAWS.index(law)), 1.0 * on_hand, 1.0 * arriving, 1.0 * means, dispersion + 0 * total, most
-    )
+    variances = means * np.reshape(1.0 * dispersion, (-1, 1))
+    waits = Stretches(1.0 * means[:, :-1], variances[:, :-1], 1.0 * arriving)
+    cycle = Stretches(1.0 * means[:, -1:], variances[:, -1:], np.zeros((total.size, 1)))
+    return Pipelines(np.full(total.size, LAWS.index(law)), 1.0 * on_hand, waits, cycle, most)
 
 
-@pytest.mark.parametrize("budget", [lost_sales_rows.BUDGET, 0])
+@pytest.mark.parametrize("budget", [grids.BUDGET, 0])
 @pytest.mark.parametrize(
     ("law", "dispersion"), [("poisson", 1), ("negbin", 4), ("normal-units", 0.6), ("gamma", 3), ("normal", 0.5)]
 )
 @pytest.mark.parametrize("size", [4, 60, 100_000])
 def test_an_order_runs_its_risk_on_a_simulated_shelf(law, dispersion, size, budget, monkeypatch):
-    monkeypatch.setattr(lost_sales_rows, "BUDGET", budget)
+    monkeypatch.setattr(grids, "BUDGET", budget)
     rng = np.random.default_rng(size)
     means, arriving = size * np.array([1, 2.5, 0.5, 3]), size * np.array([3, 0, 1])
     rows = pipelines(law, size // 2, arriving, means, dispersion)
-    order = myopic_orders(rows, np.array([0.1]))
+    order = orders_for_risk(rows, np.array([0.1]))
     stock = size // 2
     for mean, more in zip(means, arriving):
         stock = np.maximum(stock - over(law, mean, (mean * dispersion) ** 0.5, 1, 200_000, rng), 0) + more
@@ -48,16 +50,16 @@ def test_whole_orders_are_those_of_lost_sales_order():
     expected = xlstock.lost_sales_order(
         on_hand, due, mean, (mean * dispersion) ** 0.5, 1, 1 / risk - 0.5, 1, 2.5, "negbin"
     )
-    assert myopic_orders(rows, risk).tolist() == expected.tolist()
+    assert orders_for_risk(rows, risk).tolist() == expected.tolist()
 
 
 def test_a_hundred_arrivals_of_a_hundred_thousand():
     rng, stock = np.random.default_rng(4), 100_000
     rows = pipelines("poisson", stock, [100_000] * 99 + [0], [100_000] * 101, 1)
-    for more in rows.arriving[0]:
+    for more in rows.waits.arriving[0]:
         stock = np.maximum(stock - rng.poisson(100_000, 20_000), 0) + more
     need = rng.poisson(100_000, 20_000) - stock
-    assert myopic_orders(rows, np.array([0.05]))[0] == pytest.approx(np.quantile(need, 0.95), abs=0.03 * need.std())
+    assert orders_for_risk(rows, np.array([0.05]))[0] == pytest.approx(np.quantile(need, 0.95), abs=0.03 * need.std())
 
 
 def batching(law, *figures):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlstock.arrays import Floats, blank_rows, blanks
+from xlstock.arrays import Floats, blanks
 from xlstock.errors import XlstockError
 from xlstock.findings import Findings
 from xlstock.laws import LAWS
@@ -16,6 +16,7 @@ from xlstock.lists.cells.text import shown
 from xlstock.lists.cells.units import MONTH, Duration, Unit
 from xlstock.lists.converting.bucketing import add_up
 from xlstock.lists.converting.figures import Converter, in_days, time_units
+from xlstock.lists.converting.forecasts import forecasts_of
 from xlstock.lists.converting.histories import history_of, laid_out
 from xlstock.lists.options import Purpose, Reading
 from xlstock.lists.periods.timeline import agrees
@@ -165,29 +166,20 @@ def _promotions(table: Table, known: int, remarks: Remarks) -> Floats | None:
     return np.nan_to_num(laid_out(block, max(known, int(block.periods.max()) + 1), remarks, flags=True))
 
 
-def _forecasts(table: Table, known: int, remarks: Remarks) -> Floats | None:
-    block = table.blocks.get(Series.FORECAST)
-    if block is None:
-        return None
-    coming = int(block.periods.max()) + 1 - known
-    if coming <= 0:
-        remarks.findings.check(
-            f'"{shown(block.titles[-1])}" and the other forecasts are for past periods, and are not used.'
-        )
-        return None
-    forecasts = laid_out(block, coming, remarks, first=known)
-    remarks.fault(np.any(forecasts < 0, axis=1), "a forecast is negative")
-    return None if blank_rows(forecasts).all() else forecasts
+def _usual_today(table: Table, period: Unit) -> int:
+    """The end of the history, or else the real date; but the start of forecasts that are for another time."""
+    real = dt.date.today().toordinal()
+    forecasts = None if Series.DEMAND in table.blocks else table.dated_forecasts
+    if forecasts and forecasts.starts.min() - period.days < real < forecasts.ends.max():
+        return real
+    return real if table.end is None else max(table.end, table.as_of or 0)
 
 
 def _calendar(table: Table, period: Unit | None, reading: Reading) -> Calendar | None:
-    """Now is --today, or else the end of the history, or else the real date."""
     if period is None:
         return None
-    if table.end is None:
-        return Calendar(period, reading.today or dt.date.today().toordinal())
-    today = reading.today or max(table.end, table.as_of or 0)
-    return Calendar(period, today, lag=max(-float(Calendar(period, today).periods_until(table.end)), 0.0))
+    today = reading.today or _usual_today(table, period)
+    return Calendar(period, today, start=min(table.end or today, today))
 
 
 def _open_orders(table: Table, calendar: Calendar | None, findings: Findings) -> OpenOrders | None:
@@ -233,6 +225,9 @@ def _block_accounts(table: Table, period: Unit | None, history: Floats | None) -
         ends = f"{shown(block.titles[block.periods.argmin()])} to {shown(block.titles[block.periods.argmax()])}"
         role = {Series.PROMOTION: Role.PROMOTION, Series.FORECAST: Role.FORECAST}.get(series)
         accounts.append(Account(ends, f"{series.value}, {len(block.titles):,} {period or 'period'}s", role))
+    if table.dated_forecasts and Series.FORECAST not in table.blocks:
+        titles = table.dated_forecasts.block.titles
+        accounts.append(Account(f"{shown(titles[0])} to {shown(titles[-1])}", "forecast", Role.FORECAST))
     return accounts
 
 
@@ -278,7 +273,7 @@ def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
         history=history,
         offered=_offered(read, history, reading),
         promotions=_promotions(table, known, remarks),
-        forecasts=_forecasts(table, known, remarks),
+        forecasts=forecasts_of(table, known, calendar, remarks),
         calendar=calendar,
         open_orders=_open_orders(table, calendar, findings),
         forecast=forecast,

@@ -107,6 +107,7 @@ class Converter:
     def time(self, role: Role, default: Duration | None, otherwise: Objects | Unit | None = None) -> Figures:
         """With the default in its blanks. `otherwise` is the unit where neither the cell nor the header has one."""
         figures = self.absent(role)
+        units = np.full(self.table.count, None)
         if role in self.table.columns:
             column = self.table.columns[role]
             values = column.values
@@ -114,9 +115,11 @@ class Converter:
             for unit in sorted(set(units.tolist()) - {None}, key=lambda unit: unit.days):
                 values[units == unit] = self._settled(unit, f'"{column.name}"').count(values[units == unit], unit)
             figures = self._figures(role, values, column.cells.numbers.percent[column.codes])
-        if default is None:
-            return figures
-        return replace(figures, values=filled(figures.values, self.in_periods(default, "--" + role.replace("_", "-"))))
+        units = np.where(np.isnan(figures.values), np.asarray(default and default.unit, dtype=object), units)
+        if default is not None:
+            values = filled(figures.values, self.in_periods(default, "--" + role.replace("_", "-")))
+            figures = replace(figures, values=values)
+        return replace(figures, row_units=units)
 
     def span(self, role: Role) -> Duration | None:
         """The time that a column's figures are for, if its header says."""

@@ -77,8 +77,8 @@ def _still_to_come(table: Table, history: Floats, reading: Reading, remarks: Rem
 
     unfinished = 0
     if table.end and table.period:
-        ahead = Calendar(table.period, reading.today or dt.date.today().toordinal()).periods_until(table.end)
-        unfinished = int(np.clip(np.ceil(ahead), 0, length))
+        calendar = Calendar(table.period, reading.today or dt.date.today().toordinal(), start=table.end)
+        unfinished = int(np.clip(np.ceil(calendar.periods_until(table.end) - 1e-9), 0, length))
     if reading.today and 0 < unfinished < length:
         remarks.findings.note(f'Left out the periods from "{from_on(unfinished)}" on, which do not end before --today.')
         return unfinished
@@ -143,7 +143,7 @@ def history_of(table: Table, reading: Reading, remarks: Remarks) -> Floats | Non
     if coming := _still_to_come(table, history, reading, remarks):
         history = history[:, :-coming].copy()
         if table.end and table.period:
-            table.end = int(Calendar(table.period, table.end).day_at(np.array(-coming, dtype=float)))
+            table.end = int(Calendar(table.period, table.end).date_at(np.array(-coming, dtype=float)))
     _doubt_last_period(history, remarks)
     _remark_on_blanks(history, block, reading, remarks)
     remarks.note(any_in_row(history < 0), "returns are netted against earlier demand")

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from xlstock.findings import named
+from xlstock.lists.cells.headers import Trust
 from xlstock.lists.cells.labels import QUANTITY_WORDS, Scale, Series, label
 from xlstock.lists.cells.numbers import is_number
 from xlstock.lists.cells.text import folded, shown, vocabulary, words_of
@@ -25,10 +26,12 @@ ROLES = frozenset(Role) - {Role.DATE, Role.DUE, Role.QUANTITY, Role.RECEIVED}
 _TAKINGS = vocabulary("revenue turnover value amount umsatz omzet importe eur usd gbp")
 
 
-def _order_quantities(uses: Uses) -> None:
+def take_order_quantities(uses: Uses) -> None:
     """In a list of lines, a column under this header is the demand. Here it is the size of an order."""
     for place in uses.sheet.places:
-        if uses.is_free(place) and folded(uses.sheet.title(place)).replace("_", " ") in ("order quantity", "order qty"):
+        found = uses.sheet.meaning(place)
+        is_free = uses.is_free(place) and not (found and found.trust is Trust.TOLD)
+        if is_free and folded(uses.sheet.title(place)).replace("_", " ") in ("order quantity", "order qty"):
             uses.places.setdefault(Role.ORDER_QUANTITY, place)
 
 
@@ -139,7 +142,7 @@ def from_article_rows(sheet: Sheet) -> Table:
     in_blocks = {int(place) for block in table.blocks.values() for place in block.places}
     choose(uses, ROLES)
     name_the_article(uses)
-    _order_quantities(uses)
+    take_order_quantities(uses)
     _unheaded_articles(uses, in_blocks)
     if Series.DEMAND in table.blocks:
         _doubt_other_periods(sheet, uses, table.blocks[Series.DEMAND])

@@ -14,6 +14,7 @@ from xlstock.lists.roles import LABEL_ROLES, STOCK_ROLES, Role
 from xlstock.lists.shapes import by_article, gathering
 from xlstock.lists.shapes.dates import dates_of
 from xlstock.lists.shapes.measures import one_unit_each
+from xlstock.lists.shapes.periods_across import dated_forecasts
 from xlstock.lists.sheets.columns import Uses, choose, flag_for, name_the_article
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.keys import Grouping, grouped, last_of_each
@@ -60,6 +61,8 @@ def _unusable(uses: Uses) -> Mask:
 def columns_of(sheet: Sheet, is_stock: bool) -> Uses:
     """In a list of stock, a column headed only "Quantity" is the stock on hand."""
     uses = Uses(sheet)
+    if not sheet.claiming(Role.ORDER_QUANTITY):
+        by_article.take_order_quantities(uses)
     choose(uses, by_article.ROLES | {Role.QUANTITY})
     name_the_article(uses)
     quantity = uses.places.pop(Role.QUANTITY, None)
@@ -126,6 +129,16 @@ def _stock(sheet: Sheet, column: Column, articles: Grouping, usable: Mask) -> Co
     return gathering.summed(column, articles, once)
 
 
+def _doubt_unused_periods(sheet: Sheet, taken: set[int]) -> None:
+    planned = (Series.FORECAST, Series.PROMOTION)
+    places = [
+        place for place, period in sheet.header.periods.items() if period.series in planned and place not in taken
+    ]
+    if places:
+        text = f'"{sheet.title(places[0])}" and the like are not used. Put them beside the history, on the same rows.'
+        sheet.check(text, place=places[0])
+
+
 def from_facts(uses: Uses, by_location: bool) -> Table:
     sheet = uses.sheet
     if Role.ARTICLE not in uses.places:
@@ -161,6 +174,9 @@ def from_facts(uses: Uses, by_location: bool) -> Table:
             counts = factors * usable if role is Role.ON_HAND else factors
             table.columns[role] = _stock(sheet, column.scaled(counts), articles, usable)
         elif role not in table.columns:
-            table.columns[role] = _agreed(sheet, role, column, articles)
-    table.accounts = uses.accounts()
+            table.columns[role] = _agreed(sheet, role, column.converted(role, factors), articles)
+    table.dated_forecasts = dated_forecasts(sheet) if articles.count == sheet.count else None
+    taken = set(map(int, table.dated_forecasts.block.places)) if table.dated_forecasts else set()
+    _doubt_unused_periods(sheet, taken)
+    table.accounts = uses.accounts(skipped=taken)
     return table

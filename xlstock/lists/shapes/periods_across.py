@@ -9,6 +9,7 @@ import numpy as np
 from xlstock.arrays import Indices
 from xlstock.errors import XlstockError
 from xlstock.findings import named
+from xlstock.lists.calendar import Calendar
 from xlstock.lists.cells.labels import CUMULATIVE, QUANTITY_WORDS, Label, Scale, Series, label
 from xlstock.lists.cells.units import PERIODS
 from xlstock.lists.periods.spacing import strays
@@ -16,7 +17,7 @@ from xlstock.lists.periods.timeline import Timeline, check_distinct, check_lengt
 from xlstock.lists.roles import DEMAND_ROLES, Role
 from xlstock.lists.sheets.columns import Uses
 from xlstock.lists.sheets.sheet import Sheet
-from xlstock.lists.tables.table import Block, Table
+from xlstock.lists.tables.table import Block, DatedBlock, Table
 
 Labels = dict[int, Label]
 
@@ -143,6 +144,19 @@ def _beside(sheet: Sheet, history: Labels, places: Indices, others: Labels, seri
     }
 
 
+def dated_forecasts(sheet: Sheet) -> DatedBlock | None:
+    """The columns of forecasts by period, if their headers say on which dates each period begins and ends."""
+    labels = {place: period for place, period in sheet.header.periods.items() if period.series is Series.FORECAST}
+    if not labels or any(period.wraps or not period.in_calendar for period in labels.values()):
+        return None
+    line = _timeline_of(sheet, labels)
+    if line.unit is None or line.ends is None:
+        return None
+    starts = [Calendar(line.unit, int(end)).date_at(np.array(-1.0)) for end in line.ends]
+    block = _block(sheet, {place: column for column, place in enumerate(labels)})
+    return DatedBlock(block, np.array(starts), line.ends, np.ones(sheet.count))
+
+
 def place_periods(sheet: Sheet, table: Table, uses: Uses) -> None:
     header = sheet.header
     history: Labels = {}
@@ -171,6 +185,9 @@ def place_periods(sheet: Sheet, table: Table, uses: Uses) -> None:
         if others and (history or series is Series.FORECAST):
             table.blocks[series] = _block(sheet, _beside(sheet, history, places, others, series))
             table.period = table.period or (None if history else _timeline_of(sheet, others).unit)
+    if not history and (forecasts := dated_forecasts(sheet)):
+        table.dated_forecasts = forecasts
+        table.end = int(forecasts.starts.min())
     for place, period in header.periods.items():
         if period.series is Series.MONEY:
             uses.leave_out(place, "it is money, not units")

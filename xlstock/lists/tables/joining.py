@@ -9,6 +9,7 @@ from xlstock.findings import counted, named
 from xlstock.lists.articles import Account
 from xlstock.lists.cells.codes import bracketed_code, code_key
 from xlstock.lists.cells.headers import Meaning, Trust
+from xlstock.lists.cells.labels import Series
 from xlstock.lists.cells.measures import is_a_pack, measure
 from xlstock.lists.cells.text import Factored
 from xlstock.lists.roles import STOCK_ROLES, Role
@@ -20,9 +21,8 @@ from xlstock.lists.tables.table import Cells, Column, OrderLines, Table
 # Each joined table's columns are placed this far on, after those before it.
 JOINED = 100_000
 KEYS = (Role.ARTICLE, Role.LOCATION)
-# Figures that are counted in the table's unit of measure, and figures that are for one such unit.
-COUNTS = STOCK_ROLES | {Role.MIN_ORDER, Role.ORDER_QUANTITY, Role.PACK_SIZE, Role.CURRENT_LEVEL}
-PRICES = frozenset({Role.UNIT_COST, Role.PRICE, Role.HOLDING_COST, Role.SHORTAGE_COST, Role.SALVAGE})
+# What an article's rows cannot each take in full from one row of another table.
+UNSHARED = STOCK_ROLES | {Role.ORDER_OVERRIDE}
 
 
 def has_places(table: Table, by_location: bool) -> bool:
@@ -111,7 +111,7 @@ def _add_unmatched(main: Table, other: Table, match: Indices, sheet: Sheet) -> I
     absent = f"it is in {sheet.origin.name}, but not in the list of demand"
     if main.lines:
         main.note(new.tolist(), absent)
-    elif Role.MEAN not in other.columns and Role.FORECAST not in other.columns:
+    elif not (other.columns.keys() & {Role.MEAN, Role.FORECAST} or other.dated_forecasts):
         main.faults |= dict.fromkeys(new.tolist(), absent)
     sheet.check(f"no demand is listed for {counted(extra.size, 'article')}: {_names(other, extra)}.")
     return np.append(match, extra)
@@ -201,22 +201,26 @@ def join_facts(main: Table, other: Table, sheet: Sheet) -> None:
     from_lines = main.lines is not None
     wanted = [role for role in other.columns if role not in (*KEYS, Role.UNIT)]
     new = [role for role in wanted if role not in main.columns or (from_lines and main.columns[role].place < JOINED)]
-    if not set(new) - {Role.NAME}:
+    forecasts = None if main.dated_forecasts or Series.FORECAST in main.blocks else other.dated_forecasts
+    if other.dated_forecasts and not forecasts:
+        sheet.check("its forecasts by period are not used, since another list gives some.")
+    if not (set(new) - {Role.NAME} or forecasts):
         _leave_out(sheet)
         return
     rows = _attach(main, other, sheet)
     if rows is None:
         return
     factors = _unit_factors(main, other, rows, sheet)
-    own_rows = _unshared(main, rows, sheet) if STOCK_ROLES & set(new) else rows
+    own_rows = _unshared(main, rows, sheet) if UNSHARED & set(new) or forecasts else rows
     start = JOINED * (1 + max(column.place for column in main.columns.values()) // JOINED)
     for role in new:
-        column = other.columns[role].take(own_rows if role in STOCK_ROLES else rows)
-        column = column.scaled(factors) if role in COUNTS else column.scaled(1 / factors) if role in PRICES else column
+        column = other.columns[role].take(own_rows if role in UNSHARED else rows).converted(role, factors)
         if role in main.columns:
             main.leave_out(role, f"{sheet.origin.name} gives it")
         main.columns[role] = replace(column, place=start + column.place)
-    if np.any(rows < 0):
+    if forecasts:
+        main.dated_forecasts = replace(forecasts.take(own_rows), factors=factors)
+    if np.any(rows < 0) and set(new) - {Role.NAME}:
         missing = np.flatnonzero(rows < 0)
         main.note(missing.tolist(), f"it is not in {sheet.origin.name}")
         sheet.check(f"it has no row for {counted(missing.size, 'article')}: {_names(main, missing)}.")

@@ -14,7 +14,7 @@ from xlstock.lists.cells.numbers import parse
 from xlstock.lists.cells.text import Cell, Factored, is_blank, shown
 from xlstock.lists.cells.units import Unit
 from xlstock.lists.periods.timeline import Timeline
-from xlstock.lists.roles import Role
+from xlstock.lists.roles import COUNT_ROLES, PRICE_ROLES, Role
 
 LARGEST = 1e12
 # The code of a blank cell.
@@ -142,6 +142,12 @@ class Column:
         rows = np.flatnonzero((factors != 1) & ~np.isnan(self.values))
         return self.with_cells(rows, (self.values[rows] * factors[rows]).tolist()) if rows.size else self
 
+    def converted(self, role: Role, factors: Floats) -> "Column":
+        """In another unit of measure. `factors` are how many of that unit one of each row's own is."""
+        return (
+            self.scaled(factors) if role in COUNT_ROLES else self.scaled(1 / factors) if role in PRICE_ROLES else self
+        )
+
 
 @dataclass(frozen=True)
 class Block:
@@ -160,6 +166,23 @@ class Block:
         kept = np.flatnonzero(columns).tolist()
         titles = [self.titles[column] for column in kept]
         return Block(titles, self.cells, self.codes[:, kept], self.periods[kept], [self.places[at] for at in kept])
+
+
+@dataclass(frozen=True)
+class DatedBlock:
+    """Figures for stretches of the calendar, which need not be the list's periods.
+
+    Each of the block's periods runs from its date in `starts` to before that in `ends`. `factors` bring each row's
+    figures to its demand's unit of measure.
+    """
+
+    block: Block
+    starts: Indices
+    ends: Indices
+    factors: Floats
+
+    def take(self, rows: Indices) -> "DatedBlock":
+        return replace(self, block=self.block.take(rows), factors=self.factors[rows])
 
 
 @dataclass(frozen=True)
@@ -195,6 +218,7 @@ class Table:
     columns: dict[Role, Column] = field(default_factory=dict)
     others: list[Column] = field(default_factory=list)
     blocks: dict[Series, Block] = field(default_factory=dict)
+    dated_forecasts: DatedBlock | None = None
     lines: Lines | None = None
     open_orders: OrderLines | None = None
     period: Unit | None = None
@@ -217,6 +241,7 @@ class Table:
         self.columns = {role: column.take(rows) for role, column in self.columns.items()}
         self.others = [column.take(rows) for column in self.others]
         self.blocks = {series: block.take(rows) for series, block in self.blocks.items()}
+        self.dated_forecasts = self.dated_forecasts and self.dated_forecasts.take(rows)
 
     def note(self, rows: Iterable[int], text: str) -> None:
         for row in rows:

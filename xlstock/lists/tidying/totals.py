@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from xlstock.arrays import Floats, Indices, Mask
-from xlstock.lists.cells.text import is_blank
+from xlstock.lists.cells.text import is_blank, shown, tokens
 from xlstock.lists.roles import DEMAND_ROLES, LINE_ROLES, Role
 from xlstock.lists.sheets.sheet import Sheet
 
@@ -18,6 +18,8 @@ _PART_TOTAL = re.compile(rf"(?i)^\W*{_TOTAL}\b|\b({_TOTAL}|result|ergebnis)\W*$|
 # Labels stand in a list's first columns. A pivot table has no more levels than this.
 LABEL_COLUMNS = 6
 MOST_LEVELS = 4
+# Columns that a total leaves blank.
+OF_AN_ARTICLE = Role.LEAD_TIME, Role.SUPPLIER, Role.UNIT_COST, Role.PRICE, Role.PACK_SIZE, Role.UNIT
 
 
 def _figures(sheet: Sheet) -> Floats:
@@ -35,12 +37,37 @@ def _fingerprints(figures: Floats) -> Floats:
     return figures @ np.sqrt(np.arange(2, figures.shape[1] + 2) + 1 / np.pi)
 
 
-def _adds_up(prints: Floats, row: int, others: Mask, least: int) -> bool:
-    """Whether the row is the sum of `least` or more of the others that come just before it, or just after it."""
-    for side in (prints[:row][others[:row]][::-1], prints[row + 1 :][others[row + 1 :]]):
-        if np.any(np.isclose(np.cumsum(side)[least - 1 :], prints[row], rtol=1e-9, atol=0)):
-            return True
-    return False
+def _added_up(prints: Floats, row: int, others: Mask, least: int) -> list[Indices]:
+    """The runs of `least` or more of the others, just before the row or just after it, of which it is the sum."""
+    runs: list[Indices] = []
+    for side in (np.flatnonzero(others[:row])[::-1], row + 1 + np.flatnonzero(others[row + 1 :])):
+        ends = np.flatnonzero(np.isclose(np.cumsum(prints[side])[least - 1 :], prints[row], rtol=1e-9, atol=0))
+        if ends.size:
+            runs.append(side[: ends[0] + least])
+    return runs
+
+
+def _speaks_of(sheet: Sheet, row: int, run: Indices, key: int) -> bool:
+    """Whether the row's labels name those rows, as "North Total" or their own article and date do."""
+    cells = sheet.rows[row]
+    other = sheet.rows[run[0]]
+    if all(cells[place] == other[place] for place in (key, *sheet.header.dated)):
+        return True
+    label = shown(cells[key])
+    rest = " ".join(tokens(_PART_TOTAL.sub("", label)))
+    names = {" ".join(tokens(shown(cell))) for cell in other}
+    return bool(_PART_TOTAL.search(label)) and (not rest or rest in names)
+
+
+def _is_a_sum(sheet: Sheet, row: int, run: Indices, key: int, figures: Floats) -> bool:
+    """An article may have "Total" in its name, and by chance the figures of its neighbours. A sum needs more to show
+    it: labels that name those rows; or two of several rows, a varied history, and nothing that only an article has.
+    """
+    if _speaks_of(sheet, row, run, key):
+        return True
+    described = any(not is_blank(sheet.rows[row][place]) for place in sheet.claiming(*OF_AN_ARTICLE))
+    several_rows = int(np.count_nonzero(figures[run].any(axis=1))) > 1
+    return several_rows + (np.unique(figures[row]).size > 2) + (not described) >= 2
 
 
 def _matching(sheet: Sheet, place: int, pattern: re.Pattern[str], whole: bool) -> Mask:
@@ -61,24 +88,34 @@ def _has_total_words(sheet: Sheet, place: int) -> bool:
 
 def _labelled_totals(sheet: Sheet, key: int) -> Mask:
     """A row with no article or date is a total if it says so. Any other must also add up."""
-    keyless = ~sheet.column(key).filled
-    if sheet.header.dated:
-        keyless |= ~sheet.column(sheet.header.dated[0]).filled
+    nameless = ~sheet.column(key).filled
+    keyless = nameless | ~sheet.column(sheet.header.dated[0]).filled if sheet.header.dated else nameless
     places = {key, *sheet.header.dated, *(at for at in sheet.places[:LABEL_COLUMNS] if at not in sheet.header.periods)}
     says_so = np.zeros(sheet.count, dtype=bool)
     totals = says_so.copy()
     for place in places:
-        if _has_total_words(sheet, place):
-            says_so |= _matching(sheet, place, _PART_TOTAL, whole=False)
-            if place == key or place in sheet.header.dated:
-                totals |= _matching(sheet, place, TOTAL, whole=True)
-    totals |= says_so & keyless
+        if not _has_total_words(sheet, place):
+            continue
+        in_part = _matching(sheet, place, _PART_TOTAL, whole=False)
+        in_full = _matching(sheet, place, TOTAL, whole=True)
+        if place == key or place in sheet.header.dated:
+            totals |= in_full | (in_part & keyless)
+        elif sheet.role(place) is Role.SUPPLIER:
+            # Total is also a firm's name.
+            in_part &= nameless
+        else:
+            totals |= in_full & keyless
+        totals |= in_part & nameless
+        says_so |= in_part
     suspects = (says_so | keyless) & ~totals
     if suspects.any() and suspects.sum() <= min(sheet.count / 2, 5000):
-        prints = _fingerprints(_figures(sheet))
+        figures = _figures(sheet)
+        prints = _fingerprints(figures)
         plain = ~(totals | suspects)
         for row in np.flatnonzero(suspects & (prints != 0)).tolist():
-            totals[row] = _adds_up(prints, row, plain, least=1 if says_so[row] else 2)
+            runs = _added_up(prints, row, plain, least=1 if says_so[row] else 2)
+            labelled = says_so[row]
+            totals[row] = any(not labelled or _is_a_sum(sheet, row, run, key, figures) for run in runs)
     return totals
 
 

@@ -1,18 +1,18 @@
 """The demand that each row's order must serve: in the periods that start now."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlstock.arrays import Floats, Indices, Mask, blank_rows, filled
+from xlstock.arrays import Floats, Indices, Mask, blank_rows, blanks, filled
 from xlstock.errors import XlstockError
 from xlstock.forecast.dated import seasons as seasonal
 from xlstock.forecast.dated.forecast import Forecast, forecast
 from xlstock.forecast.dated.panel import Seasons
-from xlstock.forecast.dated.paths import horizon_for, path_of
+from xlstock.forecast.dated.paths import horizon_for, path_of, running_totals, tables_of
 from xlstock.forecast.sales import net_of_returns, uncapped
 from xlstock.forecast.standing.discounting import FEW_DEMANDS
-from xlstock.laws.path import Path
+from xlstock.laws.path import PathTables
 from xlstock.lists.articles import Articles
 from xlstock.lists.cells.units import YEAR
 from xlstock.lists.remarks import Remarks
@@ -27,13 +27,11 @@ LEANING_UNITS = 0.1
 
 @dataclass(frozen=True)
 class DemandForecast:
-    """`idle_periods` is the time since each row's last demand; NaN with no history."""
+    """`period_variances` start where the history ends. `idle` marks the rows with no demand for a year, or for good."""
 
     items: Items
-    path: Path
     period_variances: Floats
-    idle_periods: Floats
-    ended: Mask
+    idle: Mask
 
 
 def seasons_of(articles: Articles, history: Floats, length: int | None) -> Seasons:
@@ -47,7 +45,7 @@ def seasons_of(articles: Articles, history: Floats, length: int | None) -> Seaso
 
 
 def _groups(articles: Articles, rows: Indices, remarks: Remarks) -> Indices | None:
-    """Rows with no group form one of their own."""
+    """A number for each row's group, if the list gives groups. Rows with none form one of their own."""
     if Role.GROUP not in articles.labels:
         return None
     remarks.used.add(Role.GROUP)
@@ -98,11 +96,11 @@ def _own_means(articles: Articles, horizon: int, remarks: Remarks) -> Floats | N
     return means
 
 
-def _with_own_means(found: Forecast, own: Floats) -> Forecast:
+def _with_own_means(tables: PathTables, means: Floats, own: Floats, has_history: Mask) -> PathTables:
     """The spread stays the history's, but demand beyond the history's varies at least as a Poisson law."""
-    means = filled(own, found.means)
-    more = np.pad(np.cumsum(np.maximum(means - found.means, 0.0), axis=1), ((0, 0), (1, 0)))
-    return Forecast(means, found.period_variances, np.maximum(found.variances, more), found.own_means, found.ended)
+    planned = filled(own, means)
+    beyond = np.maximum(planned - means, 0.0) * has_history[:, None]
+    return replace(tables, totals=running_totals(planned), least_variances=running_totals(beyond))
 
 
 def _from_history(
@@ -140,44 +138,56 @@ def _from_history(
     return found
 
 
-def forecast_demand(
-    articles: Articles, terms: Terms, season: int | None, remarks: Remarks, progress: Progress
-) -> DemandForecast:
-    history = articles.history
-    lag = articles.calendar.lag if articles.calendar and history is not None else 0.0
-    cover = terms.cover + lag
-    in_a_year = YEAR.days / articles.period.days if articles.period else 52
-    horizon = horizon_for(articles.count, cover[remarks.good].max(initial=1), in_a_year)
-    own = _own_means(articles, horizon, remarks)
-    if history is None and own is None and not articles.mean.given:
-        raise XlstockError('it has no mean column and no history; name one with --column mean="HEADER"')
-    has_history = np.zeros(articles.count, dtype=bool) if history is None else ~blank_rows(history)
-    chosen_law = remarks.use(articles.law)
-    own_mean = np.nan if own is None else np.nansum(own, axis=1) / np.sum(~np.isnan(own), axis=1)
-    mean, sd = stated_demand(articles, own_mean + np.zeros(articles.count), chosen_law, ~has_history, remarks)
-
+def _stated_forecast(articles: Articles, own: Floats | None, horizon: int, needed: Mask, remarks: Remarks) -> Forecast:
+    """The same mean and sd in every period, as the list states them for the rows that have no history."""
+    own_mean = blanks(articles.count) if own is None else np.nansum(own, axis=1) / np.sum(~np.isnan(own), axis=1)
+    mean, sd = stated_demand(articles, own_mean, remarks.use(articles.law), needed, remarks)
     found = Forecast.of_nothing(articles.count, horizon)
     found.means[:] = np.nan_to_num(filled(articles.mean.values, mean))[:, None]
     found.variances[:] = np.nan_to_num(sd * sd)[:, None] * np.arange(horizon + 1)
     found.period_variances[:] = found.variances[:, 1:2]
+    return found
+
+
+def forecast_demand(
+    articles: Articles, terms: Terms, season: int | None, remarks: Remarks, progress: Progress, ahead: float = 0.0
+) -> DemandForecast:
+    """Each row's demand from today on: forecast from its history, or as the list states it.
+
+    It reaches over a year and every row's cover, and over the covers of the next `ahead` periods too.
+    """
+    history = articles.history
+    lag = articles.calendar.lag if articles.calendar else 0.0
+    cover = terms.cover + lag
+    in_a_year = YEAR.days / articles.period.days if articles.period else 52
+    longest = cover[remarks.good].max(initial=1)
+    horizon = horizon_for(articles.count, longest + ahead, in_a_year)
+    own = _own_means(articles, horizon, remarks)
+    if history is None and own is None and not articles.mean.given:
+        raise XlstockError('it has no mean column and no history; name one with --column mean="HEADER"')
+    has_history = np.zeros(articles.count, dtype=bool) if history is None else ~blank_rows(history)
+    found = _stated_forecast(articles, own, horizon, ~has_history, remarks)
     fractional = np.zeros(articles.count, dtype=bool)
-    idle_periods = np.full(articles.count, np.nan)
+    idle = np.zeros(articles.count, dtype=bool)
     rows = np.flatnonzero(has_history & remarks.good)
     if history is not None and rows.size:
         found.put(rows, _from_history(articles, rows, cover[rows], horizon, season, remarks, progress))
         doubt_short_covers(articles, terms, rows, remarks)
         fractional = np.any(history > np.floor(history), axis=1) & has_history
-        sold = history[rows, ::-1] > 0
-        idle_periods[rows] = np.where(sold.any(axis=1), sold.argmax(axis=1), np.inf)
+        idle[rows] = found.ended[rows] | ~np.any(history[rows, -max(round(in_a_year), 1) :] > 0, axis=1)
+        if lag > 1:
+            remarks.findings.check(
+                f"today is {lag:.1f} {articles.period_name}s after the history ends, so the forecast is less sure. "
+                "Export the sales up to today if you can."
+            )
+    tables = tables_of(found, lag)
     if own is not None:
-        stated = found.variances[~has_history]
-        found = _with_own_means(found, own)
-        found.variances[~has_history] = stated
+        tables = _with_own_means(tables, found.means, own, has_history)
         remarks.note(~blank_rows(own), "planned on your forecast")
-        idle_periods[np.nansum(own, axis=1) > 0] = 0.0
-    if lag > 1:
-        remarks.findings.check(f"today is {lag:.1f} {articles.period_name}s after the history ends, so it says less.")
-    path = path_of(found, terms.cover, fractional, lag)
-    path.law[:] = filled(chosen_law, path.law.astype(float))
-    items = Items(path, terms, rounded=np.isnan(chosen_law), typed_level=np.zeros(articles.count, dtype=bool))
-    return DemandForecast(items, path, found.period_variances, idle_periods, found.ended & (idle_periods > 0))
+        idle &= ~(np.nansum(own, axis=1) > 0)
+    # The average rate is that of the usual horizon, so that a plan ahead changes no class and no order.
+    usual = horizon_for(articles.count, longest, in_a_year)
+    path = path_of(replace(tables, later=tables.totals[:, usual] / usual), terms.cover, fractional, lag)
+    chosen_law = articles.law.values
+    path = replace(path, law=filled(chosen_law, path.law.astype(float)).astype(int))
+    return DemandForecast(Items(path, terms, rounded=np.isnan(chosen_law)), found.period_variances, idle)

@@ -1,221 +1,183 @@
 """What to order today, for the lead time and review period that start now."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from xlstock.arrays import Floats, Indices, Objects, filled
+from xlstock.arrays import Floats, Objects, blanks, filled
 from xlstock.errors import XlstockError
-from xlstock.findings import counted, named
-from xlstock.lists.articles import Articles
+from xlstock.functions.evaluate import NO_ANSWER
+from xlstock.laws import is_whole
+from xlstock.lists.articles import Articles, Model
+from xlstock.lists.calendar import Counting
+from xlstock.lists.cells.units import MONTH, YEAR, Duration
 from xlstock.lists.remarks import Remarks
-from xlstock.lists.roles import Role
 from xlstock.planner.defaults import terms_of
-from xlstock.planner.dispatch import decide_levels, decide_orders, expect, service_after
-from xlstock.planner.marginal_costs import marginal_costs
-from xlstock.planner.ordering.demand import DemandForecast, forecast_demand
-from xlstock.planner.ordering.purchasing import OrderLines, buy
+from xlstock.planner.dispatch import decide_levels, expect, service_after
+from xlstock.planner.lots import Lots, lots_of, note_rounding
+from xlstock.planner.ordering.demand import forecast_demand
+from xlstock.planner.ordering.late_orders import LateOrders, late_orders
+from xlstock.planner.ordering.needs import Needs, Overrides, needs_of
+from xlstock.planner.ordering.purchasing import Suppliers, purchase, remark_on_purchases, suppliers_of
 from xlstock.planner.ordering.stock_status import StockStatus, stock_status
-from xlstock.planner.stock import Lots, in_packs, lots_of, stock_of
-from xlstock.planner.targets import with_targets
-from xlstock.planner.terms import Defaults, Items, Levels, Stock
+from xlstock.planner.ordering.timetable import Timetable, timetable_of
+from xlstock.planner.projection import Projection
+from xlstock.planner.stock import stock_of
+from xlstock.planner.targets import abc_classes, with_targets
+from xlstock.planner.terms import Defaults, Items, Levels
 from xlstock.progress import Progress
+
+MOST_YEARS_AHEAD = 10
 
 
 @dataclass(frozen=True)
 class OrderOptions:
-    """`budget` is the most to spend now, and `season` a season's length in periods."""
+    """`budget` is the most to spend now, `season` a season's length in periods, and `ahead` how far to plan on."""
 
     budget: float | None = None
     season: int | None = None
+    ahead: Duration | None = None
 
 
 @dataclass(frozen=True)
 class Order:
-    """NaN is an empty cell. `our_level` and `our_order` are what the planner's overrides replace.
+    """Today's decision for each row. NaN is an empty cell.
 
-    `needed` is the order before minimums and packs, and `wanted` before the budget and the suppliers' minimums.
-    `service` is the chance of no shortage in the cycle that starts when the order arrives.
+    `projection` is without today's order, which arrives `arrival_day` days from now. `service` is the chance of no
+    shortage in the cycle that starts then. `days_ahead` is how far the plan ahead is to go; 0 for none.
     """
 
     articles: Articles
     remarks: Remarks
-    items: Items
-    coming: DemandForecast
-    stock: Stock
+    timetable: Timetable
+    arrival_day: Floats
+    days_ahead: float
+    projection: Projection
+    owed: Floats
+    period_variances: Floats
     lots: Lots
-    needed: Floats
-    wanted: Floats
-    supplier_minimum: Floats
-    level: Floats
-    reorder_point: Floats
+    suppliers: Suppliers
+    overrides: Overrides
+    needs: Needs
+    late: LateOrders
     order: Floats
-    our_level: Floats
-    our_order: Floats
     forecast: Floats
+    safety_stock: Floats
     service: Floats
-    health: StockStatus
+    stock: StockStatus
+    abc: Objects
+
+    @property
+    def items(self) -> Items:
+        return self.projection.items
+
+    @property
+    def level(self) -> Floats:
+        return self.needs.levels.level
 
     @property
     def unit_cost(self) -> Floats:
         return self.items.terms.costs.unit
 
-
-def _suppliers(articles: Articles, rows: Indices, remarks: Remarks) -> tuple[Objects, Indices, Floats]:
-    """Their names, each row's, and their minimums. With no supplier column, the whole list has one supplier."""
-    minimum = remarks.use(articles.supplier_minimum, default=0.0)[rows]
-    labels = articles.labels.get(Role.SUPPLIER, np.full(articles.count, "the supplier", dtype=object))[rows]
-    keys = np.array([label.casefold() for label in labels], dtype=str)
-    _, first, suppliers = np.unique(keys, return_index=True, return_inverse=True)
-    minimums = np.zeros(first.size)
-    np.maximum.at(minimums, suppliers, minimum)
-    differing = np.unique(suppliers[(minimum > 0) & (minimum != minimums[suppliers])])
-    if differing.size:
-        remarks.findings.check(
-            f"the rows of {named(labels[first[differing]])} give different minimums; the highest is used."
-        )
-    return labels[first], suppliers, np.where(labels[first] == "", 0.0, minimums)
+    @property
+    def value(self) -> Floats:
+        return self.order * self.unit_cost
 
 
-def _minimum_of_each(articles: Articles) -> Floats:
-    """For each row, its supplier's minimum, wherever that is given."""
-    if not articles.supplier_minimum.given:
-        return np.zeros(articles.count)
-    _, suppliers, minimums = _suppliers(articles, np.arange(articles.count), articles.remarks.copy())
-    return minimums[suppliers]
+def _days_ahead(articles: Articles, ahead: Duration | None) -> float:
+    if ahead is None or not ahead.number:
+        return 0.0
+    calendar = articles.calendar
+    if calendar is None:
+        raise XlstockError("a plan ahead needs dates, and nothing says how long a period is; give --period")
+    unit = ahead.unit or calendar.period
+    if ahead.number * unit.days > MOST_YEARS_AHEAD * YEAR.days:
+        raise XlstockError(f"--ahead is {ahead.number:g} {unit}s; the most is {MOST_YEARS_AHEAD} years")
+    periods = calendar.period.count(np.array([ahead.number]), unit)
+    return float(calendar.days_after(np.zeros(1), periods, np.array([Counting.of(unit)]))[0])
 
 
-def _bought(articles: Articles, baskets: OrderLines, rows: Indices, budget: float | None, remarks: Remarks) -> Floats:
-    names, suppliers, minimums = _suppliers(articles, rows, remarks)
-    bought = buy(baskets, suppliers, minimums, budget)
-    position = dict(zip(rows.tolist(), range(rows.size)))
+def _needs(projection: Projection, lots: Lots, overrides: Overrides, budget: float | None, remarks: Remarks) -> Needs:
+    """Each good row's needs. One that has no answer, or cannot be priced for the budget, gets a fault and NaN."""
+    needs = needs_of(projection, decide_levels(projection.items, remarks), lots, overrides)
+    remarks.fault(~np.isnan(projection.on_hand) & ~np.isfinite(needs.needed), NO_ANSWER)
+    if budget is not None:
+        remarks.fault(np.isnan(projection.terms.costs.unit) & (needs.wanted > 0), "a budget needs this row's unit cost")
+    return needs.only(remarks.good)
 
-    def minimum(row: int) -> str:
-        return f"the supplier's minimum of {minimums[suppliers[position[row]]]:,.10g}"
 
-    def wanted(row: int) -> str:
-        return f"{baskets.wanted[position[row]]:,.10g}"
-
-    cut = bought.cut & ~bought.held_back & (bought.order < baskets.wanted)
-    remarks.note(rows[cut], lambda row: f"cut from {wanted(row)} to fit the budget")
-    remarks.note(rows[bought.topped_up], lambda row: f"topped up from {wanted(row)} to reach {minimum(row)}")
+def _remark_on_needs(needs: Needs, overrides: Overrides, lots: Lots, remarks: Remarks) -> None:
+    has_order = ~np.isnan(overrides.order)
+    remarks.note(~np.isnan(overrides.level), lambda row: f"your level, in place of our {needs.our_level[row]:,.10g}")
     remarks.note(
-        rows[bought.held_back], lambda row: f"{wanted(row)} held back: the order would be under {minimum(row)}"
+        has_order & ~np.isnan(needs.our_order), lambda row: f"your order, in place of our {needs.our_order[row]:,.10g}"
     )
-    remarks.note(rows[bought.under_minimum], lambda row: f"the order is under {minimum(row)}")
-    for marked, what in ((bought.held_back, "held back, for being under"), (bought.under_minimum, "under")):
-        if marked.any():
-            remarks.check(
-                f"the orders for {named(names[np.unique(suppliers[marked])])} are {what} the minimum.", rows[marked]
-            )
-    if budget is not None:
-        needed = baskets.value(baskets.wanted)
-        if baskets.value(bought.order) > budget * (1 + 1e-9):
-            remarks.findings.check(f"your own orders alone are over the budget of {budget:,.2f}.")
-        remarks.findings.note(
-            f"The orders wanted are worth {needed:,.2f}; {counted(cut.sum(), 'order')} cut for the budget of "
-            f"{budget:,.2f}."
-        )
-    return bought.order
+    note_rounding(np.where(has_order, np.nan, needs.needed), lots, remarks)
 
 
-def _fitted(
-    articles: Articles,
-    items: Items,
-    levels: Levels,
-    needed: Floats,
-    wanted: Floats,
-    stock: Stock,
-    lots: Lots,
-    budget: float | None,
-    remarks: Remarks,
-) -> Floats:
-    """The orders once the budget and the suppliers' minimums have had their say."""
-    unit_cost = items.terms.costs.unit
-    if budget is not None:
-        remarks.fault(np.isnan(unit_cost) & (wanted > 0), "a budget needs this row's unit cost")
-    elif not np.any(articles.supplier_minimum.values > 0) and not articles.supplier_minimum.faults:
-        return wanted
-    unpriced = remarks.good & np.isnan(unit_cost) & (wanted > 0)
-    remarks.note(unpriced, "it has no unit cost, so it does not count towards a supplier's minimum")
-    rows = np.flatnonzero(remarks.good & ~np.isnan(wanted + unit_cost + stock.position))
-    if not rows.size:
-        return wanted
-    own = items[rows]
-    baskets = OrderLines(
-        wanted=wanted[rows],
-        fixed=~np.isnan(articles.order_override.values[rows]),
-        unit_cost=unit_cost[rows],
-        lots=lots[rows],
-        # Sales that will be lost before an order arrives count as stock here.
-        position=np.where(needed > 0, levels.level - needed, stock.position)[rows],
-        rate=own.demand.total(own.terms.cover) / own.terms.cover,
-        stakes=marginal_costs(own, levels.level[rows]),
-    )
-    # An override on a row whose stock is not known is spent all the same.
-    elsewhere = np.nansum(np.delete(np.where(remarks.good, wanted * unit_cost, 0.0), rows))
-    order = wanted.copy()
-    order[rows] = _bought(articles, baskets, rows, None if budget is None else budget - elsewhere, remarks)
-    return order
-
-
-def _with_typed_levels(ours: Levels, typed: Floats) -> Levels:
-    """A min-max row's min stays below its max."""
-    level = filled(typed, ours.level)
-    return Levels(
-        level, np.where(ours.reorder_point >= level, np.minimum(ours.reorder_point, level), ours.reorder_point)
-    )
+def safety_stock_of(items: Items, levels: Levels, forecast: Floats) -> Floats:
+    """What is held for doubt alone. Under min-max it is that of the worst cycle, which starts just above the min."""
+    above_min = np.minimum(levels.level, levels.reorder_point + is_whole(items.demand.law))
+    held = np.where(items.terms.model == Model.MIN_MAX, np.maximum(above_min - forecast, 0.0), levels.level - forecast)
+    return np.where(items.certain, 0 * forecast, held)
 
 
 @np.errstate(all="ignore")
 def order(articles: Articles, defaults: Defaults, options: OrderOptions, progress: Progress) -> Order:
+    """Forecast each row, follow its stock by date, and decide its level and today's order."""
     if not articles.unit_cost.given and (options.budget is not None or articles.supplier_minimum.given):
         raise XlstockError(
             f"{'a budget' if options.budget is not None else 'a supplier minimum'} needs a unit_cost column"
         )
+    calendar = articles.calendar
+    days_ahead = _days_ahead(articles, options.ahead)
     remarks = articles.remarks.copy()
-    remarks.used.add(Role.SUPPLIER)
     terms = terms_of(articles, defaults, remarks)
+    timetable = timetable_of(articles, terms)
+    arrival_day = blanks(articles.count)
+    if calendar:
+        today = timetable.review_number(calendar, np.zeros(articles.count))
+        terms = today.applied_to(terms)
+        arrival_day = today.arrival_day
     stock = stock_of(articles, terms, remarks)
-    typed_level = remarks.use(articles.level_override)
-    typed_order = remarks.use(articles.order_override)
-    coming = forecast_demand(articles, terms, options.season, remarks, progress)
-    coming = replace(coming, items=with_targets(coming.items, articles, defaults, remarks))
+    overrides = Overrides(remarks.use(articles.level_override), remarks.use(articles.order_override))
+    periods_ahead = float(calendar.periods_in(days_ahead)) if calendar else 0.0
+    demand = forecast_demand(articles, terms, options.season, remarks, progress, periods_ahead)
+    items = with_targets(demand.items, articles, defaults, remarks)
+
     progress.stage("Ordering")
-    lots = lots_of(articles, coming.items, remarks)
-    ours = decide_levels(coming.items, remarks)
-    needed = our_need = decide_orders(coming.items, ours, stock, remarks)
-    items = replace(coming.items, typed_level=~np.isnan(typed_level))
-    levels = _with_typed_levels(ours, typed_level)
-    if items.typed_level.any():
-        needed = decide_orders(items, levels, stock, remarks)
-    remarks.note(items.typed_level, lambda row: f"your level, in place of our {ours.level[row]:,.10g}")
-    our_order = lots.at_least(our_need)
-    remarks.note(~np.isnan(typed_order + our_order), lambda row: f"your order, in place of our {our_order[row]:,.10g}")
-    wanted = filled(typed_order, in_packs(np.where(np.isnan(typed_order), needed, np.nan), lots, remarks))
-    quantity = _fitted(articles, items, levels, needed, wanted, stock, lots, options.budget, remarks)
+    projection = Projection(items, stock.on_hand, stock.arrivals)
+    lots = lots_of(articles, items, remarks)
+    suppliers = suppliers_of(articles, remarks)
+    needs = _needs(projection, lots, overrides, options.budget, remarks)
+    late = late_orders(projection, needs)
+    bought = purchase(projection, needs, lots, suppliers, options.budget)
+    remarks.note(
+        late.bridge > 0, lambda row: f"{late.bridge[row]:,.6g} more is needed to last until {late.named(row, calendar)}"
+    )
+    _remark_on_needs(needs, overrides, lots, remarks)
+    remark_on_purchases(bought, needs, suppliers, terms.costs.unit, options.budget, remarks)
 
-    def shown(figures: Floats) -> Floats:
-        return np.where(remarks.good, figures, np.nan)
-
-    at_level = expect(items, levels, remarks).service
-    overridden = ~np.isnan(typed_level) | ~np.isnan(typed_order)
+    forecast = np.where(remarks.good, items.demand.total(terms.cover), np.nan)
+    service_at_level = expect(items, needs.levels, remarks.good & np.isnan(stock.on_hand)).service
     return Order(
         articles=articles,
         remarks=remarks,
-        items=items,
-        coming=coming,
-        stock=stock,
+        timetable=timetable,
+        arrival_day=arrival_day,
+        days_ahead=days_ahead,
+        projection=projection,
+        owed=stock.owed,
+        period_variances=demand.period_variances,
         lots=lots,
-        needed=needed,
-        wanted=wanted,
-        supplier_minimum=_minimum_of_each(articles),
-        level=shown(levels.level),
-        reorder_point=shown(levels.reorder_point),
-        order=shown(quantity),
-        our_level=shown(np.where(overridden, ours.level, np.nan)),
-        our_order=shown(np.where(overridden, our_order, np.nan)),
-        forecast=shown(items.demand.total(terms.cover)),
-        service=filled(service_after(items, stock, quantity, remarks), at_level),
-        health=stock_status(articles, coming, stock, lots, shown(levels.level), quantity),
+        suppliers=suppliers,
+        overrides=overrides,
+        needs=needs,
+        late=late,
+        order=bought.order,
+        forecast=forecast,
+        safety_stock=safety_stock_of(items, needs.levels, forecast),
+        service=filled(service_after(projection, bought.order), service_at_level),
+        stock=stock_status(projection, needs, bought.order, lots, demand.idle, articles.period or MONTH),
+        abc=abc_classes(items, remarks.good),
     )

@@ -1,12 +1,12 @@
 """What today's list would hold and spend at other service targets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xlstock.planner.backtests.standing import TARGETS, with_service_target
-from xlstock.planner.dispatch import decide_levels, decide_orders
-from xlstock.planner.ordering.order import Order
+from xlstock.planner.dispatch import policy_levels, policy_orders
+from xlstock.planner.ordering.order import Order, safety_stock_of
 from xlstock.progress import Progress
 
 
@@ -28,11 +28,10 @@ def service_curve(order: Order, progress: Progress) -> list[ServicePoint]:
     worth = 1.0 if np.isnan(order.unit_cost).all() else order.unit_cost
     points = []
     for service in progress.each(TARGETS, "Trying other targets"):
-        remarks = order.remarks.copy()
-        items = with_service_target(order.coming.items, service)
-        levels = decide_levels(items, remarks)
-        orders = order.lots.at_least(decide_orders(items, levels, order.stock, remarks))
-        safety_stock = np.maximum(np.fmin(levels.level, levels.reorder_point) - order.forecast, 0.0)
+        items = with_service_target(order.items, service)
+        levels = policy_levels(items, order.remarks.good)
+        orders = order.lots.order_for(policy_orders(replace(order.projection, items=items), levels))
+        safety_stock = np.maximum(safety_stock_of(items, levels, order.forecast), 0.0)
         points.append(
             ServicePoint(service, *(float(np.nansum(each * worth)) for each in (safety_stock, levels.level, orders)))
         )

@@ -5,14 +5,13 @@ from enum import StrEnum, auto
 
 import numpy as np
 
-from xlstock.arrays import Floats, Objects
-from xlstock.laws.path import Path
-from xlstock.lists.articles import Articles
-from xlstock.lists.cells.units import MONTH, QUARTER, YEAR
-from xlstock.planner.ordering.demand import DemandForecast
-from xlstock.planner.stock import Lots
-from xlstock.planner.targets import classes_of
-from xlstock.planner.terms import Arrivals, Stock
+from xlstock.arrays import Floats, Mask, Objects
+from xlstock.lists.articles import Model
+from xlstock.lists.cells.units import QUARTER, Unit
+from xlstock.planner.lots import Lots
+from xlstock.planner.ordering.needs import Needs
+from xlstock.planner.projection import Projection
+from xlstock.planner.stock import SAME_TIME
 
 
 class Status(StrEnum):
@@ -25,61 +24,62 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class StockStatus:
-    """Times are in periods, and infinite for stock that never runs out. `excess` is in units, and so is
-    `shortfall`, the demand that will find no stock before an order can arrive.
+    """Times are in periods, and infinite for stock that never runs out. The other figures are in units.
 
-    `cover` is how long the stock on hand lasts, and `runs_out` the same with the open orders that come in time.
+    `cover` is how long the stock on hand lasts, and `runs_out` the same with the open orders. `out_before_order` marks
+    the rows that are out before today's order can arrive, and `shortfall` is by how much. `cycle_shortfall` is what
+    the order as decided leaves unserved from then until the next one arrives.
     """
 
     cover: Floats
     runs_out: Floats
     status: Objects
     excess: Floats
+    out_before_order: Mask
     shortfall: Floats
-    abc: Objects
+    cycle_shortfall: Floats
 
 
-def _runs_out(demand: Path, on_hand: Floats, arrivals: Arrivals) -> Floats:
-    supply = on_hand.copy()
-    time = demand.time_to_sell(supply)
-    for due, quantity in zip(arrivals.times.T, arrivals.quantities.T):
-        supply += quantity * (due <= time + 1e-9)
-        time = demand.time_to_sell(supply)
-    return np.where(supply < 0, 0.0, time)
-
-
-def _shortfall(demand: Path, on_hand: Floats, arrivals: Arrivals, lead_time: Floats) -> Floats:
-    """The most by which mean demand runs ahead of supply."""
-    times = np.minimum(np.column_stack([arrivals.times, lead_time]), lead_time[:, None])
-    supply = on_hand[:, None] + np.pad(np.cumsum(arrivals.quantities, axis=1), ((0, 0), (1, 0)))
-    return np.max(demand.total(np.nan_to_num(times)) - supply, axis=1, initial=0.0)
+def _cycle_shortfall(projection: Projection, needs: Needs, order: Floats) -> Floats:
+    """A shortage that the row's own target or costs choose is not counted; one from waiting for the min is."""
+    waits_for_min = (projection.terms.model == Model.MIN_MAX) & (order == 0)
+    short = np.maximum(-projection.with_order(order).lowest_in_cycle(), 0.0)
+    return np.where((order < needs.our_order) | waits_for_min, short, 0.0)
 
 
 def stock_status(
-    articles: Articles, coming: DemandForecast, stock: Stock, lots: Lots, level: Floats, order: Floats
+    projection: Projection, needs: Needs, order: Floats, lots: Lots, idle: Mask, period: Unit
 ) -> StockStatus:
-    """`level` is NaN for a row that is not planned."""
-    terms = coming.items.terms
-    demand = coming.path
-    period = articles.period or MONTH
-    arrivals = stock.arrivals(terms)
-    runs_out = _runs_out(demand, stock.on_hand, arrivals)
-    needed = (level > 0) | (stock.on_hand < 0)
-    short = needed & ((stock.on_hand <= 0) | (runs_out < terms.lead_time))
-    idle = (coming.idle_periods >= YEAR.days / period.days - 0.5) | coming.ended | (demand.later == 0)
-    dead = idle & (stock.on_hand > 0)
+    """`idle` marks the rows that have had no demand for a year, or whose demand has ended."""
+    terms = projection.terms
+    demand = projection.items.demand
+    on_hand = projection.on_hand
+    level = needs.levels.level
+    known = ~np.isnan(level + on_hand)
+    runs_out = projection.runs_out()
+    is_stocked = (needs.our_level > 0) | (level > 0) | (on_hand < 0)
+    out = known & is_stocked & ((on_hand <= 0) | (runs_out < terms.lead_time - SAME_TIME))
+    cycle_shortfall = _cycle_shortfall(projection, needs, order)
     # What the next quarter will use is no excess, nor what the smallest order brings.
     slack = np.maximum(demand.total(np.maximum(QUARTER.days / period.days, terms.cover)), lots.at_least(lots.step))
-    excess = stock.on_hand > level + slack
-    first_that_holds = {Status.SHORT: short, Status.ORDER: order > 0, Status.DEAD: dead, Status.EXCESS: excess}
+    first_that_holds = {
+        Status.SHORT: out | ((cycle_shortfall > 0) & (order == 0)),
+        Status.ORDER: order > 0,
+        Status.DEAD: (idle | (projection.items.rate == 0)) & (on_hand > 0),
+        Status.EXCESS: on_hand > level + slack,
+    }
     status = np.select(list(first_that_holds.values()), list(map(str, first_that_holds)), str(Status.OK)).astype(object)
-    known = ~np.isnan(level + stock.on_hand)
-    surplus = np.where(status == Status.DEAD, stock.on_hand, (stock.on_hand - level) * (status == Status.EXCESS))
+    surplus = np.where(status == Status.DEAD, on_hand, (on_hand - level) * (status == Status.EXCESS))
+
+    def where_known(figures: Floats) -> Floats:
+        return np.where(known, figures, np.nan)
+
     return StockStatus(
-        cover=np.where(known, demand.time_to_sell(stock.on_hand), np.nan),
-        runs_out=np.where(known, runs_out, np.nan),
+        cover=where_known(demand.time_to_sell(on_hand)),
+        runs_out=where_known(runs_out),
         status=np.where(known, status, ""),
-        excess=np.where(known, surplus, np.nan),
-        shortfall=np.where(known, _shortfall(demand, stock.on_hand, arrivals, terms.lead_time), np.nan),
-        abc=classes_of(coming.items, ~np.isnan(level)),
+        excess=where_known(surplus),
+        out_before_order=out,
+        shortfall=where_known(projection.shortfall(terms.lead_time)),
+        cycle_shortfall=where_known(cycle_shortfall),
     )

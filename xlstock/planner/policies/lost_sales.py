@@ -1,49 +1,52 @@
 """At each review, order for the cycle that starts when the order arrives. Demand that finds no stock is lost.
 
-The level is the stock from which nothing is ordered.
+The level is the stock from which nothing is ordered. What is already owed to customers is still delivered.
 """
 
 import numpy as np
 
-from xlstock.arrays import Floats
+from xlstock.arrays import Floats, Mask
 from xlstock.lists.articles import Articles
 from xlstock.lists.remarks import Remarks
-from xlstock.models.review.lost_sales_rows import Pipelines, cycle_risks, myopic_orders
 from xlstock.models.review.periodic import cheapest_level
-from xlstock.planner.policies.backorder import Backorder
+from xlstock.models.review.pipelines import cycle_risks, orders_for_fill_rate, orders_for_risk
+from xlstock.planner.policies.backorder import NEGLIGIBLE_RISK, Backorder, in_blocks, up_to
 from xlstock.planner.policies.prices import with_margin_lost
-from xlstock.planner.terms import Costs, Defaults, Items, Levels, Stock
-
-# So many rows' arrivals are laid out at a time.
-BLOCK = 20_000
+from xlstock.planner.projection import Projection
+from xlstock.planner.terms import Costs, Defaults, Items, Levels
 
 
 def _risk_to_run(items: Items, level: Floats) -> Floats:
-    """The chance of running out in a cycle at which the level is the stock from which nothing is ordered."""
+    """The chance of running out that the cycle service or the costs allow; more, if a budget has lowered the level."""
     terms = items.terms
     held = terms.costs.holding * terms.review
-    aimed = np.where(np.isnan(terms.service), held / (terms.costs.shortage + held / 2), 1 - terms.service)
-    aimed = np.where(np.isnan(terms.fill_rate), aimed, np.nan)
-    at_level = items.cycle().closing.risk(level)
-    # A level that was typed in sets the risk, whatever the target says.
-    return np.clip(np.where(items.typed_level, at_level, np.fmax(aimed, at_level)), 1e-9, 1.0)
+    allowed = np.where(np.isnan(terms.service), held / (terms.costs.shortage + held / 2), 1 - terms.service)
+    return np.clip(np.fmax(allowed, items.cycle().closing.risk(level)), 1e-9, 1.0)
 
 
-def _pipelines(items: Items, stock: Stock, order: Floats) -> Pipelines:
-    """All the uncertainty over the cover is shared out evenly over its demand."""
-    terms = items.terms
-    arrivals = stock.arrivals(terms)
-    times = np.column_stack([np.minimum(arrivals.times, terms.lead_time[:, None]), terms.lead_time, terms.cover])
-    closing = items.cycle().closing
-    on_hand = np.maximum(stock.on_hand, 0.0)
-    return Pipelines(
-        law=items.laws_in_use(),
-        on_hand=on_hand,
-        arriving=np.pad(arrivals.quantities, ((0, 0), (0, 1))),
-        means=np.diff(items.demand.total(times), prepend=0.0, axis=1),
-        dispersion=closing.sd**2 / np.maximum(items.demand.total(terms.cover), 1e-300),
-        most=on_hand + stock.on_order + order + 1,
-    )
+def _myopic_orders(projection: Projection, level: Floats, most: Floats) -> Floats:
+    """The order for each row's targets or costs, from the distribution of the stock that it will find."""
+    terms = projection.terms
+    order = np.zeros(level.size)
+    if (rows := np.flatnonzero(np.isnan(terms.fill_rate) | ~np.isnan(terms.service))).size:
+        own = projection[rows]
+        order[rows] = orders_for_risk(own.lost_sales_pipelines(most[rows]), _risk_to_run(own.items, level[rows]))
+    if (rows := np.flatnonzero(~np.isnan(terms.fill_rate))).size:
+        # Units short are counted far into the tail, so no order cuts the grid off.
+        pipelines = projection[rows].lost_sales_pipelines(np.full(rows.size, np.inf))
+        order[rows] = np.maximum(order[rows], orders_for_fill_rate(pipelines, terms.fill_rate[rows]))
+    return np.minimum(order, most)
+
+
+def _with_sales_lost(projection: Projection) -> Projection:
+    """The same cycle for demand that waits, if the sales lost before it are those of mean demand."""
+    lost = projection.lost_sales(projection.terms.lead_time)
+    return Projection(projection.items, projection.on_hand + lost, projection.arrivals)
+
+
+def _needs_a_grid(projection: Projection) -> Mask:
+    """Certain demand does not, nor a cycle that starts now and has no arrival within it."""
+    return ~projection.items.certain & ((projection.terms.lead_time > 0) | projection.has_segments)
 
 
 class LostSales(Backorder):
@@ -52,23 +55,25 @@ class LostSales(Backorder):
 
     def _cheapest_level(self, items: Items) -> Floats:
         """The cycle's own stock is all that is held, so every unit of the level pays the opening cost."""
-        costs = items.terms.costs
-        held = self.stock_costs(costs.holding, items.terms.review)
-        return cheapest_level(items.cycle(), 0.0, held.closing, costs.shortage, level_cost=held.opening)
+        costs = self._own_cycle_costs(items)
+        return cheapest_level(items.cycle(), 0.0, costs.closing, costs.shortage, level_cost=costs.opening)
 
-    def orders(self, items: Items, levels: Levels, stock: Stock) -> Floats:
+    def orders(self, projection: Projection, levels: Levels) -> Floats:
         """Sales lost before the order arrives need no replacing, so it may be less than the level asks."""
-        order = super().orders(items, levels, stock)
-        waiting = np.flatnonzero((order > 0) & (items.terms.lead_time > 0))
-        for rows in np.array_split(waiting, waiting.size // BLOCK + 1) if waiting.size else []:
-            own = items[rows]
-            myopic = myopic_orders(_pipelines(own, stock[rows], order[rows]), _risk_to_run(own, levels.level[rows]))
-            order[rows] = np.minimum(order[rows], myopic)
+        order = up_to(levels.level, projection.opening_position)
+        on_grid = _needs_a_grid(projection)
+        for rows in in_blocks(on_grid & (order > 0)):
+            order[rows] = _myopic_orders(projection[rows], levels.level[rows], order[rows])
+        if (rows := np.flatnonzero(~on_grid)).size:
+            order[rows] = super().orders(_with_sales_lost(projection[rows]), levels[rows])
         return order
 
-    def service_after(self, items: Items, stock: Stock, order: Floats) -> Floats:
-        service = super().service_after(items, stock, order)
-        waiting = np.flatnonzero((service < 0.9999) & (items.terms.lead_time > 0))
-        for rows in np.array_split(waiting, waiting.size // BLOCK + 1) if waiting.size else []:
-            service[rows] = 1 - cycle_risks(_pipelines(items[rows], stock[rows], order[rows]), order[rows])
+    def service_after(self, projection: Projection, order: Floats) -> Floats:
+        on_grid = _needs_a_grid(projection)
+        # Losing sales leaves more stock than keeping them waiting would.
+        service = 1 - projection.segments().risk_bounds(order)[1]
+        for rows in in_blocks(on_grid & (service < 1 - NEGLIGIBLE_RISK)):
+            service[rows] = 1 - cycle_risks(projection[rows].lost_sales_pipelines(order[rows]), order[rows])
+        if (rows := np.flatnonzero(~on_grid)).size:
+            service[rows] = super().service_after(_with_sales_lost(projection[rows]), order[rows])
         return service

@@ -7,7 +7,8 @@ import numpy as np
 from xlstock.arrays import Floats, filled
 from xlstock.lists.articles import Articles
 from xlstock.lists.remarks import Remarks
-from xlstock.planner.policies.backorder import Backorder, StockCosts
+from xlstock.models.review.segments import CycleCosts
+from xlstock.planner.policies.backorder import Backorder
 from xlstock.planner.policies.prices import with_margin_lost
 from xlstock.planner.terms import Costs, Defaults
 
@@ -19,5 +20,5 @@ class OnePeriod(Backorder):
         written_off = costs.unit - remarks.use(articles.salvage, default=0.0)
         return replace(costs, holding=filled(remarks.use(articles.leftover_cost), written_off))
 
-    def stock_costs(self, holding_cost: Floats, review: Floats) -> StockCosts:
-        return StockCosts(opening=np.zeros(review.size), closing=holding_cost)
+    def cycle_costs(self, holding_cost: Floats, shortage_cost: Floats, review: Floats) -> CycleCosts:
+        return CycleCosts(opening=np.zeros(review.size), closing=holding_cost, shortage=shortage_cost)

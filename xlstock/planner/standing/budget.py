@@ -13,10 +13,11 @@ from xlstock.planner.terms import Items
 
 
 def _shared_out(items: Items, wanted: Floats, room: float) -> Floats:
-    stakes = marginal_costs(items, wanted)
-    held = stakes.held
+    costs = marginal_costs(items, wanted).cycle
+    cycle = items.cycle().flat()[0]
+    cycle.closing.whole = cycle.closing.whole | items.rounded
     sharing = SharingArticles(
-        stakes.cycle, held.opening, held.closing, stakes.shortage, items.terms.costs.unit, on_level=True, most=wanted
+        cycle, costs.opening, costs.closing, costs.shortage, items.terms.costs.unit, on_level=True, most=wanted
     )
     return allocate(sharing, room).level
 

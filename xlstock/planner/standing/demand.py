@@ -138,6 +138,4 @@ def standing_demand(articles: Articles, terms: Terms, forecast: Floats, remarks:
         remarks.note(~np.isnan(forecast), "planned on your forecast")
         remarks.findings.note("Where a row has a forecast, that is its mean demand; its spread is not changed by it.")
     process = Process(np.where(np.isnan(chosen_law), law, chosen_law).astype(int), mean, sd, mean_error)
-    return StandingDemand(
-        Items(process, terms, np.isnan(chosen_law), np.zeros(articles.count, dtype=bool)), process, classes
-    )
+    return StandingDemand(Items(process, terms, np.isnan(chosen_law)), process, classes)

@@ -6,16 +6,19 @@ import numpy as np
 
 from xlstock.arrays import Floats, Objects, no_texts
 from xlstock.errors import XlstockError
+from xlstock.functions.evaluate import NO_ANSWER
 from xlstock.laws import LAWS
 from xlstock.lists.articles import Articles
 from xlstock.lists.remarks import Remarks
 from xlstock.planner.defaults import terms_of
-from xlstock.planner.dispatch import decide_levels, decide_orders, expect
+from xlstock.planner.dispatch import decide_levels, expect, policy_orders
+from xlstock.planner.lots import lots_of, note_rounding
+from xlstock.planner.projection import Projection
 from xlstock.planner.standing.budget import within_budget
 from xlstock.planner.standing.demand import StandingDemand, own_forecast, standing_demand
-from xlstock.planner.stock import in_packs, lots_of, stock_of
+from xlstock.planner.stock import stock_of
 from xlstock.planner.targets import with_targets
-from xlstock.planner.terms import Defaults, Expected, Stock
+from xlstock.planner.terms import Defaults, Expected
 from xlstock.progress import Progress
 
 
@@ -26,7 +29,8 @@ class Plan:
     articles: Articles
     remarks: Remarks
     demands: StandingDemand
-    stock: Stock
+    projection: Projection
+    owed: Floats
     needed: Floats
     level: Floats
     order: Floats
@@ -37,7 +41,7 @@ class Plan:
 
 @np.errstate(all="ignore")
 def plan(articles: Articles, defaults: Defaults, budget: float | None, progress: Progress) -> Plan:
-    """`budget` is the most that the levels together may be worth."""
+    """Fit each row's demand, and decide its level. `budget` is the most that the levels together may be worth."""
     if budget is not None and not articles.unit_cost.given:
         raise XlstockError("a budget needs a unit_cost column")
     remarks = articles.remarks.copy()
@@ -50,8 +54,12 @@ def plan(articles: Articles, defaults: Defaults, budget: float | None, progress:
     levels = decide_levels(items, remarks)
     if budget is not None:
         levels = replace(levels, level=within_budget(items, levels.level, budget, remarks))
-    needed = decide_orders(items, levels, stock, remarks)
-    order = in_packs(needed, lots_of(articles, items, remarks), remarks)
+    # A system that orders up to a level adds the open orders up, whenever they are due.
+    projection = Projection(items, stock.on_hand, stock.arrivals).as_if_in_time()
+    needed = policy_orders(projection, levels)
+    remarks.fault(~np.isnan(stock.on_hand) & ~np.isfinite(needed), NO_ANSWER)
+    lots = lots_of(articles, items, remarks)
+    note_rounding(needed, lots, remarks)
     good = remarks.good
     law = no_texts(articles.count)
     if good.any():
@@ -60,11 +68,12 @@ def plan(articles: Articles, defaults: Defaults, budget: float | None, progress:
         articles=articles,
         remarks=remarks,
         demands=demands,
-        stock=stock,
+        projection=projection,
+        owed=stock.owed,
         needed=needed,
         level=np.where(good, levels.level, np.nan),
-        order=np.where(good, order, np.nan),
+        order=np.where(good, lots.order_for(needed), np.nan),
         reorder_point=np.where(good, levels.reorder_point, np.nan),
-        expected=expect(items, levels, remarks),
+        expected=expect(items, levels, good),
         law=law,
     )

@@ -12,7 +12,7 @@ import zipfile
 from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from xlstock.progress import Progress
 from xlstock.reports.rows import Rows
@@ -25,7 +25,7 @@ _STENCIL_CELL = re.compile(r'<c r="([A-Z]+)\d+"( s="\d+")/>')
 _EMPTY_CELL = re.compile(r'<c r="\w+"/>')
 
 
-def _tail(cell: Any, style: str, date_style: str) -> str:
+def _tail(cell: object, style: str, date_style: str) -> str:
     """A cell's XML, from after its address."""
     if isinstance(cell, int | float):
         return f"{style}><v>{cell:.16G}</v></c>"

@@ -3,7 +3,6 @@
 import csv
 import re
 from pathlib import Path
-from typing import Any
 
 from xlstock.arrays import Objects
 from xlstock.lists.cells.numbers import is_number
@@ -15,7 +14,7 @@ from xlstock.reports.rows import Rows
 _LINE_LIKE_A_FORMULA = re.compile(r"\n[^\S\n]*[=+\-@]")
 
 
-def _defused(cell: Any) -> str:
+def _defused(cell: object) -> str:
     """A spreadsheet would run text that starts as a formula does; an apostrophe stops it."""
     if not isinstance(cell, str):
         return shown(cell)
@@ -24,16 +23,16 @@ def _defused(cell: Any) -> str:
     return f"'{cell}" if runs else cell
 
 
-def _defused_column(cells: list[Any]) -> list[Any]:
+def _defused_column(cells: list[object]) -> list[object]:
     kinds = set(map(type, cells))
     if kinds <= {int, float}:
         return cells
-    if kinds == {str} and not _LINE_LIKE_A_FORMULA.search("\n".join(["", *cells])):
+    if kinds == {str} and not _LINE_LIKE_A_FORMULA.search("\n".join(["", *map(str, cells)])):
         return cells
     return [cell if type(cell) in (int, float) else _defused(cell) for cell in cells]
 
 
-def _as_texts(cells: Objects) -> list[Any]:
+def _as_texts(cells: Objects) -> list[object]:
     all_text = set(map(type, cells)) == {str}
     return _defused_column(cells.tolist() if all_text else list(map(shown, cells)))
 

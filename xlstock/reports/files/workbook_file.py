@@ -3,7 +3,7 @@
 import tempfile
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from xlstock.errors import XlstockError
 from xlstock.lists.cells.text import shown
@@ -16,16 +16,20 @@ from xlstock.reports.tables import SAMPLE, width_for
 from xlstock.xlsx import look
 from xlstock.xlsx.drawing import draw
 
+if TYPE_CHECKING:
+    from xlsxwriter.workbook import Workbook
+    from xlsxwriter.worksheet import Worksheet
+
 SHEET_ROWS = 1_048_575
 SHEET_COLUMNS = 16_384
 # The most periods that are shown without being folded away.
 PERIODS_SHOWN = 6
 
 
-def _size_columns(sheet: Any, styles: look.Styles, listing: Listing) -> None:
+def _size_columns(sheet: "Worksheet", styles: look.Styles, listing: Listing) -> None:
     periods = {place for place, column in enumerate(listing.user_columns) if column.is_period}
     folded = periods if len(periods) > PERIODS_SHOWN else set()
-    samples: list[Iterable[Any]] = [column.cells[column.codes[:SAMPLE]] for column in listing.user_columns]
+    samples: list[Iterable[object]] = [column.cells[column.codes[:SAMPLE]] for column in listing.user_columns]
     samples += [column.values[:SAMPLE] for column in listing.columns]
     inputs = {place for place, column in enumerate(listing.columns, len(listing.user_columns)) if column.is_input}
     for place, (title, sample) in enumerate(zip(listing.header, samples)):
@@ -34,7 +38,7 @@ def _size_columns(sheet: Any, styles: look.Styles, listing: Listing) -> None:
         sheet.set_column(place, place, width_for(title, sample), fill, outline)
 
 
-def _add_listing(book: Any, styles: look.Styles, listing: Listing) -> None:
+def _add_listing(book: "Workbook", styles: look.Styles, listing: Listing) -> None:
     """All but the rows, for which it leaves the stencil that `bulk_rows` needs."""
     sheet = book.add_worksheet(listing.name)
     header = listing.header

@@ -8,7 +8,7 @@ import numpy as np
 from xlstock.arrays import Floats, Mask
 from xlstock.planner.ordering.order import Order
 from xlstock.planner.ordering.stock_status import Status
-from xlstock.reports.ordering.articles import dates_at, label_columns, today
+from xlstock.reports.ordering.articles import arrival_dates, dates_at, label_columns, today
 from xlstock.reports.report import Column, Listing
 from xlstock.reports.tables import add_table, titled
 from xlstock.xlsx import look
@@ -20,7 +20,7 @@ MOST_ROWS = 200
 
 @dataclass(frozen=True)
 class _Kind:
-    """`counted` follows the number of its rows in the sheet's sentence."""
+    """One table of the sheet. `counted` follows the number of its rows in the sheet's sentence."""
 
     title: str
     counted: str
@@ -38,39 +38,67 @@ def _overdue(order: Order) -> Floats:
 
 
 def _kinds(order: Order) -> list[_Kind]:
-    health = order.health
+    stock = order.stock
     remarks = order.remarks
     articles = order.articles
     notes = remarks.texts()
     overdue = _overdue(order)
-    lead_time = order.items.terms.lead_time
+    terms = order.items.terms
 
     def when(time: float) -> str:
         return str(dates_at(articles.calendar, np.array([time]))[0] or f"in {time:.1f} {articles.period_name}s")
 
     def short(row: int) -> str:
-        out = "Out now" if order.stock.on_hand[row] <= 0 else f"Runs out {when(health.runs_out[row])}"
-        return f"{out}; an order placed today arrives {when(lead_time[row])}. Ask for it sooner."
+        out = "Out now" if order.projection.on_hand[row] <= 0 else f"Runs out {when(stock.runs_out[row])}"
+        arrives = arrival_dates(order, np.array([row]))[0] or when(terms.lead_time[row])
+        return f"{out}; an order placed today arrives {arrives}. Ask for it sooner."
+
+    def too_little(row: int) -> str:
+        bought = f"With an order of {order.order[row]:,.10g}" if order.order[row] else "With no order"
+        reason = notes[row] or "the position is still above the min"
+        return f"{bought}, it is out before the next can arrive, {when(terms.cover[row])} ({reason})."
+
+    def too_late(row: int) -> str:
+        late = order.late.named(row, articles.calendar)
+        return f"Today's order has to last until {late}. Ask for that sooner, and order less."
 
     def surplus(row: int) -> str:
-        if health.status[row] == Status.DEAD:
+        if stock.status[row] == Status.DEAD:
             return "Dead: no demand for a year, or it has ended."
-        return f"Lasts {health.cover[row]:,.0f} {articles.period_name}s; its level is {order.level[row]:,.10g}."
+        return f"Lasts {stock.cover[row]:,.0f} {articles.period_name}s; its level is {order.level[row]:,.10g}."
 
     def overridden(row: int) -> str:
         return f"{notes[row]}; expect {order.service[row]:.0%} service"
 
-    idle = np.isin(health.status, [Status.EXCESS, Status.DEAD])
-    doubtful = remarks.good & (remarks.doubtful | ((order.wanted > 0) & (order.order == 0)))
+    idle = np.isin(stock.status, [Status.EXCESS, Status.DEAD])
+    doubtful = remarks.good & (remarks.doubtful | ((order.needs.wanted > 0) & (order.order == 0)))
     return [
-        _Kind("Could not be planned", "not planned", ~remarks.good, "On hand", order.stock.on_hand, notes.__getitem__),
+        _Kind(
+            "Could not be planned", "not planned", ~remarks.good, "On hand", order.projection.on_hand, notes.__getitem__
+        ),
         _Kind(
             "Out before an order can arrive",
             "running out",
-            health.status == Status.SHORT,
+            stock.out_before_order,
             "Units short",
-            np.ceil(health.shortfall.round(6)),
+            np.ceil(stock.shortfall.round(6)),
             short,
+        ),
+        _Kind(
+            "Too little is ordered",
+            "ordered short",
+            stock.cycle_shortfall > 0,
+            "Units short",
+            np.ceil(stock.cycle_shortfall.round(6)),
+            too_little,
+        ),
+        _Kind(
+            "Open orders that come too late",
+            "waiting for a late order",
+            order.late.bridge > 0,
+            "Units more needed",
+            order.late.bridge,
+            too_late,
         ),
         _Kind(
             "Overdue orders",
@@ -80,12 +108,12 @@ def _kinds(order: Order) -> list[_Kind]:
             overdue,
             lambda row: "Counted as about to arrive. Chase or cancel.",
         ),
-        _Kind("Excess and dead stock", "in excess or dead", idle, "Units too many", health.excess, surplus),
-        _Kind("Doubtful rows", "doubtful", doubtful, "Order wanted", order.wanted, notes.__getitem__),
+        _Kind("Excess and dead stock", "in excess or dead", idle, "Units too many", stock.excess, surplus),
+        _Kind("Doubtful rows", "doubtful", doubtful, "Order wanted", order.needs.wanted, notes.__getitem__),
         _Kind(
             "Your overrides, which stay until you clear them",
             "overridden",
-            ~np.isnan(order.our_level),
+            order.needs.is_typed,
             "Order",
             order.order,
             overridden,

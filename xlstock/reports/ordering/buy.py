@@ -4,12 +4,10 @@ import re
 
 import numpy as np
 
-from xlstock.arrays import Indices, no_texts
+from xlstock.arrays import Indices
 from xlstock.findings import counted
-from xlstock.lists.roles import Role
 from xlstock.planner.ordering.order import Order
-from xlstock.planner.ordering.stock_status import Status
-from xlstock.reports.ordering.articles import dates_at, label_columns, today
+from xlstock.reports.ordering.articles import arrival_dates, dates_at, label_columns, supplier_names, today
 from xlstock.reports.plan import quantity_format
 from xlstock.reports.report import Column, Listing
 from xlstock.reports.rows import sheet_rows
@@ -27,11 +25,10 @@ WIDTHS = {"supplier": 25, "article": 12, "name": 27, "location": 14, "arrives": 
 def by_supplier(order: Order) -> list[Indices]:
     """Each supplier's rows to order. The most urgent runs out soonest, counted from its delivery."""
     rows = np.flatnonzero(order.remarks.good & (order.order > 0))
-    slack = np.nan_to_num(order.health.runs_out - order.items.terms.lead_time, nan=np.inf)
-    suppliers = order.articles.labels.get(Role.SUPPLIER, no_texts(order.articles.count))
-    groups: dict[str, list[int]] = {}
-    for row in rows[np.argsort(slack[rows], kind="stable")].tolist():
-        groups.setdefault(suppliers[row].casefold(), []).append(row)
+    slack = np.nan_to_num(order.stock.runs_out - order.items.terms.lead_time, nan=np.inf)
+    groups: dict[int, list[int]] = {}
+    for row in rows[np.lexsort((slack[rows], ~order.stock.out_before_order[rows]))].tolist():
+        groups.setdefault(order.suppliers.numbers[row], []).append(row)
     return list(map(np.array, groups.values()))
 
 
@@ -40,13 +37,13 @@ def buy_listing(order: Order) -> Listing:
     rows = np.concatenate([np.zeros(0, dtype=int), *by_supplier(order)])
     calendar = order.articles.calendar
     columns = [
-        Column("supplier", order.articles.labels.get(Role.SUPPLIER, no_texts(order.articles.count))[rows]),
+        Column("supplier", supplier_names(order)[rows]),
         *label_columns(order, rows),
         Column("order", order.order[rows], quantity_format(order.order[rows])),
         Column("unit_cost", order.unit_cost[rows], AMOUNT),
-        Column("order_value", (order.order * order.unit_cost)[rows], AMOUNT),
-        Column("arrives", dates_at(calendar, order.items.terms.lead_time[rows]), DATE),
-        Column("runs_out", dates_at(calendar, order.health.runs_out[rows]), DATE),
+        Column("order_value", order.value[rows], AMOUNT),
+        Column("arrives", arrival_dates(order, rows), DATE),
+        Column("runs_out", dates_at(calendar, order.stock.runs_out[rows]), DATE),
         Column("note", [ROUNDING.sub("", note).strip("; ") for note in order.remarks.notes[rows]]),
     ]
     return Listing("Buy", columns)
@@ -62,7 +59,7 @@ def buy_layout(order: Order, sentence: str) -> Layout:
     ).row
     body = Area(len(layout.rows), 0)
     lines = sheet_rows(listing)
-    values = order.order * order.unit_cost
+    values = order.value
 
     def add_total(words: str, rows: Indices, note: str) -> None:
         cells: list[object] = [""] * len(columns)
@@ -77,9 +74,9 @@ def buy_layout(order: Order, sentence: str) -> Layout:
     for rows in groups:
         area = layout.add([next(lines) for _ in rows], look.RULED)
         # The short ones come first.
-        late = int(np.sum(np.cumprod(order.health.status[rows] == Status.SHORT)))
+        late = int(order.stock.out_before_order[rows].sum())
         layout.paint(Area(area.row, listing.place("runs_out"), late), look.ALARM)
-        minimum = order.supplier_minimum[rows].max()
+        minimum = order.suppliers.minimums[rows].max()
         if len(groups) > 1 or minimum:
             add_total(
                 "Supplier's total",

@@ -6,10 +6,12 @@ import numpy as np
 
 from xlstock.findings import counted
 from xlstock.lists.own_sheets import Override
+from xlstock.planner.ordering.ahead import PlannedOrders
 from xlstock.planner.ordering.order import Order
 from xlstock.planner.ordering.service_curve import service_curve
 from xlstock.planner.ordering.stock_status import Status
 from xlstock.progress import Progress
+from xlstock.reports.ordering.ahead import ahead_layout
 from xlstock.reports.ordering.articles import article_listing
 from xlstock.reports.ordering.attention import attention_layout
 from xlstock.reports.ordering.buy import buy_layout
@@ -20,12 +22,12 @@ from xlstock.xlsx.look import SHARE, WHOLE
 
 def _by_status(order: Order) -> Listing:
     good = order.remarks.good
-    statuses = Groups(np.where(order.health.status == "", "no stock given", order.health.status)[good])
+    statuses = Groups(np.where(order.stock.status == "", "no stock given", order.stock.status)[good])
     figures = {
         "Articles": np.ones(good.size),
-        "To spend": order.order * order.unit_cost,
-        "Stock value": order.stock.on_hand.clip(0) * order.unit_cost,
-        "Of it in excess": order.health.excess * order.unit_cost,
+        "To spend": order.value,
+        "Stock value": order.projection.on_hand.clip(0) * order.unit_cost,
+        "Of it in excess": order.stock.excess * order.unit_cost,
     }
     columns = [Column("Status", [*statuses.names, "All"])]
     for title, values in figures.items():
@@ -47,25 +49,36 @@ def _at_other_targets(order: Order, progress: Progress) -> Listing:
 
 
 def sentence(order: Order) -> str:
+    """The decision in a line."""
     good = order.remarks.good
     words = f"{good.sum():,} of {good.size:,} articles are planned."
     if np.isnan(order.order).all():
         return words
-    value = order.order * order.unit_cost
+    value = order.value
     worth = "" if np.isnan(value).all() else f", for {np.nansum(value):,.2f}"
     words += f" Order {counted(np.sum(order.order > 0), 'article')} now{worth}."
-    if short := np.sum(order.health.status == Status.SHORT):
+    if short := np.sum(order.stock.status == Status.SHORT):
         words += f" {short:,} will be out before an order can arrive."
     return words
 
 
-def order_report(order: Order, source: str, overrides: Sequence[Override], sheets: bool, progress: Progress) -> Report:
-    """Without `sheets` it has only what a CSV needs."""
+def order_report(
+    order: Order,
+    ahead: PlannedOrders | None,
+    source: str,
+    overrides: Sequence[Override],
+    sheets: bool,
+    progress: Progress,
+) -> Report:
+    """Today's orders, and the plan ahead if there is one. Without `sheets` it has only what a CSV needs."""
     curve = _at_other_targets(order, progress) if sheets else Listing("", [Column("", []), Column("", [])])
+    front = [buy_layout(order, sentence(order)), attention_layout(order)] if sheets else []
+    if sheets and ahead is not None:
+        front.append(ahead_layout(order, ahead))
     return Report(
         title=f"Orders for {source}",
         sentence=sentence(order),
-        front=[buy_layout(order, sentence(order)), attention_layout(order)] if sheets else [],
+        front=front,
         listings=[article_listing(order, overrides)],
         tables=[_by_status(order), curve],
         chart=Chart(

@@ -1,0 +1,6 @@
+"""The made-up lists that come with xlstock."""
+
+from pathlib import Path
+
+EXAMPLE = Path(__file__).with_name("example.csv")
+EXAMPLE_FIRM = [EXAMPLE.with_name("example_firm") / f"{name}.csv" for name in ("sales", "items", "open-orders")]

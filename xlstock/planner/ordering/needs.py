@@ -1,0 +1,68 @@
+"""What each row needs at one review, before the budget and the suppliers' minimums have their say."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlstock.arrays import ByRow, Floats, Mask, filled
+from xlstock.planner.dispatch import orders_to_level, policy_orders
+from xlstock.planner.lots import Lots
+from xlstock.planner.projection import Projection
+from xlstock.planner.terms import Levels
+
+
+@dataclass(frozen=True)
+class Overrides(ByRow):
+    """The levels and orders that the planner has typed; NaN where there is none."""
+
+    level: Floats
+    order: Floats
+
+
+@dataclass(frozen=True)
+class Needs(ByRow):
+    """`levels` has the typed level in place of ours. `needed` is the order that it asks for, and `wanted` that order
+    in whole lots, or the typed one. `our_level` and `our_order` are what they would be with no override.
+    """
+
+    levels: Levels
+    needed: Floats
+    wanted: Floats
+    is_typed: Mask
+    our_level: Floats
+    our_order: Floats
+
+    def only(self, rows: Mask) -> "Needs":
+        """With every other row left blank."""
+
+        def kept(figures: Floats) -> Floats:
+            return np.where(rows, figures, np.nan)
+
+        return Needs(
+            levels=Levels(kept(self.levels.level), kept(self.levels.reorder_point)),
+            needed=kept(self.needed),
+            wanted=kept(self.wanted),
+            is_typed=self.is_typed & rows,
+            our_level=kept(self.our_level),
+            our_order=kept(self.our_order),
+        )
+
+
+def needs_of(projection: Projection, ours: Levels, lots: Lots, overrides: Overrides) -> Needs:
+    """A typed level is ordered up to under any model. A row whose level is NaN gets no order."""
+    planned = np.isfinite(ours.level)
+    has_level = planned & ~np.isnan(overrides.level)
+    has_order = planned & ~np.isnan(overrides.order)
+    level = np.where(has_level, overrides.level, ours.level)
+    # A min-max row's min stays at or below its max.
+    levels = Levels(level, np.minimum(ours.reorder_point, level))
+    our_need = policy_orders(projection, ours)
+    needed = filled(orders_to_level(projection, levels, has_level), our_need)
+    return Needs(
+        levels=levels,
+        needed=needed,
+        wanted=np.where(has_order, overrides.order, lots.order_for(needed)),
+        is_typed=has_level | has_order,
+        our_level=ours.level,
+        our_order=lots.order_for(our_need),
+    )

@@ -1,0 +1,143 @@
+"""A command on files or data frames, from opening them to writing its outputs. The command line and Python share it."""
+
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+
+from xlstock import files
+from xlstock.errors import XlstockError
+from xlstock.lists.examples import EXAMPLE, EXAMPLE_FIRM
+from xlstock.lists.sources.opening import Source, open_source
+from xlstock.progress import Progress
+from xlstock.reports.files.writing import write_list
+from xlstock.reports.report import Report
+from xlstock.runs import pipeline, settings
+from xlstock.runs.options import BadFlag, Options, options_of
+from xlstock.runs.settings import Flags
+
+# A file, or a table that is already in memory.
+Input = Path | Source
+SUFFIXES = (".csv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+
+
+@contextmanager
+def no_garbage_collection() -> Iterator[None]:
+    """A list is millions of small objects with no cycles, which the collector would only walk again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def is_csv(path: Path) -> bool:
+    return path.suffix.lower() == ".csv"
+
+
+@dataclass(frozen=True)
+class Job:
+    """`flags` has those of a settings file among them. A settings sheet's are only known once the tables are read."""
+
+    flags: Flags
+    options: Options
+    tables: list[Input]
+    open_orders: Input | None
+
+    @property
+    def paths(self) -> list[Path]:
+        """The files that are read, and so must never be written."""
+        return [table for table in (*self.tables, self.open_orders) if isinstance(table, Path)]
+
+    def naming_a_lone_file(self) -> AbstractContextManager[None]:
+        """Put the file's name before any complaint. Among several tables, each complaint names its own."""
+        alone = len(self.tables) == 1 and self.open_orders is None
+        return files.about(self.paths[0]) if alone and self.paths else nullcontext()
+
+    def _opened(self, table: Input) -> Source:
+        if isinstance(table, Source):
+            return table
+        with files.about(table):
+            return open_source(table, self.options.reading.encoding)
+
+    def read(self) -> pipeline.Run:
+        sources = list(map(self._opened, self.tables))
+        open_orders = None if self.open_orders is None else self._opened(self.open_orders)
+        with self.naming_a_lone_file():
+            return pipeline.read(self.options.command, self.flags, sources, open_orders)
+
+    def check_outputs(self, report: Path | None) -> None:
+        """Refuse, before any work is done, a file that could not be written or must not be."""
+        outputs = self.options.outputs
+        if report:
+            files.check_target(report, self.paths, outputs.overwrite, (".xlsx", ".csv"))
+            if self.options.why and is_csv(report):
+                raise XlstockError("--why adds a sheet, so write an .xlsx")
+        for listing in filter(None, (outputs.buy_list, outputs.ahead_list)):
+            files.check_target(listing, self.paths, outputs.overwrite, (".csv",))
+        if outputs.settings:
+            files.check_is_not_among(outputs.settings, self.paths)
+            settings.check_target(outputs.settings, outputs.overwrite)
+        targets = {"-o": report, "--buy-list": outputs.buy_list, "--ahead-list": outputs.ahead_list}
+        flag_of: dict[Path, str] = {}
+        for flag, target in (targets | {"--save-settings": outputs.settings}).items():
+            if target and flag_of.setdefault(target.resolve(), flag) != flag:
+                raise XlstockError(f"{flag} and {flag_of[target.resolve()]} name the same file")
+
+    def decide(self, progress: Progress) -> pipeline.Decided:
+        """Read the tables, and decide as `order` or `plan` does."""
+        run = self.read()
+        if self.options.outputs.ahead_list and not (run.options.ahead and run.options.ahead.number):
+            raise XlstockError("--ahead-list needs to know how far to plan; add --ahead 26w, say")
+        with self.naming_a_lone_file():
+            return pipeline.decide_and_plan_ahead(run, progress)
+
+    def write_further_outputs(self, decided: pipeline.Decided | None) -> Iterator[Path]:
+        """Write the lists and the settings that were asked for, and give each file once it is written."""
+        outputs = self.options.outputs
+        if decided and outputs.buy_list:
+            write_list(decided.buy_list(), outputs.buy_list)
+            yield outputs.buy_list
+        if decided and outputs.ahead_list:
+            write_list(decided.ahead_list(), outputs.ahead_list)
+            yield outputs.ahead_list
+        if outputs.settings:
+            settings.write_settings(outputs.settings, self.options.command, self.flags)
+            yield outputs.settings
+
+
+def check_any_planned(report: Report) -> None:
+    if not report.remarks.good.any():
+        raise XlstockError(f"no row could be planned. {report.remarks.first_faults()[0]}")
+
+
+def _with_settings_file(command: str, typed: Flags) -> tuple[Flags, Options]:
+    options = options_of(command, typed)
+    if options.settings is None:
+        return typed, options
+    flags = settings.merged(settings.read_settings(options.settings, command), typed)
+    try:
+        return flags, options_of(command, flags)
+    except BadFlag as error:
+        raise XlstockError(f"{options.settings.name}: {error}") from None
+
+
+def job_of(command: str, tables: Sequence[Input], typed: Flags, open_orders: Source | None = None) -> Job:
+    """`typed` wins over any settings file that it names. --open-orders names a sheet, unless it names a file."""
+    flags, options = _with_settings_file(command, typed)
+    if bool(tables) == options.example:
+        raise XlstockError("name the file that holds your list, or give --example")
+    if options.every and not options.rolling:
+        raise XlstockError("--every is for --rolling")
+    orders: Input | None = open_orders
+    named = Path(options.open_orders or "")
+    if orders is None and (named.is_file() or named.suffix.lower() in SUFFIXES):
+        orders = named
+    distinct: list[Input] = []
+    for table in tables or (EXAMPLE_FIRM if command == "order" else [EXAMPLE]):
+        if table != orders and table not in distinct:
+            distinct.append(table)
+    return Job(flags, options, distinct, orders)
