@@ -248,7 +248,7 @@ def order():
         demand = write_weeks(source, 100_000)
         taken, memory = command("order", source, "-o", next(outs))
         slower("order, 100,000 x 104, against plan", taken, command("plan", source, "-o", next(outs))[0], 4)
-        show("Its memory", f"{memory:.0f} MB", "under 2 GB", memory < 2048)
+        show("Its memory", f"{memory:.0f} MB", "under 1.5 GB", memory < 1536)
         faster("order, for each article, against AutoETS", taken / len(demand), auto_ets(demand[:40]), 100)
 
 

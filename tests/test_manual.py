@@ -47,7 +47,8 @@ def test_the_commands_on_a_page_succeed(page, tmp_path, monkeypatch, capsys):
         assert not re.search(r"(?m)^Row \d", capsys.readouterr().out), line
 
 
-def test_the_python_examples():
+def test_the_python_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     source = "\n".join(block for text in PAGES.values() for block in blocks(text, "pycon"))
     outcomes = [doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(source, {}, "manual", None, 0))]
     modules = [

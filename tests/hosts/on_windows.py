@@ -80,6 +80,7 @@ class Application(Served):
 def test_the_commands():
     for words in (
         "order --example",
+        "order --example --ahead 8w -o example-order.xlsx --overwrite",
         "plan --example",
         "backtest --example",
         "spares --example",

@@ -443,6 +443,26 @@ def test_a_planners_monday(calc, tmp_path):
     assert calc.charts("Summary (xlstock)") == 1
 
 
+def test_the_plan_ahead_is_the_commands_and_goes_when_it_is_no_longer_asked_for(calc, tmp_path):
+    write_workbook(book := tmp_path / "firm.xlsx", firm_sheets())
+    main(["order", str(book), "--ahead", "26w", "-o", str(tmp_path / "command.xlsx")])
+    calc.open(book)
+    calc.press("Order now")
+    cell = f"B{[row[0] for row in calc.table('xlstock settings')].index('Plan ahead') + 1}"
+    calc.activate("xlstock settings")
+    calc.type({cell: "26w"})
+    calc.press("Order now")
+    expected = openpyxl.load_workbook(tmp_path / "command.xlsx")["Ahead"]
+    assert (filled_cells(calc.table("Ahead")), calc.charts("Ahead")) == (filled_cells(expected.values), 1)
+    if folder := os.environ.get("XLSTOCK_PICTURES"):
+        calc.print_to(f"{folder}/ahead.pdf")
+
+    calc.activate("xlstock settings")
+    calc.type({cell: ""})
+    calc.press("Order now")
+    assert (calc.table("Ahead")[1][0][:13], calc.charts("Ahead")) == ("There is none", 0)
+
+
 def test_calc_formulas_are_read_as_excel_ones():
     typed_in_calc = "{=ORG.XLSTOCK.FUNCTIONS.ECHELON_S1S2($'My; sheet'.A1;Data.$B$2:B3;{1;2|3;4.5};\"a;b\")}"
     assert excel_syntax(typed_in_calc) == "=ECHELON_S1S2('My; sheet'!A1,Data!$B$2:B3,{1,2;3,4.5},\"a;b\")"

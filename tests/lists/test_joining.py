@@ -244,3 +244,43 @@ def test_figures_that_nothing_explains_are_a_doubt(read):
 def test_packs_beside_demand_with_no_unit_are_a_doubt(read):
     assert "in Box, and their demand" in read(WIDE, stock=STOCK.replace("EA", "Box")).checks
     assert "their demand" not in read(WIDE, stock=STOCK).checks
+
+
+WEEKS = ",".join(f"2026-01-{day:02}" for day in (5, 12, 19, 26))
+IN_PIECES = f"article,unit,{WEEKS}\nA,pcs,120,120,120,120\n"
+
+
+@pytest.mark.parametrize("role", ["forecast", "mean", "sd", "level_override", "order_override", "order_quantity"])
+@pytest.mark.parametrize("more_rows", ["", "A,pcs,6,\n"])
+def test_every_count_in_boxes_is_converted(read, role, more_rows):
+    found = read(
+        IN_PIECES, "--unit", "Box=12", job="order", items=f"article,unit,on_hand,{role}\nA,Box,1,10\n{more_rows}"
+    )
+    assert found.figures(role) == {"A": 120}
+
+
+def test_monthly_forecasts_in_boxes_in_another_table_are_laid_on_the_weeks(read):
+    """The history ends on 1 February, so the fourth week has six days of that month and one of March."""
+    forecasts = "article,unit,forecast 2026-02,forecast 2026-03\nA,Box,28,62\n"
+    found = read(IN_PIECES, "--unit", "Box=12", job="order", forecasts=forecasts)
+    assert found.articles.forecasts[0, :5].tolist() == pytest.approx([84, 84, 84, 6 * 12 + 24, 168])
+
+
+def test_promotions_in_another_table_are_not_passed_over_in_silence(read):
+    found = read(IN_PIECES, job="order", items="article,on_hand,promotion 2026-02-02,promotion 2026-02-09\nA,1,1,0\n")
+    assert '"promotion 2026-02-02" and the like are not used' in found.checks
+
+
+def test_an_order_typed_for_an_article_is_not_bought_for_each_of_its_places(read):
+    sales = "article,location,mean\nA,North,5\nA,South,5\n"
+    found = read(sales, "--by", "location", job="order", items="article,order_override\nA,600\n")
+    assert np.isnan(found.articles.order_override.values).all()
+    assert "does not say how to share" in found.checks
+
+
+@pytest.mark.parametrize("stock", [("5", "3", "3", ""), ("", "", "5", "")])
+def test_a_lead_time_with_its_unit_is_no_header(read, stock):
+    times = "14 days", "7 days", "2 weeks", "1 week"
+    items = "article,on_hand,lead_time\n" + "".join(map("{},{},{}\n".format, "ABCD", stock, times))
+    found = read("article,weekly demand\nA,1\nB,1\nC,1\nD,1\n", items=items)
+    assert found.figures("lead_time") == {"A": 2, "B": 1, "C": 2, "D": 1}

@@ -65,3 +65,24 @@ def test_two_rows_that_may_be_demand_stop_it(read):
 
 def test_a_row_for_each_channel_is_kept(read):
     assert len(read(with_figures("Web")).articles.names) == 4
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "article,name,supplier,mean\nA1,Filter,North,10\nA2,Oil,Total,10\nA3,Wiper,North,8\n",
+        "article,name,supplier,mean\nA1,Filter,North,4\nA3,Wiper,North,6\nA2,Oil,TOTAL,10\n",
+        "article,name,mean\nA1,Filter,10\nA2,Total Quartz 5W-30,10\nA3,Wiper,8\n",
+        "article,group,mean,lead_time\nA1,Filters,4,1\nA3,Filters,6,1\nA2,Total care,10,1\n",
+        "name,mean,unit_cost\nFilter,4,1\nWiper,6,1\nColgate Total,10,2\n",
+        "article,supplier,w1,w2,w3\nA1,North,1,2,3\nA2,Total,1,2,3\nA3,North,4,4,4\n",
+        "date,article,customer,quantity\n2026-01-05,A1,Ann,5\n2026-01-05,A2,Total,5\n2026-01-06,A3,Bo,2\n",
+    ],
+)
+def test_an_article_is_no_total_for_having_that_word_in_its_row(read, text):
+    assert len(read(text).articles.names) == 3
+
+
+def test_an_undated_order_from_a_supplier_called_total_counts(read):
+    orders = "article,supplier,quantity,due\nA,North,5,2026-02-01\nA,Total,7,\nA,North,2,2026-03-01\n"
+    assert read("article,mean\nA,1\n", "--period", "week", open=orders).articles.open_orders.quantities.sum() == 14

@@ -125,3 +125,72 @@ def test_the_sum_behind_a_number_adds_up_to_it(book, job, article, flags):
         assert calculate(formula, None) == row["level"]
     figures = np.array([cells[2:5] for cells in why[-8:]], dtype=float)
     assert np.all((figures[:, 1] <= figures[:, 0]) & (figures[:, 0] <= figures[:, 2] + 1))
+
+
+@pytest.mark.parametrize(
+    ("typed_on", "listed_as", "flags", "order"),
+    [
+        ("00123", "123", (), 9),
+        (123, "00123", (), 9),
+        ("ab-1", "AB-1 ", (), 9),
+        ("00123", "123", ("--codes", "exact"), 5),
+    ],
+)
+def test_an_override_follows_its_article_through_another_spelling(book, typed_on, listed_as, flags, order):
+    header = ["article", "order_value", "runs_out", "excess_value", "expected_service", "order_override"]
+    last_week = {"Articles": [header, [typed_on, "", "", "", "", 9]]}
+    rows = by_article(book(f"article,mean,sd,on_hand\n{listed_as},5,0,0\n", *flags, last=last_week)["Articles"])
+    assert rows[listed_as.strip()]["order"] == order
+
+
+LATE = """article,mean,sd,lead_time,review,on_hand,unit_cost,supplier,order_override
+A,10,0,1,4,10,2,Acme,
+B,7,0,0,1,0,3,Birch,2
+"""
+ON_A_MONDAY = "--period", "week", "--today", "2026-03-30"
+DUE_ON_DAY_34 = "article,quantity,due\nA,40,2026-05-03\n"
+
+
+def test_attention_names_the_open_order_to_bring_forward_and_the_order_that_is_too_small(book):
+    rows = book(LATE, *ON_A_MONDAY, open=DUE_ON_DAY_34)["Attention"]
+    assert (
+        "A",
+        39,
+        78,
+        "Today's order has to last until the 40 due 2026-05-03. Ask for that sooner, and order less.",
+    ) in rows
+    assert any(row[:3] == ("B", 5, 15) and "out before the next can arrive, 2026-04-06" in row[3] for row in rows)
+
+
+def test_why_follows_the_stock_by_date(book):
+    rows = book(LATE, *ON_A_MONDAY, "--why", "A", open=DUE_ON_DAY_34)["Why"]
+    figures = {row[0]: row[1:5] for row in rows}
+    assert figures["To last until the 40 due 2026-05-03"][0] == figures["Order"][0] == 39
+    assert figures["Today's order arrives"] == (dt.datetime(2026, 4, 6), 0, 39, 39)
+    assert figures["An open order arrives"] == (
+        dt.datetime(2026, 5, 3),
+        pytest.approx(3 / 7, abs=1e-5),
+        40,
+        pytest.approx(40 + 3 / 7),
+    )
+
+
+def test_the_ahead_sheet_adds_the_lines_up_by_month_and_supplier(book, tmp_path):
+    """A orders 39 today, 1 on 27 April and 40 on 25 May. B orders 2, then 12, then 7 each Monday."""
+    sheets = book(LATE, *ON_A_MONDAY, "--ahead", "9w", open=DUE_ON_DAY_34)
+    rows = [row[:5] for row in sheets["Ahead"]]
+    assert [row[:4] for row in rows[6:10]] == [
+        ("2026-03", 2, 41, 84),
+        ("2026-04", 5, 34, 101),
+        ("2026-05", 5, 68, 164),
+        ("Total", 12, 143, 349),
+    ]
+    assert [row for row in rows if row[0] in ("Acme", "Birch")] == [
+        ("Birch", 6, 99, 84, 189),
+        ("Acme", 78, 2, 80, 160),
+        ("Acme", 39, 1, 40, 80),
+        ("Birch", 2, 33, 28, 63),
+    ]
+    (tmp_path / "out.xlsx").rename(last := tmp_path / "last.xlsx")
+    assert len(openpyxl.load_workbook(last)["Ahead"]._charts) == 1
+    assert book(LATE, *ON_A_MONDAY, last=last, open=DUE_ON_DAY_34)["Articles"] == sheets["Articles"]

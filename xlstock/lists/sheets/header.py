@@ -279,6 +279,9 @@ def _is_data(row: Header, above: Header | None, best: Header | None) -> bool:
     """Below other cells, a run of bare numbers such as 1, 2, 3 is more likely demand than a header."""
     if best and best.score > 1 and row.figures and not row.dated:
         return True
+    # Nor is "14 days" a period where it stands under "Lead time".
+    if best and best.score > 1 and row.periods and not row.meanings and row.periods.keys() <= best.meanings.keys():
+        return True
     numbered = bool(row.periods) and all(is_number(row.cells[place]) for place in row.periods)
     if not (numbered and above):
         return False
@@ -295,6 +298,7 @@ def find_header(rows: Rows, reading: Reading) -> Header | None:
     """The row, or pair of rows, that names the most columns. Among equals, the first."""
     best: Header | None = None
     above: Header | None = None
+    above_is_data = False
     fitting = 0
     filled = (number for number, row in enumerate(rows[:1000]) if not all(map(is_blank, row)))
     for _, number in zip(range(ROWS_SEARCHED), filled):
@@ -302,7 +306,7 @@ def find_header(rows: Rows, reading: Reading) -> Header | None:
             break
         alone = _read(rows[number], number, number + 1, rows, reading)
         found = alone
-        if above and above.end == number and not _is_title(above, alone):
+        if above and above.end == number and not above_is_data and not _is_title(above, alone):
             pair = _read(_joined(above.cells, alone.cells), above.start, number + 1, rows, reading)
             found = pair if _continues(above, alone, pair) else alone
         extends = best is above and found is not alone
@@ -310,7 +314,8 @@ def find_header(rows: Rows, reading: Reading) -> Header | None:
             best.has_demand and best.width > 1,
             best.score,
         )
-        if found.score and (extends or better) and not (found is alone and _is_data(alone, above, best)):
+        above_is_data = found is alone and _is_data(alone, above, best)
+        if found.score and (extends or better) and not above_is_data:
             best = found
             fitting = 0
         elif best:

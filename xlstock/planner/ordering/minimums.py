@@ -2,10 +2,11 @@
 
 The budget is shared out with no regard to minimums. Each supplier that falls under its own is then held to it or held
 back, whichever costs less at the shadow price of money, and the budget is shared out again. Those choices bear on each
-other, so the closest calls are then tried the other way.
+other, so all but a long list is also solved as a whole, in `supplier_programme.py`, and the cheaper answer is kept.
 """
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 
@@ -13,10 +14,9 @@ import numpy as np
 
 from xlstock.arrays import Floats, Indices
 from xlstock.planner.ordering.order_lines import CENT, Allocation, OrderLines, topped_up, within_budget
+from xlstock.planner.ordering.supplier_programme import solve
 
-# The most choices that are tried the other way; fewer where each try would weigh more lines than its share of these.
-MOST_RETRIES = 12
-RETRY_LINES = 12_000
+MOST_PROGRAMME_LINES = 1_000
 
 
 class Choice(IntEnum):
@@ -51,11 +51,10 @@ class SupplierOrders:
 
 @dataclass(frozen=True)
 class Purchase:
-    """`choices` has a Choice for each supplier, and `gains` what meeting its minimum was found to save."""
+    """Each line's order, and each supplier's Choice."""
 
     order: Floats
     choices: Indices
-    gains: dict[int, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -94,6 +93,21 @@ def _to_settle(top_ups: list[_TopUp], bound: dict[int, bool], price: float) -> l
     return losing[len(losing) // 2 :] if losing else ranked[: (len(ranked) + 1) // 2]
 
 
+def _without_spare_top_ups(orders: SupplierOrders, order: Floats) -> Floats:
+    """A top-up is taken back as far as the supplier's other lines have since grown."""
+    lines = orders.lines
+    order = order.copy()
+    spare = orders.values(order) - orders.minimums
+    topped = np.flatnonzero((order > lines.wanted) & (spare[orders.suppliers] >= lines.lots.step * lines.unit_cost))
+    for row in topped.tolist():
+        supplier = orders.suppliers[row]
+        least = np.maximum(order[[row]] - spare[supplier] / lines.unit_cost[row], lines.wanted[row])
+        kept = min(lines.lots[np.array([row])].at_least(least)[0], order[row])
+        spare[supplier] -= (order[row] - kept) * lines.unit_cost[row]
+        order[row] = kept
+    return order
+
+
 def _settled(orders: SupplierOrders, forced: dict[int, bool]) -> Purchase:
     """Orders that keep to the budget and the minimums. `forced` says of some suppliers whether to meet theirs."""
     lines = orders.lines
@@ -102,18 +116,16 @@ def _settled(orders: SupplierOrders, forced: dict[int, bool]) -> Purchase:
     choices[[supplier for supplier, meet in forced.items() if not meet]] = Choice.HOLD_BACK
     must_meet = np.isin(np.arange(choices.size), [supplier for supplier, meet in bound.items() if meet])
     least = np.zeros(lines.wanted.size)
-    gains: dict[int, float] = {}
     while True:
         most = np.where(choices[orders.suppliers] == Choice.HOLD_BACK, 0.0, np.maximum(lines.wanted, least))
         shared = within_budget(lines, least, most, orders.budget)
         values = orders.values(shared.order)
         under = (choices == Choice.NOTHING) & ((values > 0) | must_meet) & (values < orders.minimums * (1 - CENT))
         if not under.any():
-            return Purchase(shared.order, choices, gains)
+            return Purchase(_without_spare_top_ups(orders, shared.order), choices)
         room = orders.budget - lines.value(least)
         top_ups = [_top_up(orders, supplier, shared, room) for supplier in np.flatnonzero(under).tolist()]
         for each in _to_settle(top_ups, bound, shared.price):
-            gains[each.supplier] = each.gain
             if (
                 each.order is not None
                 and each.value <= room * (1 + CENT)
@@ -126,22 +138,30 @@ def _settled(orders: SupplierOrders, forced: dict[int, bool]) -> Purchase:
                 choices[each.supplier] = Choice.STAY_UNDER if orders.committed[each.supplier] > 0 else Choice.HOLD_BACK
 
 
+def _is_allowed(orders: SupplierOrders, order: Floats, choices: Indices) -> bool:
+    """Whether an order that was solved to a tolerance keeps to the budget and the minimums exactly."""
+    reached = orders.values(order) >= orders.minimums * (1 - CENT)
+    return bool(reached[choices == Choice.MEET].all() and orders.lines.value(order) <= orders.budget * (1 + CENT))
+
+
+def _from_programme(orders: SupplierOrders, first: Purchase) -> Iterator[Purchase]:
+    """Purchases from the suppliers that the programme chooses. One that had to stay under its minimum still does."""
+    stays_under = first.choices == Choice.STAY_UNDER
+    gaps = np.maximum(orders.minimums - orders.committed, 0.0) * ~stays_under
+    found = solve(orders.lines, orders.suppliers, gaps, orders.committed > 0, orders.budget)
+    if found is None:
+        return
+    yield _settled(orders, {each: bool(found.ordered_from[each]) for each in np.flatnonzero(gaps > 0).tolist()})
+    chosen = np.where(found.ordered_from, Choice.MEET, Choice.HOLD_BACK)
+    choices = np.where(gaps > 0, chosen, np.where(stays_under, Choice.STAY_UNDER, Choice.NOTHING))
+    if found.order is not None and _is_allowed(orders, found.order, choices):
+        yield Purchase(_without_spare_top_ups(orders, found.order), choices)
+
+
 def meet_minimums(orders: SupplierOrders) -> Purchase:
     """The cheapest orders found that keep to the budget and, for each supplier, reach its minimum or are nothing."""
-    best = _settled(orders, {})
-    if np.isinf(orders.budget):
-        return best
-    forced: dict[int, bool] = {}
-    tried = set(np.flatnonzero(orders.committed > 0).tolist())
-    for _ in range(min(MOST_RETRIES, RETRY_LINES // max(orders.suppliers.size, 1))):
-        untried = {supplier: abs(gain) for supplier, gain in best.gains.items() if supplier not in tried}
-        if not untried:
-            break
-        supplier = min(untried, key=untried.__getitem__)
-        tried.add(supplier)
-        other_way = {supplier: bool(best.choices[supplier] != Choice.MEET)}
-        trial = _settled(orders, forced | other_way)
-        if orders.lines.cost(trial.order).sum() < orders.lines.cost(best.order).sum():
-            best = trial
-            forced |= other_way
-    return best
+    first = _settled(orders, {})
+    contested = np.any(first.choices != Choice.NOTHING) and 0 < orders.budget < np.inf
+    if not contested or orders.suppliers.size > MOST_PROGRAMME_LINES:
+        return first
+    return min([first, *_from_programme(orders, first)], key=lambda each: float(orders.lines.cost(each.order).sum()))

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import xlstock
+
 HEADER = "article,mean,law,lead_time,on_hand,unit_cost,holding_cost,shortage_cost,pack_size,supplier,supplier_minimum\n"
 
 
@@ -100,3 +102,83 @@ def test_an_order_with_no_price_does_not_count_towards_a_minimum(run):
 def test_a_holding_cost_on_one_of_two_equal_rows_does_not_change_their_shares(run, job):
     text = "article,mean,sd,on_hand,unit_cost,holding_cost\nA,120,30,0,1,0.001\nB,120,30,0,1,\n"
     assert run(text, "--service", "95", "--budget", "240", job=job).column("order") == [120, 120]
+
+
+def ordered(budget=None, **columns):
+    count = len(columns["mean"])
+    table = {"article": [f"A{row}" for row in range(count)]}
+    table |= {title: cells if isinstance(cells, list) else [cells] * count for title, cells in columns.items()}
+    return xlstock.order(table, budget=budget, period="week").articles
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_budget_and_minimums_are_met_about_as_cheaply_as_they_can_be(seed):
+    rng = np.random.default_rng(seed)
+    means, stock, prices, shortages, packs = rng.integers([2, 0, 2, 30, 1], [9, 3, 20, 90, 4], (4, 5)).T
+    suppliers = np.array([0, 0, 1, 2])
+    needs = np.bincount(suppliers, (means + 3) * prices)
+    minimums = np.round(needs * rng.uniform(0.3, 1.3, 3))
+    budget = round(needs.sum() * rng.uniform(0.3, 1.0))
+    columns = {"mean": means, "on_hand": stock, "unit_cost": prices, "shortage_cost": shortages, "pack_size": packs}
+    columns = {title: cells.tolist() for title, cells in columns.items()} | {"lead_time": 0, "holding_cost": 1}
+    wanted = ordered(**columns)["order"]
+    names = [f"S{each}" for each in suppliers]
+    bought = ordered(budget, supplier=names, supplier_minimum=minimums[suppliers].tolist(), **columns)["order"]
+
+    def cost(row, quantity):
+        """What is bought beyond the need is held while it runs down."""
+        carried = max(quantity - wanted[row], 0) ** 2 / (2 * means[row])
+        return cycle_cost(stock[row] + quantity, means[row], 1, shortages[row]) + carried
+
+    choices = [np.arange(0, 60, pack) for pack in packs]
+    costs = sum(np.ix_(*([cost(row, quantity) for quantity in own] for row, own in enumerate(choices))))
+    first, second, *others = np.ix_(*(own * price for own, price in zip(choices, prices)))
+    values = [first + second, *others]
+    allowed = sum(values) <= budget
+    for value, minimum in zip(values, minimums):
+        allowed = allowed & ((value == 0) | (value >= minimum))
+    best = costs[allowed].min()
+    place = tuple(int(quantity / pack) for quantity, pack in zip(bought, packs))
+    assert allowed[place]
+    assert costs[place] - best <= 0.02 * (costs.flat[0] - best)
+
+
+@pytest.mark.parametrize("budget", [1080, 1099])
+def test_a_budget_that_can_serve_both_articles_leaves_neither_out(budget):
+    columns = {"supplier": ["S", "T"], "supplier_minimum": [600, None], "lead_time": 1, "on_hand": 0, "unit_cost": 20}
+    assert ordered(budget, mean=[10, 10], sd=2, **columns)["order"] == [30, 24]
+
+
+def test_a_minimum_on_each_of_a_suppliers_rows_counts_once():
+    columns = {"supplier": "S", "supplier_minimum": 300, "lead_time": 0, "on_hand": 0, "unit_cost": 10}
+    assert ordered(mean=[10, 10, 10], sd=0, **columns)["order"] == [10, 10, 10]
+
+
+def test_a_typed_level_is_neither_cut_nor_topped_up():
+    columns = {"mean": [10, 100], "sd": 2, "lead_time": 1, "on_hand": 0}
+    assert ordered(1000, unit_cost=10, level_override=[100, None], **columns)["order"] == [100, 0]
+    minimum = {"supplier": "S", "supplier_minimum": 300}
+    assert ordered(unit_cost=[10, 1], level_override=[None, 20], **minimum, **columns)["order"] == [28, 20]
+
+
+def test_an_override_with_no_stock_figure_is_spent_from_the_budget_and_counts_towards_the_minimum():
+    columns = {"mean": [10, 10], "sd": 0, "lead_time": 0, "on_hand": [0, None], "order_override": [None, 12]}
+    assert ordered(100, unit_cost=5, **columns)["order"] == [8, 12]
+    assert ordered(unit_cost=5, supplier="S", supplier_minimum=110, **columns)["order"] == [10, 12]
+
+
+@pytest.mark.parametrize("model", ["backorder", "lost-sales", "min-max"])
+@pytest.mark.parametrize("sd", [0, 1])
+def test_a_budget_is_spent_on_units_that_are_sure_to_sell(sd, model):
+    found = ordered(
+        3000, mean=[2000, 4000], sd=sd, lead_time=0, on_hand=0, unit_cost=1, model=model, order_quantity=9000
+    )
+    assert sum(found["order"]) == 3000
+
+
+def test_a_batch_gives_way_to_another_articles_need():
+    models = ["min-max", "backorder"]
+    found = ordered(
+        70, mean=[20, 20], lead_time=0, on_hand=0, unit_cost=1, service=0.99, model=models, order_quantity=500
+    )
+    assert found["order"] == [39, 31]
