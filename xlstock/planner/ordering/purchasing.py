@@ -116,11 +116,12 @@ def remark_on_purchases(
     held_back = (bought.choice == Choice.HOLD_BACK) & (bought.order < wanted)
     under = (bought.choice == Choice.STAY_UNDER) & (bought.order > 0)
     cut = (bought.order < wanted) & ~held_back
-    within = "" if budget is None else "within the budget, "
+    values = np.bincount(suppliers.numbers, np.nan_to_num(wanted * unit_cost))[suppliers.numbers]
+    cause = np.where(values >= suppliers.minimums, "the budget would leave the order", "the order would be")
     remarks.note(cut, lambda row: f"cut from {wanted[row]:,.10g} to fit the budget")
     remarks.note(bought.order > wanted, lambda row: f"topped up from {wanted[row]:,.10g} to reach {minimum(row)}")
     remarks.note(
-        held_back, lambda row: f"{wanted[row]:,.10g} held back: {within}the order would be under {minimum(row)}"
+        held_back, lambda row: f"{wanted[row]:,.10g} held back: {cause[row]} under {minimum(row)}"
     )
     remarks.note(under, lambda row: f"the order is under {minimum(row)}")
     check(held_back, "held back, for being under")
