@@ -5,6 +5,7 @@ import pytest
 # The tests run in two processes, whose matrix products would otherwise fight over the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+pytest.register_assert_rewrite("tests.lists.cross_checks")
 pytest_plugins = ["tests.running"]
 
 

@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import pytest
 import xlsxwriter
 
+from tests.lists.cross_checks import read_and_cross_check
 from xlstock.cli import arguments, main
 from xlstock.runs.job import job_of
 
@@ -67,7 +68,7 @@ def read(tmp_path, monkeypatch):
     def articles(content, *flags, job="plan", **more):
         paths = [str(saved(tmp_path, name, content)) for name, content in ({"in": content} | more).items()]
         args = arguments([job, *paths, *flags])
-        found = job_of(job, args.files, args.flags).read().articles
+        found = read_and_cross_check(job_of(job, args.files, args.flags))
         history = found.history
         return SimpleNamespace(
             articles=found,

@@ -1,7 +1,7 @@
 """What a run has to tell the planner beside its figures: what it assumed, and what it doubts."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import SupportsFloat
 
@@ -11,19 +11,28 @@ MOST_NAMED = 5
 class Severity(Enum):
     NOTE = "note"  # how the list was read or planned
     CHECK = "check"  # a doubt that may change what is ordered
+    STOP = "stop"  # figures so far apart that nothing is ordered until the buyer has seen them
 
 
 @dataclass(frozen=True)
 class Finding:
-    """`column` is the header that it concerns, if any, and `rows` are numbered as in the user's file."""
+    """`column` is the header that it concerns, if any, and `rows` are numbered as in the user's file.
+
+    A doubt that the buyer has `seen` is raised no more.
+    """
 
     severity: Severity
     text: str
     column: str = ""
     rows: tuple[int, ...] = ()
+    seen: bool = False
+
+    @property
+    def is_doubt(self) -> bool:
+        return self.severity is not Severity.NOTE and not self.seen
 
     def __str__(self) -> str:
-        return f"Check: {self.text}" if self.severity is Severity.CHECK else self.text
+        return f"Check: {self.text}" if self.is_doubt else f"Seen: {self.text}" if self.seen else self.text
 
 
 class Findings:
@@ -44,9 +53,22 @@ class Findings:
     def check(self, text: str, column: str = "", rows: Iterable[int] = ()) -> None:
         self.add(Finding(Severity.CHECK, text, column, tuple(map(int, rows))))
 
+    def stop(self, text: str, column: str = "", rows: Iterable[int] = ()) -> None:
+        self.add(Finding(Severity.STOP, text, column, tuple(map(int, rows))))
+
+    def mark_seen(self, is_seen: Callable[[Finding], bool]) -> None:
+        self._found = dict.fromkeys(
+            replace(each, seen=True) if each.is_doubt and is_seen(each) else each for each in self
+        )
+
+    @property
+    def all_doubts(self) -> list[Finding]:
+        """Those that have been seen too."""
+        return [finding for finding in self if finding.severity is not Severity.NOTE]
+
     @property
     def doubts(self) -> list[Finding]:
-        return [finding for finding in self if finding.severity is Severity.CHECK]
+        return [finding for finding in self if finding.is_doubt]
 
 
 def counted(count: SupportsFloat, thing: str) -> str:

@@ -122,6 +122,7 @@ def test_the_buttons():
     rows = tuple(map(tuple, csv.reader(EXAMPLE_FIRM[0].read_text().splitlines())))[:3]
     excel.ActiveSheet.Range("A1:EA3").Value2 = rows
     assert press(excel, "plan").startswith("2 of 2 articles are planned")
+    assert press(excel, "order").startswith("Nothing has been ordered yet")
     assert press(excel, "order").startswith("2 of 2 articles are planned")
     excel.ActiveWorkbook.Worksheets("Articles").Activate()
     excel.ActiveSheet.Range("A2").Select()

@@ -379,7 +379,7 @@ def test_plan_this_sheet_writes_a_new_sheet_and_keeps_text_as_text(calc):
     calc.type({"C4": "=NA()"})
     calc.press("Plan this sheet")
     calc.press("Plan this sheet")
-    assert calc.call("Sheets.ElementNames") == ["Sheet1", "xlstock settings", "Plan", "Plan summary"]
+    assert calc.call("Sheets.ElementNames") == ["Sheet1", "Set-up", "Plan", "Plan summary"]
     header, first, second, third = calc.table("Plan")
     assert (header[:2], header[-3:]) == (["article", "level"], ["note", "mean", "sd"])
     assert [*first[:2], *first[-2:]] == ["=1+1", xlstock.service_level_s(10, 6, 0.95, law="negbin"), 10, 6]
@@ -393,11 +393,15 @@ def test_plan_this_sheet_writes_a_new_sheet_and_keeps_text_as_text(calc):
 def test_a_planners_monday(calc, tmp_path):
     """From exports to a buy list, with a setting and an override; then the same a week later, after a save."""
     write_workbook(book := tmp_path / "firm.xlsx", firm_sheets() | {"Summary": [["my own notes"]]})
-    main(["order", str(book), "-o", str(tmp_path / "command.xlsx")])
     calc.open(book)
     calc.press("Order now")
+    assert calc.call("Sheets.ElementNames")[-1] == "Set-up"
+    (tmp_path / "shown").mkdir()
+    calc.save(shown := tmp_path / "shown" / book.name)
+    main(["order", str(shown), "-o", str(tmp_path / "command.xlsx")])
+    calc.press("Order now")
     ours = ["Buy", "Attention", "Articles", "Summary (xlstock)"]
-    assert calc.call("Sheets.ElementNames") == ["Sales", "Items", "Open orders", "Summary", "xlstock settings", *ours]
+    assert calc.call("Sheets.ElementNames") == ["Sales", "Items", "Open orders", "Summary", "Set-up", *ours]
     for name, sheet in zip(ours, openpyxl.load_workbook(tmp_path / "command.xlsx")):
         assert filled_cells(calc.table(name)) == filled_cells(sheet.values), name
     assert calc.charts("Summary (xlstock)") == 1
@@ -407,8 +411,8 @@ def test_a_planners_monday(calc, tmp_path):
         return {row[0]: dict(zip(header, row)) for row in rows}
 
     before = articles()
-    calc.activate("xlstock settings")
-    calc.type({"B5": 0.99})
+    calc.activate("Set-up")
+    calc.type({"B8": 0.99})
     calc.activate("Articles")
     column = openpyxl.utils.get_column_letter(list(before["G1060"]).index("order_override") + 1)
     calc.type({f"{column}7": 120})
@@ -443,22 +447,95 @@ def test_a_planners_monday(calc, tmp_path):
     assert calc.charts("Summary (xlstock)") == 1
 
 
+def answer(calc, label, text, column="B"):
+    """Type beside the first such label of the Set-up sheet."""
+    calc.activate("Set-up")
+    calc.type({f"{column}{[row[0] for row in calc.table('Set-up')].index(label) + 1}": text})
+
+
+def shown_on_set_up(calc):
+    return {row[0]: row[1] for row in reversed(calc.table("Set-up"))}
+
+
+def test_a_wrong_guess_is_put_right_once_and_a_renamed_column_stops_the_run(calc, tmp_path):
+    items = [["Item", "Stock", "Price", "Paid", "Lead time"], ["A", 5, 9, 2, 14]]
+    sales = [
+        ["Item", "2026-01-05", "2026-01-12", "2026-01-19", *(f"2026-02-{day:02}" for day in (2, 9, 16, 23))],
+        ["A", *[10] * 7],
+    ]
+    write_workbook(book := tmp_path / "firm.xlsx", {"Sales": sales, "Items": items, "Notes": [["Call Acme"]]})
+    calc.open(book)
+    calc.press("Order now")
+    assert (shown_on_set_up(calc)["Price"], shown_on_set_up(calc)["Value of the stock"]) == ("unit cost", 45)
+    answer(calc, "Price", "selling price")
+    answer(calc, "Paid", "unit cost")
+    answer(calc, "Lead time", "days", column="C")
+    answer(calc, "What service do you aim at?", "=0.9+0.08")
+    calc.press("Order now")
+    assert calc.table("Buy")[4][1:5] == ["A", 25, 2, 50]
+    if folder := os.environ.get("XLSTOCK_PICTURES"):
+        calc.print_to(f"{folder}/set-up.pdf")
+
+    calc.save(saved := tmp_path / "saved.xlsx")
+    sheet = openpyxl.load_workbook(saved)["Set-up"]
+    sources = {
+        rule.formula1.rpartition("!")[2]
+        for rule in sheet.data_validations.dataValidation
+        if "$A$" in (rule.formula1 or "")
+    }
+    assert [row[0].value for row in sheet[sources.pop()]][:3] == ["not used", "ignore", "article"]
+    calc.open(saved)
+    calc.activate("Items")
+    calc.type({"B1": "Free", "B2": 0})
+    calc.press("Order now")
+    assert 'the set-up has "Stock" (on hand), and there is no such column' in calc.table("Set-up")[1][0]
+    assert calc.table("Buy")[4][2] == 25
+    answer(calc, "Free", "on hand")
+    calc.press("Order now")
+    assert calc.table("Buy")[4][1:5] == ["A", 30, 2, 60]
+    calc.save(last := tmp_path / "last.xlsx")
+    assert openpyxl.load_workbook(last)["Set-up"]["B8"].value == "=0.9+0.08"
+    assert not [name for name in calc.call("Sheets.ElementNames") if "kept" in name]
+
+
+def test_a_settings_sheet_of_format_1_is_migrated_whole(calc, tmp_path):
+    book = openpyxl.load_workbook(ROOT / "tests/released/settings-sheet-1.xlsx")
+    old = book["xlstock settings"]
+    next(row for row in old.rows if row[0].value == "A column holds")[1].value = "ignore=Pack size"
+    for name, rows in firm_sheets().items():
+        list(map(book.create_sheet(name).append, rows))
+    book.save(path := tmp_path / "old.xlsx")
+    main(["order", str(path), "-o", str(tmp_path / "command.xlsx")])
+    calc.open(path)
+    calc.press("Order now")
+    shown = shown_on_set_up(calc)
+    labels = (
+        "How often do you order?",
+        "What service do you aim at?",
+        "Most to spend now",
+        "Pieces in a unit",
+        "Pack size",
+    )
+    assert [shown[label] for label in labels] == ["2w", 0.98, 9000, "Box=12", "ignore"]
+    assert filled_cells(calc.table("xlstock settings (kept)")) == filled_cells(old.values)
+    calc.press("Order now")
+    expected = openpyxl.load_workbook(tmp_path / "command.xlsx")["Buy"]
+    assert filled_cells(calc.table("Buy")) == filled_cells(expected.values)
+
+
 def test_the_plan_ahead_is_the_commands_and_goes_when_it_is_no_longer_asked_for(calc, tmp_path):
     write_workbook(book := tmp_path / "firm.xlsx", firm_sheets())
     main(["order", str(book), "--ahead", "26w", "-o", str(tmp_path / "command.xlsx")])
     calc.open(book)
     calc.press("Order now")
-    cell = f"B{[row[0] for row in calc.table('xlstock settings')].index('Plan ahead') + 1}"
-    calc.activate("xlstock settings")
-    calc.type({cell: "26w"})
+    answer(calc, "Plan ahead", "26w")
     calc.press("Order now")
     expected = openpyxl.load_workbook(tmp_path / "command.xlsx")["Ahead"]
     assert (filled_cells(calc.table("Ahead")), calc.charts("Ahead")) == (filled_cells(expected.values), 1)
     if folder := os.environ.get("XLSTOCK_PICTURES"):
         calc.print_to(f"{folder}/ahead.pdf")
 
-    calc.activate("xlstock settings")
-    calc.type({cell: ""})
+    answer(calc, "Plan ahead", "")
     calc.press("Order now")
     assert (calc.table("Ahead")[1][0][:13], calc.charts("Ahead")) == ("There is none", 0)
 

@@ -214,15 +214,17 @@ def test_order_now_gives_the_commands_sheets_and_replaces_only_its_own(modules, 
     main(["order", str(book), "-o", str(tmp_path / "command.xlsx")])
     application, _ = excel(modules, book)
     sheets = Com(application.application).ActiveWorkbook.Worksheets
+    assert press(application, "order").startswith("Nothing has been ordered yet")
     for _ in range(2):
         assert press(application, "order").startswith("25 of 25 articles are planned")
     expected = openpyxl.load_workbook(tmp_path / "command.xlsx")
-    assert [sheet.Name for sheet in sheets] == [*firm_sheets(), "xlstock settings", *expected.sheetnames]
+    assert [sheet.Name for sheet in sheets] == [*firm_sheets(), "Set-up", *expected.sheetnames[:-1]]
     for sheet in expected:
         drawn = filled_cells(sheets(sheet.title).UsedRange.Value2)
-        assert list(drawn.values())[1:] == list(filled_cells(sheet.values).values())[1:]
-    sheets("xlstock settings").Range("B5").Value2 = 1.65
-    assert '--service is "Cycle service"' in press(application, "order")
+        assert list(drawn.values())[2:] == list(filled_cells(sheet.values).values())[2:]
+    sheets("Set-up").Range("B8").Value2 = 1.65
+    message = press(application, "order")
+    assert ('"What service do you aim at?"' in message, "--" in message) == (True, False)
 
 
 def test_explain_error(modules, tmp_path):

@@ -193,3 +193,42 @@ def test_a_bad_review_period_spoils_only_its_row(run, bad, job):
 def test_a_today_outside_any_firms_life_is_refused(today):
     with pytest.raises(xlstock.InputError, match="today: .* 1900 to 2199"):
         xlstock.order(example=True, today=today)
+
+
+def test_min_max_buys_what_is_owed_though_nothing_more_will_sell():
+    assert one_article(mean=0, sd=0, on_hand=0, backlog=10, model="min-max", order_quantity=20)["order"] == 10
+
+
+def test_a_lead_time_that_one_period_goods_cannot_use_is_a_doubt(run):
+    text = "article,mean,sd,lead_time,on_hand\nA,70,5,2,70\n"
+    assert "the lead time is not used for 1 one-period row" in run(text, "--model", "one-period", job="order").checks
+
+
+@pytest.mark.parametrize(
+    ("title", "flags", "today"),
+    [
+        ("Week ending {}", (), "03-02"),
+        ("W/E {}", (), "03-02"),
+        ("{}", ("--weeks", "ending"), "03-02"),
+        ("{}", (), "03-08"),
+    ],
+)
+def test_a_week_may_be_dated_by_its_last_day(run, title, flags, today):
+    sundays = [title.format(dt.date(2026, 3, 1) - dt.timedelta(weeks=back)) for back in range(8)]
+    found = run(
+        listed([[70] * 8], sundays, on_hand=0), *flags, job="order", open="article,quantity,due\nA0,5,2026-03-04\n"
+    )
+    assert (f"Today: 2026-{today}" in found.said, "--weeks ending" in found.checks) == (True, today == "03-08")
+
+
+@pytest.mark.parametrize(("line", "words"), [("A,500,20-May", "has no year"), ("A,fifty,2026-03-10", '"fifty"')])
+def test_an_open_order_that_cannot_be_read_spoils_its_article(run, line, words):
+    text = "article,mean,sd,on_hand\nA,70,0,0\nB,70,0,0\n"
+    found = run(text, "--period", "week", job="order", open_orders=f"article,quantity,due\n{line}\n")
+    assert (found.column("order"), words in found.rows[0]["note"]) == ([None, 70], True)
+
+
+def test_a_forecast_far_from_the_history_is_a_doubt(run):
+    assert (
+        "about 4.3 times what the history gives" in run(listed([[70] * 8], weeks(8), forecast=300), job="order").checks
+    )

@@ -182,3 +182,14 @@ def test_a_batch_gives_way_to_another_articles_need():
         70, mean=[20, 20], lead_time=0, on_hand=0, unit_cost=1, service=0.99, model=models, order_quantity=500
     )
     assert found["order"] == [39, 31]
+
+
+def test_a_small_typed_order_brings_no_years_of_stock_to_reach_a_minimum():
+    columns = {"supplier": "S", "supplier_minimum": 2000, "unit_cost": 2, "lead_time": 1, "sd": 2}
+    found = ordered(mean=[1, 10], on_hand=[9, 900], order_override=[5, None], **columns)
+    assert (found["order"], found["status"][1], "under the supplier's" in found["note"][0]) == ([5, 0], "excess", True)
+
+
+def test_goods_that_do_not_keep_are_not_topped_up_to_spoil():
+    columns = {"supplier": "S", "unit_cost": 2, "on_hand": 0, "sd": 10, "model": "one-period"}
+    assert [ordered(mean=[70], supplier_minimum=minimum, **columns)["order"] for minimum in (180, 600)] == [[90], [0]]

@@ -11,7 +11,7 @@ from xlstock import functions
 from xlstock.cli import commands_of, main, parser
 from xlstock.hosts.commands import COMMANDS, TEMPLATE_NAMES
 from xlstock.lists.roles import Role
-from xlstock.runs.settings_sheet import BY_LABEL
+from xlstock.runs.set_up.settings_rows import BY_LABEL
 
 RECORD = ROOT / "tests/figures/released.json"
 # Between them its rows bring out every column that a report may have.

@@ -40,7 +40,7 @@ def by_article(rows):
 
 def test_buy_has_each_suppliers_lines_the_most_urgent_first_with_totals(book, tmp_path):
     sheets = book(FIRM, "--buy-list", "buy.csv")
-    assert list(sheets) == ["Buy", "Attention", "Articles", "Summary"]
+    assert list(sheets) == ["Buy", "Attention", "Articles", "Summary", "Set-up"]
     assert [row[:5] for row in sheets["Buy"][4:]] == [
         ("Acme", "A2", 25, 4, 100),
         ("Acme", "A0", 5, 2, 10),

@@ -14,17 +14,18 @@ if TYPE_CHECKING:
 LARGE_FILE = 5e6
 
 
-def _print(report: "Report", target: Path) -> None:
+def _print(report: "Report", reading: list[str], target: Path) -> None:
     columns = report.columns_read()
     width = min(max(len(title) for title, _ in columns), 40)
     print("Columns:")
     for title, meaning in columns:
         print(f"  {title:<{width}}  {meaning}")
-    print(*report.findings, *report.remarks.first_faults(), report.sentence, f"Wrote {target}", sep="\n")
+    print(*reading, *report.findings, *report.remarks.first_faults(), report.sentence, f"Wrote {target}", sep="\n")
 
 
 def run(args: argparse.Namespace) -> int:
     from xlstock.reports.files.writing import write
+    from xlstock.reports.key_figures import short_reading
     from xlstock.runs.job import check_any_planned, is_csv, job_of, no_garbage_collection
     from xlstock.runs.pipeline import report_of
 
@@ -40,8 +41,8 @@ def run(args: argparse.Namespace) -> int:
         with job.naming_a_lone_file():
             report = decided.report(progress, sheets=not is_csv(target)) if decided else report_of(run, progress)
         write(report, target, progress)
-    _print(report, target)
+    _print(report, short_reading(run.articles) if decided else [], target)
     check_any_planned(report)
-    for path in job.write_further_outputs(decided):
+    for path in job.write_further_outputs(run, decided):
         print(f"Wrote {path}")
     return 0

@@ -11,7 +11,6 @@ from xlstock.errors import XlstockError
 from xlstock.functions.sheet import NO_ERROR
 from xlstock.hosts import list_commands
 from xlstock.hosts.host import Host
-from xlstock.runs.settings_sheet import where_to_type
 from xlstock.templates import PURPOSES, SHEETS, workbook
 from xlstock.templates.formulas import Unsupported, calculate, calls_in
 from xlstock.templates.help import help_workbook
@@ -133,5 +132,4 @@ def run(host: Host, command: str, argument: str = "") -> str:
     try:
         return COMMANDS[command].run(host, argument)
     except XlstockError as error:
-        message = f"{str(error)[:1].upper()}{str(error)[1:]}."
-        return message if "xlstock settings" in message else f"{message}\n{where_to_type(message)}".strip()
+        return list_commands.as_a_sentence(str(error))

@@ -10,10 +10,13 @@ from openpyxl.utils.datetime import from_excel
 
 from xlstock import files
 from xlstock.errors import XlstockError
+from xlstock.findings import Finding, Findings, Severity
 from xlstock.hosts import workbook
 from xlstock.hosts.host import Host
+from xlstock.hosts.set_up_sheet import old_settings_sheet, put_set_up
 from xlstock.lists.cells.text import folded
-from xlstock.lists.own_sheets import SETTINGS, set_apart
+from xlstock.lists.own_sheets import SET_UP, SETTINGS, set_apart
+from xlstock.lists.set_up import ReadingError, TableKind
 from xlstock.lists.sources.opening import Source
 from xlstock.progress import Progress
 from xlstock.reports.files.writing import write_list
@@ -22,39 +25,70 @@ from xlstock.reports.report import Column, Listing, Report
 from xlstock.reports.summary_sheet import summary_layout
 from xlstock.reports.tables import listing_layout
 from xlstock.runs import pipeline
-from xlstock.runs.settings_sheet import settings_layout, where_to_type
+from xlstock.runs.answers import Answers, FarApart
+from xlstock.runs.set_up.drawing import set_up_layout
+from xlstock.runs.set_up.reading_back import answers_on
+from xlstock.runs.set_up.wording import in_sheet_words
 from xlstock.xlsx.addresses import Area
 
 PLAN = "Plan"
 PLAN_SUMMARY = "Plan summary"
 MOST_DOUBTS = 4
 MOST_FORMATS = 60
+TO_CONFIRM = (
+    "Nothing has been ordered yet. Answer the four questions, see that the figures and each column's role are right, "
+    "and press Order now again to confirm."
+)
+CONFIRMED = (
+    "Confirmed: every run reads your tables in just this way. To change anything, type it here and press Order now."
+)
+SETTINGS_ALONE = "These settings serve Plan this sheet and Order now."
 
 
-def _source(host: Host) -> Source:
-    """With a settings sheet, which is made if there is none."""
-    if SETTINGS not in map(folded, host.sheets()):
-        active = host.active_sheet()
-        host.draw(settings_layout().plain())
-        host.activate(active)
-    return workbook.source_of(host)
+def as_a_sentence(message: str) -> str:
+    words = in_sheet_words(message)
+    return f"{words[:1].upper()}{words[1:]}."
 
 
 def _message(report: Report, told: list[str]) -> str:
     """Short enough for a dialog."""
     doubts = [*report.remarks.first_faults(2), *map(str, report.findings.doubts)]
     more = ["The summary has more."] * (len(doubts) > MOST_DOUBTS)
-    text = "\n".join([report.sentence, *told, *doubts[:MOST_DOUBTS], *more])
-    return f"{text}\n{where_to_type(text)}".strip()
+    return in_sheet_words("\n".join([report.sentence, *told, *doubts[:MOST_DOUBTS], *more]))
+
+
+def _show_the_reading(host: Host, run: pipeline.Run, sentence: str, findings: Findings) -> str:
+    layout = set_up_layout(run.next_answers, sentence, run.articles, findings.all_doubts)
+    return "\n".join([sentence, *put_set_up(host, layout)])
+
+
+def _show_the_fault(host: Host, source: Source, error: ReadingError) -> str:
+    """The sheet keeps every answer, and shows the tables as far as they were made out."""
+    answers = replace(answers_on(set_apart([source])[1]), set_up=error.draft)
+    sentence = f"Nothing has been ordered. {as_a_sentence(str(error))} Put it right here, and press Order now again."
+    doubts = [Finding(Severity.CHECK, text, seen=True) for text in sorted(answers.seen)]
+    return "\n".join([sentence, *put_set_up(host, set_up_layout(answers, sentence, None, doubts))])
 
 
 def order_now(host: Host, _: str) -> str:
-    report = pipeline.report_of(pipeline.read("order", {}, [_source(host)]), Progress())
-    articles = listing_layout(report.listings[0], "Articles", {})
-    layouts = [*report.front, articles, summary_layout(report)]
+    """Until the reading is confirmed, a press only shows it. The next one confirms it, and orders."""
+    source = workbook.source_of(host)
+    try:
+        run = pipeline.read("order", {}, [source])
+    except ReadingError as error:
+        return _show_the_fault(host, source, error)
+    if not run.was_confirmed:
+        return _show_the_reading(host, run, TO_CONFIRM, run.articles.remarks.findings)
+    try:
+        decided = pipeline.decide_and_plan_ahead(run, Progress())
+    except FarApart as error:
+        return _show_the_reading(host, run, as_a_sentence(str(error)), error.findings)
+    report = decided.report(Progress())
+    layouts = [*report.front, listing_layout(report.listings[0], "Articles", {}), summary_layout(report)]
     if all(layout.name != AHEAD for layout in layouts) and workbook.our_sheet(host, AHEAD) in host.sheets():
         layouts.append(no_plan_ahead())
-    return _message(report, workbook.put(host, layouts))
+    told = put_set_up(host, decided.set_up_sheet(CONFIRMED))
+    return _message(report, told + workbook.put(host, layouts))
 
 
 def _sheet_to_plan(host: Host) -> str | None:
@@ -68,11 +102,16 @@ def _sheet_to_plan(host: Host) -> str | None:
 
 
 def _read_for_a_plan(host: Host) -> pipeline.Run:
-    """That sheet alone, unless the settings name it among others."""
+    """That sheet alone, unless the set-up reads it with others. A workbook with no place for settings is given one."""
     sheet = _sheet_to_plan(host)
-    source = _source(host)
-    named = pipeline.options_with_sheet("plan", {}, set_apart([source])[1]).reading.sheets
-    alone = sheet is not None and folded(sheet) not in map(folded, named)
+    if not old_settings_sheet(host) and workbook.our_sheet(host, SET_UP) not in host.sheets():
+        active = host.active_sheet()
+        put_set_up(host, set_up_layout(Answers(), SETTINGS_ALONE))
+        host.activate(active)
+    source = workbook.source_of(host)
+    answers = answers_on(set_apart([source])[1])
+    in_use = [table.name for table in answers.set_up.tables if table.kind not in (None, TableKind.NOT_USED)]
+    alone = sheet is not None and folded(sheet) not in map(folded, [*in_use, *answers.flags("plan").get("sheet", [])])
     run = pipeline.read("plan", {"sheet": [sheet]} if sheet and alone else {}, [source])
     return replace(run, name=sheet or run.name)
 
@@ -92,7 +131,7 @@ def _their_formats(host: Host, run: pipeline.Run) -> dict[Any, str]:
 
 def plan_this_sheet(host: Host, _: str) -> str:
     run = _read_for_a_plan(host)
-    report = pipeline.report_of(run, Progress())
+    report = replace(pipeline.report_of(run, Progress()), wording=in_sheet_words)
     plan = listing_layout(report.listings[0], PLAN, _their_formats(host, run))
     return _message(report, workbook.put(host, [plan, summary_layout(report, PLAN_SUMMARY)]))
 
@@ -102,7 +141,7 @@ def why_this_number(host: Host, _: str) -> str:
     sheet = host.active_sheet()
     cells = host.read(sheet, Area(host.active_row(), 0, 1, max(min(host.used_area(sheet).columns, 12), 2)))[0]
     standing = sheet.startswith(PLAN) and workbook.wrote(host, sheet)
-    run = _read_for_a_plan(host) if standing else pipeline.read("order", {}, [_source(host)])
+    run = _read_for_a_plan(host) if standing else pipeline.read("order", {}, [workbook.source_of(host)])
     return "\n".join(workbook.put(host, [pipeline.why(pipeline.decide(run, Progress()), cells)]))
 
 

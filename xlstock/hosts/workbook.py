@@ -13,9 +13,10 @@ from openpyxl.styles.numbers import is_date_format
 from openpyxl.utils.datetime import from_excel
 
 from xlstock.hosts.host import Host
-from xlstock.lists.own_sheets import KEPT, OVERRIDES, is_ours
+from xlstock.lists.own_sheets import KEPT, OVERRIDES, SET_UP, is_ours
 from xlstock.lists.sources.grid import Grid, Page, Rows, check_size, sheet_grid
 from xlstock.lists.sources.opening import Source
+from xlstock.runs.set_up.reading_back import UNIT, VALUE
 from xlstock.xlsx.addresses import Area
 from xlstock.xlsx.layout import Layout
 
@@ -78,9 +79,14 @@ def wrote(host: Host, sheet: str) -> bool:
 
 
 def _mark(host: Host, sheet: str) -> str:
-    """Sorting the rows, or typing an override, does not change it."""
+    """Sorting the rows, or typing an override or an answer, does not change it."""
     rows = cells_of(host, sheet)
     typed = {place for place, title in enumerate(rows[0]) if title in OVERRIDES}
+    if sheet.startswith(SET_UP):
+        # A setting's row may be copied, for one more of its kind.
+        rows = list(
+            map(list, {tuple(cell for place, cell in enumerate(row) if place not in (VALUE, UNIT)) for row in rows})
+        )
     lines = sorted(
         "\t".join(
             f"{cell:.9g}" if isinstance(cell, float) else str(cell)
@@ -93,7 +99,7 @@ def _mark(host: Host, sheet: str) -> str:
     return MARK + hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
 
 
-def _free_name(host: Host, stem: str) -> str:
+def free_name(host: Host, stem: str) -> str:
     taken = {sheet.casefold() for sheet in host.sheets()}
     names = (f"{stem[:20]} {KEPT}{f' {number}' * (number > 1)})" for number in count(1))
     return next(name for name in names if name.casefold() not in taken)
@@ -123,7 +129,7 @@ def put(host: Host, layouts: list[Layout]) -> list[str]:
             for mark in marks:
                 host.undefine(name, mark)
             if not unchanged:
-                host.rename(name, kept := _free_name(host, layout.name))
+                host.rename(name, kept := free_name(host, layout.name))
                 told.append(f'"{name}" had been changed, so it is kept as "{kept}".')
         host.draw(replace(layout, name=name).plain())
         host.define(name, _mark(host, name), Area(0, 0))

@@ -1,6 +1,6 @@
 """A list of articles as reading leaves it: typed, with every time and rate in the list's own period."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any
 
@@ -9,6 +9,7 @@ from xlstock.lists.calendar import Calendar
 from xlstock.lists.cells.units import Unit
 from xlstock.lists.remarks import Figures, Remarks
 from xlstock.lists.roles import Role
+from xlstock.lists.set_up import SetUp
 
 
 class Model(IntEnum):
@@ -40,11 +41,20 @@ class UserColumn:
 
 @dataclass(frozen=True)
 class Account:
-    """What became of a column of the input. One with a `role` counts as used only if the run asks for that role."""
+    """What became of a column of the input. One with a `role` counts as used only if the run asks for that role.
+
+    `taken` is the role that the set-up gives the column with that `header` in that `table`.
+    """
 
     title: str
     meaning: str
     role: Role | None = None
+    table: str = ""
+    header: str = ""
+    taken: Role | None = None
+
+    def left_out(self, why: str) -> "Account":
+        return replace(self, meaning=f"not used: {why}", role=None, taken=None)
 
 
 @dataclass(frozen=True)
@@ -112,6 +122,8 @@ class Articles:
     remarks: Remarks
     user_columns: list[UserColumn]
     accounts: list[Account]
+    history_is_dated: bool = False
+    set_up: SetUp = SetUp()
 
     @property
     def count(self) -> int:

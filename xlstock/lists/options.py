@@ -5,6 +5,7 @@ from enum import Enum
 
 from xlstock.lists.cells.units import Duration, Unit
 from xlstock.lists.roles import Role
+from xlstock.lists.set_up import SetUp
 
 
 class Purpose(Enum):
@@ -37,7 +38,9 @@ class Reading:
     """How to read the files where they do not say.
 
     The durations stand for the rows that have none of their own. `measures` gives the pieces in a unit of measure,
-    `outgoing` the sign of a demand, and `today` is a day as date.toordinal counts them.
+    `outgoing` the sign of a demand, and `today` is a day as date.toordinal counts them. `weeks` says whether a date
+    ends its week, and `unlisted` what an article
+    has that is not in the list of stock. `set_up` is what the buyer has confirmed; the other fields win over it.
     """
 
     purpose: Purpose = Purpose.STOCK
@@ -58,3 +61,12 @@ class Reading:
     review: Duration | None = None
     observed: Duration | None = None
     cover: Duration = Duration(1.0)
+    weeks: str | None = None
+    unlisted: str | None = None
+    set_up: SetUp = SetUp()
+
+    @property
+    def timing(self) -> str:
+        """The answers that decide by which period transactions are added up, in words."""
+        times = {"review": self.review, "lead time": self.lead_time}
+        return ", ".join(f"{name} {time.number:g} {time.unit or 'period'}" for name, time in times.items() if time)

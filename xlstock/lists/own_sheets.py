@@ -15,12 +15,14 @@ from xlstock.lists.roles import Role
 from xlstock.lists.sources.grid import Page, Rows
 from xlstock.lists.sources.opening import Source
 
+SET_UP = "Set-up"
+# The sheet that held the settings before there was a set-up.
 SETTINGS = "xlstock settings"
 # Our sheets say this in their third row, or have these columns.
 SIGNATURE = "Written by xlstock."
 ORDER_COLUMNS = frozenset({"article", "order_value", "runs_out", "excess_value", "expected_service"})
 PLAN_COLUMNS = frozenset({"safety_stock", "expected_fill_rate", "stock_value"})
-REPORTS = "Buy", "Attention", "Ahead", "Articles", "Summary", "Why"
+REPORTS = "Buy", "Attention", "Ahead", "Articles", "Summary", "Why", SET_UP, SETTINGS
 OVERRIDES = (Role.LEVEL_OVERRIDE, Role.ORDER_OVERRIDE)
 # A sheet that the planner has changed is kept under a name that ends so.
 KEPT = "(kept"
@@ -43,6 +45,9 @@ class Override:
 
 @dataclass
 class OwnSheets:
+    """The rows of our Set-up sheet and of an old settings sheet, if there are any, and the overrides."""
+
+    set_up: Rows | None = None
     settings: Rows | None = None
     overrides: list[Override] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
@@ -56,7 +61,12 @@ def is_ours(name: str, rows: Rows) -> bool:
     """The first three rows are enough to tell."""
     signed = len(rows) > 2 and bool(rows[2]) and shown(rows[2][0]).startswith(SIGNATURE)
     header = set(map(shown, rows[0])) if rows else set()
-    return signed or header >= ORDER_COLUMNS or (name.startswith("Plan") and header >= PLAN_COLUMNS)
+    return (
+        signed
+        or name.startswith(f"{SETTINGS} {KEPT}")
+        or header >= ORDER_COLUMNS
+        or (name.startswith("Plan") and header >= PLAN_COLUMNS)
+    )
 
 
 def _overrides(rows: Rows) -> list[Override]:
@@ -79,8 +89,8 @@ def set_apart(sources: Sequence[Source], asked: Sequence[str] = ()) -> tuple[lis
     theirs = []
     for source in sources:
         pages = []
-        # The button's Plan sheet stands beside a settings sheet. A plan that the command wrote may be planned again.
-        has_settings = any(folded(page.name) == SETTINGS for page in source.pages)
+        # The button's Plan sheet stands beside a Set-up sheet. A plan that the command wrote may be planned again.
+        has_settings = any(folded(page.name) == SETTINGS or page.name.startswith(SET_UP) for page in source.pages)
         names = (*REPORTS, "Plan") if has_settings else REPORTS
         for page in source.pages:
             page = Page(page.name, cache(page.read), page.visible)
@@ -95,7 +105,11 @@ def set_apart(sources: Sequence[Source], asked: Sequence[str] = ()) -> tuple[lis
                 pages.append(page)
                 continue
             own.names.append(page.name)
-            if set(_header(rows)) >= ORDER_COLUMNS and KEPT not in page.name and not page.name.endswith(("(2)", "_2")):
+            if KEPT in page.name or page.name.endswith(("(2)", "_2")):
+                continue
+            if page.name.startswith(SET_UP):
+                own.set_up = rows
+            elif set(_header(rows)) >= ORDER_COLUMNS:
                 own.overrides += _overrides(rows)
         if pages:
             theirs.append(replace(source, pages=pages))

@@ -1,30 +1,34 @@
-"""From the user's files to one typed list of articles."""
+"""From the user's files to one typed list of articles, and to the set-up that says how they were read."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
-from pathlib import PurePath
+from collections.abc import Sequence
+from dataclasses import replace
 
 from xlstock.errors import XlstockError
-from xlstock.files import parsing
-from xlstock.findings import Findings
+from xlstock.findings import Findings, named
 from xlstock.lists.articles import Articles
-from xlstock.lists.cells.text import folded
+from xlstock.lists.cells.headers import meaning
+from xlstock.lists.cells.labels import label
+from xlstock.lists.checks.costs import doubt_costs
+from xlstock.lists.checks.lookalikes import doubt_unobeyed_flags, doubt_unused_lookalikes
+from xlstock.lists.confirming.binding import check_nothing_is_missing
+from xlstock.lists.confirming.describing import described_table, draft_table
 from xlstock.lists.converting.article_list import articles_of
 from xlstock.lists.options import Reading
+from xlstock.lists.pages import Wanted, about, absent_tables, check_names, find_sheets, wanted_pages
 from xlstock.lists.roles import Role
+from xlstock.lists.set_up import MISSING, ReadingError, SetUp, TableKind, TableSetUp
 from xlstock.lists.shapes.choosing import demand_table
 from xlstock.lists.shapes.facts import columns_of, from_facts
 from xlstock.lists.shapes.open_orders import from_open_orders
-from xlstock.lists.sheets.header import find_header, place_of, told_places
-from xlstock.lists.sheets.sheet import Origin, Sheet, sheet_of
-from xlstock.lists.sources.grid import Page
+from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.sources.opening import Source
-from xlstock.lists.tables.classifying import Sorted, is_stock, sort_sheets
+from xlstock.lists.tables.classifying import Classified, classify, has_expiry, is_open_orders, is_stock
 from xlstock.lists.tables.joining import has_places, join_facts, join_open_orders, keyed_like
+from xlstock.lists.tables.merging import with_heads_joined
 from xlstock.lists.tables.table import Table
 from xlstock.lists.tidying.filters import filtered, filters_by_column
 from xlstock.lists.tidying.outlines import filled_down
+from xlstock.lists.tidying.stock_columns import with_stock_gathered
 from xlstock.lists.tidying.totals import without_totals
 from xlstock.lists.tidying.unit_columns import with_units_joined
 
@@ -34,145 +38,168 @@ NO_DEMAND = (
 )
 
 
-@dataclass(frozen=True)
-class _Wanted:
-    """A page to read. One that the user `named`, or a file's only one, may not be passed over."""
-
-    source: Source
-    page: Page
-    named: bool
-    is_open_orders: bool
-
-
-@contextmanager
-def _about(origin: Origin) -> Iterator[None]:
-    try:
-        yield
-    except XlstockError as error:
-        raise XlstockError(origin.prefixed(str(error))) from None
-
-
-def _pages(sources: Sequence[Source], reading: Reading, open_orders: Source | str | None) -> list[_Wanted]:
-    orders_sheet = folded(open_orders) if isinstance(open_orders, str) else None
-    asked = set(map(folded, reading.sheets))
-    names = [page.name for source in sources for page in source.pages if page.name]
-    for name in (*reading.sheets, *([open_orders] if isinstance(open_orders, str) else [])):
-        if folded(name) not in map(folded, names) and (names or name == open_orders):
-            listed = f"; its sheets are {', '.join(names)}" if names else ""
-            raise XlstockError(
-                f'it has no sheet "{name}"{", nor is there such a file" * (name == open_orders)}{listed}'
-            )
-    wanted = []
-    for source in sources:
-        chosen = [page for page in source.pages if folded(page.name) in asked]
-        pages = chosen or [page for page in source.pages if page.visible]
-        pages = [page for page in pages if folded(page.name) != orders_sheet]
-        wanted += [_Wanted(source, page, named=bool(chosen) or len(pages) == 1, is_open_orders=False) for page in pages]
-        wanted += [_Wanted(source, page, True, True) for page in source.pages if folded(page.name) == orders_sheet]
-    if isinstance(open_orders, Source):
-        pages = [page for page in open_orders.pages if page.visible]
-        wanted += [_Wanted(open_orders, page, named=len(pages) == 1, is_open_orders=True) for page in pages]
-    return wanted
-
-
-def _origin(wanted: _Wanted, others: list[_Wanted]) -> Origin:
-    """A lone sheet called Sheet1 says less than its file's name does."""
-    several_files = len({id(other.source) for other in others}) > 1
-    alone_in_file = sum(other.source is wanted.source for other in others) == 1
-    page = wanted.page.name
-    if several_files and alone_in_file or not page:
-        stem = PurePath(wanted.source.name).stem
-        name = stem if page[-1:] in ("", "1") else f"{stem} ({page})"
-        label = wanted.source.name
-    else:
-        name = page
-        label = f"{wanted.source.name}, {page}" if several_files else page
-    return Origin(name, label if len(others) > 1 else "")
-
-
-def _sheet(wanted: _Wanted, origin: Origin, reading: Reading, findings: Findings) -> Sheet | None:
-    with parsing():
-        grid = wanted.page.read()
-    header = find_header(grid.rows, reading)
-    if header is None or not (header.has_demand or header.roles & {Role.ARTICLE, Role.NAME}):
-        if any(grid.rows):
-            findings.note(origin.prefixed("It is left out, since it holds no list of articles."))
+def _tidied(wanted: Wanted, findings: Findings) -> Sheet | None:
+    """The page's sheet without its totals and outlines; None if it holds no list of articles."""
+    sheet = wanted.sheet
+    if sheet is None or not (sheet.header.has_demand or sheet.header.roles & {Role.ARTICLE, Role.NAME}):
+        if wanted.grid and any(wanted.grid.rows):
+            findings.note(wanted.origin.prefixed("It is left out, since it holds no list of articles."))
         return None
+    check_nothing_is_missing(sheet.header)
     saved = "; the file is open elsewhere, so this is its last saved state" * wanted.source.is_open
-    findings.note(origin.prefixed(f"Read {grid.form}{saved}."))
-    sheet = sheet_of(origin, grid, header, reading, findings)
+    sheet.note(f"Read {sheet.grid.form}{saved}.")
+    _remark_on_new_columns(sheet)
     if sheet.count:
         sheet = with_units_joined(without_totals(filled_down(sheet)))
-    if not sheet.count and not wanted.is_open_orders:
+    if not (sheet.count or wanted.is_open_orders or is_open_orders(sheet)):
         raise XlstockError("it has a header and no rows")
     if sheet.count and sheet.mark == ",":
         sheet.note("Numbers have a decimal comma.")
     return sheet
 
 
-def _check_names(sheets: list[Sheet], reading: Reading) -> None:
-    headers = [sheet.header.cells for sheet in sheets]
-    for told in reading.columns:
-        if not any(told_places(told.header, told.role, cells) for cells in headers):
-            raise XlstockError(f'--column names "{told.header}", and no column has that header')
-    for wish in reading.filters:
-        if not any(place_of(wish.header, cells) for cells in headers):
-            raise XlstockError(f'--where names "{wish.header}", and no column has that header')
+def _remark_on_new_columns(sheet: Sheet) -> None:
+    for place in sorted(sheet.header.new):
+        title = sheet.title(place)
+        if sheet.role(place) is Role.MEAN:
+            sheet.check(f'"{title}" is new. It is used only for articles that have no history.', place=place)
+        elif sheet.role(place) is Role.IGNORE:
+            say = sheet.check if meaning(sheet.header.cells[place]) or label(sheet.header.cells[place]) else sheet.note
+            say(f'"{title}" is new, and is not used until it is given a role on the Set-up sheet.', place=place)
 
 
-def _sorted_sheets(pages: list[_Wanted], reading: Reading, findings: Findings) -> Sorted:
+def _classified(pages: list[Wanted], reading: Reading, findings: Findings) -> Classified:
     sheets: list[Sheet] = []
-    open_orders: list[Sheet] = []
     failures = []
     for wanted in pages:
-        origin = _origin(wanted, pages)
+        if wanted.is_passed_over:
+            continue
+        is_needed = wanted.named or bool(wanted.table and wanted.table.kind)
         try:
-            with _about(origin):
-                sheet = _sheet(wanted, origin, reading, findings)
-                if sheet is None and wanted.named and len(pages) > 1:
+            if wanted.failure:
+                raise wanted.failure
+            with about(wanted.origin):
+                sheet = _tidied(wanted, findings)
+                if sheet is None and is_needed and len(pages) > 1:
                     raise XlstockError('no column names the article; name it with --column article="HEADER"')
         except XlstockError as error:
-            if wanted.named:
+            if is_needed:
                 raise
             failures.append(error)
             findings.check(f"{error}. That sheet is left out.")
             continue
         if sheet:
-            (open_orders if wanted.is_open_orders else sheets).append(sheet)
+            kind = TableKind.OPEN_ORDERS if wanted.is_open_orders else wanted.table.kind if wanted.table else None
+            wanted.sheet = replace(sheet, confirmed_kind=kind)
+            sheets.append(wanted.sheet)
     if sheets:
-        _check_names(sheets + open_orders, reading)
-    if not any(sheet.header.has_demand for sheet in sheets):
-        raise failures[0] if failures else XlstockError(NO_DEMAND)
-    return sort_sheets(sheets, open_orders)
+        check_names(pages, reading)
+    sheets = with_heads_joined(sheets)
+    if not any(sheet.header.has_demand and sheet.confirmed_kind is not TableKind.OPEN_ORDERS for sheet in sheets):
+        lots = ". A date of expiry is none of a sale" * any(map(has_expiry, sheets))
+        raise failures[0] if failures else XlstockError(NO_DEMAND + lots)
+    return classify(sheets, orders_are_named=any(wanted.is_open_orders for wanted in pages))
 
 
-def _joined(found: Sorted, reading: Reading) -> Table:
-    with _about(found.demand.origin):
-        table = demand_table(found.demand)
+def _joined(found: Classified, reading: Reading) -> Table:
+    with about(found.demand.origin):
+        table = demand_table(with_stock_gathered(found.demand, is_stock=False, by_location=False))
         if reading.by_location and Role.LOCATION not in table.columns:
             raise XlstockError('--by location needs a column of locations; name it with --column location="HEADER"')
     by_location = has_places(table, reading.by_location)
-    for sheet in found.facts:
+    # Where two tables give the same figure the first wins, so a new table takes nothing from a confirmed one.
+    for sheet in sorted(found.facts, key=lambda sheet: sheet.confirmed_kind is None):
         sheet = filtered(sheet, filters_by_column(sheet), must_match=False)
         if sheet.count:
-            with _about(sheet.origin):
-                sheet = keyed_like(table, sheet)
+            with about(sheet.origin):
+                sheet = with_stock_gathered(keyed_like(table, sheet), is_stock(sheet), by_location)
                 uses = columns_of(sheet, is_stock(sheet))
-                if Role.ARTICLE in uses.places:
-                    join_facts(table, from_facts(uses, by_location), sheet)
-                else:
+                if Role.ARTICLE not in uses.places:
                     sheet.check("it is left out, since no column names the article.")
+                elif join_facts(table, from_facts(uses, by_location), sheet):
+                    sheet.decide_kind(TableKind.FACTS)
     for sheet in found.open_orders:
+        sheet.decide_kind(TableKind.OPEN_ORDERS)
         sheet = filtered(sheet, filters_by_column(sheet), must_match=False)
         if sheet.count:
-            with _about(sheet.origin):
+            with about(sheet.origin):
                 sheet = keyed_like(table, sheet)
                 join_open_orders(table, from_open_orders(sheet, by_location), sheet)
     return table
 
 
+def _check_the_tables(pages: list[Wanted], reading: Reading, findings: Findings) -> Reading:
+    """Stop for a confirmed table that is gone. Gives the reading, without a set-up that is plainly for other files."""
+    absent = absent_tables(pages, reading)
+    if not any(page.table for page in pages):
+        if absent:
+            findings.check(
+                f"the set-up is for other tables ({named(each.name for each in absent)}), so it is not used."
+            )
+        return replace(reading, set_up=SetUp())
+    for table in absent:
+        if table.kind is not TableKind.OPEN_ORDERS:
+            raise XlstockError(
+                f'the set-up has "{table.name}" ({table.kind}), and there is no such table now. Add it, or set it to '
+                f'"{TableKind.NOT_USED}"'
+            )
+        if not any(page.is_open_orders for page in pages):
+            findings.check(f'the open orders in "{table.name}" are not there this time, so none is counted.')
+    return reading
+
+
+def _draft(wanted: Wanted) -> TableSetUp:
+    if wanted.sheet:
+        kind = wanted.table.kind if wanted.table else TableKind.OPEN_ORDERS if wanted.is_open_orders else None
+        return replace(draft_table(wanted.sheet), kind=kind)
+    return replace(wanted.table or TableSetUp("", TableKind.NOT_USED), name=wanted.origin.name)
+
+
+def _described(wanted: Wanted, articles: Articles) -> TableSetUp:
+    sheet = wanted.sheet
+    if sheet is None or (not sheet.count and wanted.table):
+        return _draft(wanted)
+    if not sheet.count and sheet.decisions.kind is TableKind.OPEN_ORDERS:
+        return replace(draft_table(sheet), kind=TableKind.OPEN_ORDERS, is_new=True)
+    accounts = [account for account in articles.accounts if account.table == sheet.decisions.read_as]
+    table = described_table(sheet, accounts, articles.period)
+    return replace(table, is_new=wanted.table is None and table.kind is not TableKind.NOT_USED)
+
+
+def _unread(sources: Sequence[Source], pages: list[Wanted]) -> list[TableSetUp]:
+    """The sheets in view that --sheet passed over."""
+    read = [wanted.page for wanted in pages]
+    others = (page for source in sources for page in source.pages if page.visible and page not in read)
+    return [TableSetUp(page.name, TableKind.NOT_USED) for page in others]
+
+
+def _with_confirmed_period(reading: Reading) -> Reading:
+    """The set-up's period holds, unless the buyer has since given another review period or lead time."""
+    set_up = reading.set_up
+    return reading if set_up.timing == reading.timing else replace(reading, set_up=replace(set_up, period=""))
+
+
 def read_articles(sources: Sequence[Source], reading: Reading, open_orders: Source | str | None = None) -> Articles:
-    """`open_orders` is a file of them, or the name of a sheet."""
+    """`open_orders` is a file of them, or the name of a sheet. A ReadingError has a set-up to put it right on."""
     findings = Findings()
-    found = _sorted_sheets(_pages(sources, reading, open_orders), reading, findings)
-    return articles_of(_joined(found, reading), reading, findings)
+    pages = wanted_pages(sources, reading, open_orders)
+    find_sheets(pages, reading, findings)
+    try:
+        reading = _with_confirmed_period(_check_the_tables(pages, reading, findings))
+        articles = articles_of(_joined(_classified(pages, reading, findings), reading), reading, findings)
+    except XlstockError as error:
+        gone = (replace(table, remark=MISSING) for table in absent_tables(pages, reading))
+        draft = replace(reading.set_up, tables=(*map(_draft, pages), *_unread(sources, pages), *gone))
+        raise ReadingError(str(error), draft) from None
+    doubt_costs(articles)
+    tables = [_described(wanted, articles) for wanted in pages]
+    for wanted, table in zip(pages, tables):
+        if wanted.sheet and table.kind is not TableKind.NOT_USED:
+            doubt_unused_lookalikes(wanted.sheet, table, articles)
+            doubt_unobeyed_flags(wanted.sheet, table)
+            if reading.set_up.tables and table.is_new:
+                findings.check(f'"{table.name}" is new, and is taken for {table.kind}. See it on the Set-up sheet.')
+    kept = [replace(table, remark="Not there this time") for table in absent_tables(pages, reading)]
+    kept = [] if any(table.kind is TableKind.OPEN_ORDERS for table in tables) else kept
+    period = str(articles.period or "")
+    return replace(articles, set_up=SetUp((*tables, *_unread(sources, pages), *kept), period, reading.timing))

@@ -49,12 +49,17 @@ class Role(StrEnum):
     ORDER_OVERRIDE = auto()
     CONSUMED = auto()
     OBSERVED = auto()
+    STATUS = auto()
+    DOCUMENT = auto()
+    UNIT_SIZE = auto()
     IGNORE = auto()
 
 
 # Columns that describe an article in words.
 LABEL_ROLES = frozenset({Role.ARTICLE, Role.NAME, Role.LOCATION, Role.GROUP, Role.PART_CLASS, Role.SUPPLIER, Role.UNIT})
-NUMBER_ROLES = frozenset(Role) - LABEL_ROLES - {Role.LAW, Role.MODEL, Role.DATE, Role.DUE, Role.IGNORE}
+# Columns that say how to read a row, and nothing of its article.
+READING_ROLES = frozenset({Role.DATE, Role.DUE, Role.STATUS, Role.DOCUMENT, Role.UNIT_SIZE})
+NUMBER_ROLES = frozenset(Role) - LABEL_ROLES - READING_ROLES - {Role.LAW, Role.MODEL, Role.IGNORE}
 # What a line of a transaction list may count its demand in.
 LINE_ROLES = frozenset({Role.QUANTITY, Role.DEMAND, Role.CONSUMED})
 # A list with no history needs one of these.

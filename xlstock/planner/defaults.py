@@ -3,7 +3,7 @@
 import numpy as np
 
 from xlstock.arrays import Floats, Indices, blanks, filled
-from xlstock.findings import Findings
+from xlstock.findings import Findings, counted
 from xlstock.lists.articles import Articles, Model
 from xlstock.lists.cells.units import MONTH, YEAR
 from xlstock.lists.remarks import Remarks
@@ -19,6 +19,13 @@ def _lead_time(articles: Articles, model: Indices, remarks: Remarks) -> Floats:
     waits = model != Model.ONE_PERIOD
     if articles.lead_time.given:
         remarks.fault(np.isnan(lead_time) & waits, "the lead time is blank; fill it in or give --lead-time")
+    if (ignored := ~waits & (lead_time > 0) & remarks.good).any():
+        remarks.doubt(ignored, "one-period goods are taken to come at once, so its lead time is not used")
+        remarks.check(
+            f"the lead time is not used for {counted(ignored.sum(), 'one-period row')}: the order is for the period "
+            "that starts today. For a later one, give its first day as --today, and the stock that it will start with.",
+            ignored,
+        )
     return np.where(waits, filled(lead_time, 0.0), 0.0)
 
 

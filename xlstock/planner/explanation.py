@@ -136,7 +136,9 @@ def _to_the_need(adding: _Sum, projection: Projection, level: float, owed: float
     elif projection.terms.model[0] == Model.MIN_MAX:
         adding.to(needed, "The position is still above the min")
     else:
-        adding.to(needed, "Sales that will be lost before it arrives")
+        lost = projection.lost_sales(projection.terms.lead_time)[0]
+        adding.to(max(adding.reached - lost, needed), "Sales that will be lost before it arrives")
+        adding.to(needed, "Less safety stock, since a shortage until then is not carried over")
 
 
 def _to_todays_order(adding: _Sum, order: Order, row: int) -> None:

@@ -51,10 +51,10 @@ def with_targets(items: Items, articles: Articles, defaults: Defaults, remarks: 
     terms.service[usual] = USUAL_SERVICE
     _check_min_max(terms, remarks)
     if count := np.sum(on_costs & remarks.good):
-        remarks.findings.note(f"{count:,} rows are planned for the least holding and shortage cost.")
+        remarks.findings.note(f"Planned for the least holding and shortage cost: {counted(count, 'row')}.")
     promise = f"{USUAL_SERVICE:.0%} cycle service"
     if count := np.sum(usual & remarks.good):
-        remarks.findings.note(f"{count:,} rows have no costs and no target, and are planned for {promise}.")
+        remarks.findings.note(f"Planned for {promise}, having no costs and no target: {counted(count, 'row')}.")
     if articles.service.given or articles.fill_rate.given or not np.isnan(terms.costs.shortage).all():
         remarks.note(usual, f"no target, and not both costs: planned for {promise}")
     return replace(items, terms=terms)

@@ -1,6 +1,6 @@
 """What a command has to say, apart from how it is written: lists, and a summary with a chart."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -79,7 +79,10 @@ class Chart:
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """Each of `listings` gets a sheet, and `tables` stand on the summary. `front` and `back` go round those."""
+    """Each of `listings` gets a sheet, and `tables` stand on the summary. `front` and `back` go round those.
+
+    `wording` puts a finding as a sheet is to show it.
+    """
 
     title: str
     sentence: str
@@ -90,6 +93,7 @@ class Report:
     remarks: Remarks
     front: list[Layout] = field(default_factory=list)
     back: list[Layout] = field(default_factory=list)
+    wording: Callable[[str], str] = str
 
     @property
     def findings(self) -> Findings:

@@ -46,7 +46,7 @@ def summary_layout(report: Report, name: str = "Summary") -> Layout:
     columns = max(len(table.columns) for table in report.tables)
     layout = titled(name, [30, *[16] * (columns - 1), 3, *[13] * CHART_COLUMNS], report.title, report.sentence)
     for doubt in [*map(str, report.findings.doubts), *report.remarks.first_faults()]:
-        layout.paragraph(doubt, look.DOUBT)
+        layout.paragraph(report.wording(doubt), look.DOUBT)
     place = Area(layout.skip().row + 1, columns + 1, CHART_ROWS, CHART_COLUMNS)
     for table in report.tables:
         cells = add_table(layout, table)
@@ -57,7 +57,7 @@ def summary_layout(report: Report, name: str = "Summary") -> Layout:
     layout.heading("Assumptions")
     for finding in report.findings:
         if finding.severity is Severity.NOTE:
-            layout.paragraph(str(finding), {})
+            layout.paragraph(report.wording(str(finding)), {})
     layout.skip()
     layout.heading("How each column was read")
     read = layout.add(report.columns_read())

@@ -21,11 +21,18 @@ def _for_reading(parser: argparse.ArgumentParser) -> None:
         add(flag, action="append", default=[], **options)  # type: ignore[arg-type]
 
     several("--sheet", help="read only this sheet; give it once for each")
-    several("--column", type=values.column, metavar="NAME=HEADER", help="what a column holds; NAME:UNIT for a unit")
+    several(
+        "--column",
+        type=values.column,
+        metavar="NAME=HEADER",
+        help="what a column holds; also NAME:UNIT, and TABLE:HEADER",
+    )
     several("--where", type=values.where, metavar="COLUMN=VALUE", help="keep only these rows; != drops them")
     several("--unit", type=values.measure, metavar="UNIT=PIECES", help="the pieces in a unit of measure")
     add("--by", choices=("location", "article"), help="location: plan each article at each place")
     add("--blank", choices=("zero", "missing"), help="what a blank period means; default: missing")
+    add("--unlisted", choices=("zero", "unknown"), help="the stock of an article that the stock list leaves out")
+    add("--weeks", choices=("starting", "ending"), help="whether a week's date is its first day or its last")
     periods = "{" + ",".join(PERIODS) + "}"
     add("--period", type=values.period, metavar=periods, help="the period of demand, or to add transactions up by")
     add("--today", type=values.day, metavar="DATE", help="as 2026-01-31; default: the end of the history")
@@ -41,8 +48,8 @@ def _for_a_list(parser: argparse.ArgumentParser) -> None:
     add("files", nargs="*", type=Path, metavar="FILE", help="workbooks or CSV files: demand, stock, item master")
     add("--example", action="store_true", help="use the made-up list that comes with xlstock")
     for_output(parser, ".xlsx or .csv")
-    add("--settings", type=Path, metavar="FILE", help="take flags from this file; any typed here win")
-    add("--save-settings", type=Path, metavar="FILE", help="keep this run's flags in a file, for the next")
+    add("--settings", type=Path, metavar="FILE", help="take flags and the set-up from this file or workbook")
+    add("--save-settings", type=Path, metavar="FILE", help="keep this run's flags and set-up in a file")
     _for_reading(parser)
 
 
@@ -68,14 +75,15 @@ def _for_stock(parser: argparse.ArgumentParser) -> None:
     add("--model", type=values.model, default=Model.BACKORDER, help=f"one of {', '.join(MODELS)}")
 
 
-def _for_why(parser: argparse.ArgumentParser) -> None:
+def _for_deciding(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--trust", action="store_true", help="go on although the file's own figures are far apart")
     parser.add_argument("--why", metavar="ARTICLE", help="add a sheet that explains this article's figures")
 
 
 def for_plan(parser: argparse.ArgumentParser) -> None:
     _for_stock(parser)
     parser.add_argument("--budget", type=values.amount, help="the most that all the levels together may be worth")
-    _for_why(parser)
+    _for_deciding(parser)
 
 
 def _for_seasons(parser: argparse.ArgumentParser) -> None:
@@ -95,7 +103,7 @@ def for_order(parser: argparse.ArgumentParser) -> None:
         "--ahead", type=values.duration, metavar="TIME", help="also plan the orders that would follow, as for 26w or 6m"
     )
     parser.add_argument("--ahead-list", type=Path, metavar="CSV", help="also write the lines of that plan")
-    _for_why(parser)
+    _for_deciding(parser)
     _for_seasons(parser)
 
 

@@ -3,18 +3,22 @@
 import gc
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 from xlstock import files
 from xlstock.errors import XlstockError
 from xlstock.lists.examples import EXAMPLE, EXAMPLE_FIRM
+from xlstock.lists.own_sheets import set_apart
 from xlstock.lists.sources.opening import Source, open_source
 from xlstock.progress import Progress
 from xlstock.reports.files.writing import write_list
 from xlstock.reports.report import Report
-from xlstock.runs import pipeline, settings
+from xlstock.runs import pipeline, settings, settings_file
+from xlstock.runs.answers import Answers
 from xlstock.runs.options import BadFlag, Options, options_of
+from xlstock.runs.set_up.reading_back import answers_on
 from xlstock.runs.settings import Flags
 
 # A file, or a table that is already in memory.
@@ -38,36 +42,55 @@ def is_csv(path: Path) -> bool:
     return path.suffix.lower() == ".csv"
 
 
+def _is_workbook(table: Input) -> bool:
+    return isinstance(table, Path) and table.suffix.lower() in (".xlsx", ".xlsm", ".ods")
+
+
+def _opened(table: Input, encoding: str | None) -> Source:
+    """Each of a file's sheets is read once, however often it is asked for."""
+    if isinstance(table, Source):
+        return table
+    with files.about(table):
+        source = open_source(table, encoding)
+    return replace(source, pages=[replace(page, read=cache(page.read)) for page in source.pages])
+
+
 @dataclass(frozen=True)
 class Job:
-    """`flags` has those of a settings file among them. A settings sheet's are only known once the tables are read."""
+    """`flags` has those of a settings file among them. `saved` is the rest of that file.
+
+    A Set-up sheet's answers are only known once the tables are read.
+    """
 
     flags: Flags
     options: Options
     tables: list[Input]
     open_orders: Input | None
+    saved: Answers
 
     @property
     def paths(self) -> list[Path]:
         """The files that are read, and so must never be written."""
-        return [table for table in (*self.tables, self.open_orders) if isinstance(table, Path)]
+        given = self.options.settings
+        workbook = given if given and given.suffix.lower() in settings_file.WORKBOOKS else None
+        return [table for table in (*self.tables, self.open_orders, workbook) if isinstance(table, Path)]
 
     def naming_a_lone_file(self) -> AbstractContextManager[None]:
         """Put the file's name before any complaint. Among several tables, each complaint names its own."""
         alone = len(self.tables) == 1 and self.open_orders is None
         return files.about(self.paths[0]) if alone and self.paths else nullcontext()
 
-    def _opened(self, table: Input) -> Source:
-        if isinstance(table, Source):
-            return table
-        with files.about(table):
-            return open_source(table, self.options.reading.encoding)
-
     def read(self) -> pipeline.Run:
-        sources = list(map(self._opened, self.tables))
-        open_orders = None if self.open_orders is None else self._opened(self.open_orders)
+        # A workbook's Set-up sheet may name the encoding of the text files, so those are opened last.
+        books = {place: _opened(table, None) for place, table in enumerate(self.tables) if _is_workbook(table)}
+        encoding = self.options.reading.encoding
+        if encoding is None and len(books) < len(self.tables):
+            answers = self.saved.over(answers_on(set_apart(list(books.values()))[1]))
+            encoding = next(iter(answers.flags(self.options.command).get("encoding", [])), None)
+        sources = [books.get(place) or _opened(table, encoding) for place, table in enumerate(self.tables)]
+        open_orders = None if self.open_orders is None else _opened(self.open_orders, encoding)
         with self.naming_a_lone_file():
-            return pipeline.read(self.options.command, self.flags, sources, open_orders)
+            return pipeline.read(self.options.command, self.flags, sources, open_orders, self.saved)
 
     def check_outputs(self, report: Path | None) -> None:
         """Refuse, before any work is done, a file that could not be written or must not be."""
@@ -80,7 +103,7 @@ class Job:
             files.check_target(listing, self.paths, outputs.overwrite, (".csv",))
         if outputs.settings:
             files.check_is_not_among(outputs.settings, self.paths)
-            settings.check_target(outputs.settings, outputs.overwrite)
+            settings_file.check_target(outputs.settings, outputs.overwrite)
         targets = {"-o": report, "--buy-list": outputs.buy_list, "--ahead-list": outputs.ahead_list}
         flag_of: dict[Path, str] = {}
         for flag, target in (targets | {"--save-settings": outputs.settings}).items():
@@ -95,7 +118,7 @@ class Job:
         with self.naming_a_lone_file():
             return pipeline.decide_and_plan_ahead(run, progress)
 
-    def write_further_outputs(self, decided: pipeline.Decided | None) -> Iterator[Path]:
+    def write_further_outputs(self, run: pipeline.Run, decided: pipeline.Decided | None) -> Iterator[Path]:
         """Write the lists and the settings that were asked for, and give each file once it is written."""
         outputs = self.options.outputs
         if decided and outputs.buy_list:
@@ -105,7 +128,10 @@ class Job:
             write_list(decided.ahead_list(), outputs.ahead_list)
             yield outputs.ahead_list
         if outputs.settings:
-            settings.write_settings(outputs.settings, self.options.command, self.flags)
+            command = self.options.command
+            answers = run.answers if command == "spares" else run.next_answers
+            flags = settings.merged(answers.flags(command), self.flags)
+            settings_file.write_settings(outputs.settings, command, flags, answers)
             yield outputs.settings
 
 
@@ -114,20 +140,21 @@ def check_any_planned(report: Report) -> None:
         raise XlstockError(f"no row could be planned. {report.remarks.first_faults()[0]}")
 
 
-def _with_settings_file(command: str, typed: Flags) -> tuple[Flags, Options]:
+def _with_settings_file(command: str, typed: Flags) -> tuple[Flags, Options, Answers]:
     options = options_of(command, typed)
     if options.settings is None:
-        return typed, options
-    flags = settings.merged(settings.read_settings(options.settings, command), typed)
+        return typed, options, Answers()
+    saved_flags, answers = settings_file.read_settings(options.settings, command)
+    flags = settings.merged(saved_flags, typed)
     try:
-        return flags, options_of(command, flags)
+        return flags, options_of(command, flags), answers
     except BadFlag as error:
         raise XlstockError(f"{options.settings.name}: {error}") from None
 
 
 def job_of(command: str, tables: Sequence[Input], typed: Flags, open_orders: Source | None = None) -> Job:
     """`typed` wins over any settings file that it names. --open-orders names a sheet, unless it names a file."""
-    flags, options = _with_settings_file(command, typed)
+    flags, options, saved = _with_settings_file(command, typed)
     if bool(tables) == options.example:
         raise XlstockError("name the file that holds your list, or give --example")
     if options.every and not options.rolling:
@@ -140,4 +167,4 @@ def job_of(command: str, tables: Sequence[Input], typed: Flags, open_orders: Sou
     for table in tables or (EXAMPLE_FIRM if command == "order" else [EXAMPLE]):
         if table != orders and table not in distinct:
             distinct.append(table)
-    return Job(flags, options, distinct, orders)
+    return Job(flags, options, distinct, orders, saved)

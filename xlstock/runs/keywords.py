@@ -34,6 +34,8 @@ class PlanKeywords(TypedDict, total=False):
     unit: Pairs | None
     by: str | None
     blank: str | None
+    unlisted: str | None
+    weeks: str | None
     period: str | None
     today: dt.date | str | None
     outgoing: str | None
@@ -56,6 +58,7 @@ class PlanKeywords(TypedDict, total=False):
     model: str | None
     budget: Figure | None
     why: str | None
+    trust: bool
 
 
 class OrderKeywords(PlanKeywords, total=False):

@@ -47,6 +47,7 @@ class Options:
     season: int | None
     ahead: Duration | None
     why: str | None
+    trust: bool
     rolling: bool
     holdout: int | None
     every: int | None
@@ -84,6 +85,8 @@ def _reading(command: str, given: argparse.Namespace) -> Reading:
         review=given.review,
         observed=given.observed,
         cover=given.cover,
+        weeks=given.weeks,
+        unlisted=given.unlisted,
     )
 
 
@@ -102,6 +105,7 @@ def options_of(command: str, flags: Flags) -> Options:
         season=given.season,
         ahead=given.ahead,
         why=given.why,
+        trust=given.trust,
         rolling=given.rolling,
         holdout=given.holdout,
         every=given.every,

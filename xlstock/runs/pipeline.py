@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlstock.errors import XlstockError
+from xlstock.findings import Findings
 from xlstock.lists import own_sheets
 from xlstock.lists.articles import Articles
 from xlstock.lists.cells.codes import code_key
-from xlstock.lists.own_sheets import SETTINGS, OwnSheets
+from xlstock.lists.own_sheets import SET_UP, Override
 from xlstock.lists.reading import read_articles
 from xlstock.lists.roles import Role
 from xlstock.lists.sources.opening import Source
@@ -18,6 +19,7 @@ from xlstock.planner.backtests.standing import backtest
 from xlstock.planner.explanation import explain
 from xlstock.planner.ordering.ahead import PlannedOrders, plan_ahead
 from xlstock.planner.ordering.order import Order, OrderOptions, order
+from xlstock.planner.ordering.reconciling import reconcile
 from xlstock.planner.spares import SparesOptions, spares
 from xlstock.planner.standing.plan import Plan, plan
 from xlstock.progress import Progress
@@ -31,45 +33,85 @@ from xlstock.reports.rolling import rolling_report
 from xlstock.reports.spares import spares_report
 from xlstock.reports.why import why_layout
 from xlstock.runs import settings
+from xlstock.runs.answers import Answers, check_nothing_stops, mark_seen
 from xlstock.runs.options import BadFlag, Options, options_of
+from xlstock.runs.set_up.drawing import set_up_layout
+from xlstock.runs.set_up.reading_back import answers_on
+from xlstock.runs.set_up.wording import in_sheet_words
 from xlstock.runs.settings import Flags
-from xlstock.runs.settings_sheet import flags_on, where_to_type
 from xlstock.threads import one_thread
 from xlstock.xlsx.layout import Layout
 
+AS_READ = (
+    "This is how your files were read. Put right what is wrong, and give this workbook with next week's files: "
+    "they will be read in just this way."
+)
 
-def options_with_sheet(command: str, flags: Flags, own: OwnSheets) -> Options:
-    """The options that the flags give; where they are silent, those of a settings sheet."""
-    if own.settings is None:
-        return options_of(command, flags)
+
+def _options(command: str, flags: Flags, answers: Answers) -> Options:
+    """The options that the flags give; where they are silent, those that the answers do."""
     try:
-        return options_of(command, settings.merged(flags_on(own.settings, command), flags))
+        options = options_of(command, settings.merged(answers.flags(command), flags))
     except BadFlag as error:
-        raise XlstockError(f"{error}. {where_to_type(f'--{error.flag}')[:-1]}") from None
+        raise XlstockError(f'on the sheet "{SET_UP}", {in_sheet_words(str(error))}') from None
+    if command == "spares":
+        return options
+    return replace(options, reading=replace(options.reading, set_up=answers.set_up))
 
 
 @dataclass(frozen=True)
 class Run:
-    """A command's options, and the list that it has read from the source of that `name`."""
+    """A command's options, and the list that it has read from the source of that `name`.
+
+    `answers` are those that it was given, and `flags` what was typed over them.
+    """
 
     options: Options
     articles: Articles
-    own: OwnSheets
+    overrides: list[Override]
+    answers: Answers
+    flags: Flags
     name: str
 
+    @property
+    def next_answers(self) -> Answers:
+        """What next week's run is to keep to."""
+        return self.answers.with_flags(self.options.command, self.flags).with_reading(self.articles.set_up)
 
-def read(command: str, flags: Flags, sources: Sequence[Source], orders_file: Source | None = None) -> Run:
-    """Read the user's tables, with the settings and overrides on any of our own sheets among them."""
+    @property
+    def was_confirmed(self) -> bool:
+        """Whether every table that is used had its set-up, with nothing left to guess."""
+        return self.answers.set_up.is_decided and not any(table.is_new for table in self.articles.set_up.tables)
+
+    def check_nothing_stops(self, findings: Findings) -> None:
+        mark_seen(findings, self.answers.seen)
+        if not self.options.trust:
+            check_nothing_stops(findings)
+
+
+def read(
+    command: str,
+    flags: Flags,
+    sources: Sequence[Source],
+    orders_file: Source | None = None,
+    saved: Answers | None = None,
+) -> Run:
+    """Read the user's tables, with the answers and overrides on any of our own sheets among them.
+
+    The flags win over the `saved` answers, and those over a sheet's.
+    """
     theirs, own = own_sheets.set_apart(sources, flags.get("sheet", []))
     if not theirs:
         raise XlstockError("it holds only sheets that xlstock wrote; give your own exports too")
-    options = options_with_sheet(command, flags, own)
+    answers = (saved or Answers()).over(answers_on(own))
+    options = _options(command, flags, answers)
     articles = read_articles(theirs, options.reading, orders_file or options.open_orders)
-    if own.settings is not None and (used := settings.as_words(flags_on(own.settings, command))):
-        articles.remarks.findings.note(f'The sheet "{SETTINGS}" gives {" ".join(used)}.')
+    findings = articles.remarks.findings
+    if used := {flag: typed for flag, typed in answers.flags(command).items() if flag not in flags}:
+        findings.note(f"From your settings: {'; '.join(f'{flag} {each}' for flag in used for each in used[flag])}.")
+    mark_seen(findings, answers.seen)
     overrides = own_sheets.matched(own.overrides, articles, options.reading.exact_codes)
-    own = replace(own, overrides=overrides)
-    return Run(options, own_sheets.with_overrides(articles, overrides), own, theirs[0].name)
+    return Run(options, own_sheets.with_overrides(articles, overrides), overrides, answers, flags, theirs[0].name)
 
 
 def row_named(articles: Articles, cells: Sequence[object]) -> int:
@@ -111,8 +153,16 @@ class Decided:
         if isinstance(self.decision, Plan):
             report = plan_report(self.decision, run.name)
         else:
-            report = order_report(self.decision, self.ahead, run.name, run.own.overrides, sheets, progress)
-        return replace(report, back=[why(self.decision, [run.options.why])]) if run.options.why else report
+            report = order_report(self.decision, self.ahead, run.name, run.overrides, sheets, progress)
+            report = replace(report, wording=in_sheet_words, back=[self.set_up_sheet(AS_READ)] if sheets else [])
+        return (
+            replace(report, back=[*report.back, why(self.decision, [run.options.why])]) if run.options.why else report
+        )
+
+    def set_up_sheet(self, sentence: str) -> Layout:
+        return set_up_layout(
+            self.run.next_answers, sentence, self.run.articles, self.decision.remarks.findings.all_doubts
+        )
 
     def buy_list(self) -> Listing:
         assert isinstance(self.decision, Order)
@@ -127,9 +177,17 @@ class Decided:
 def decide(run: Run, progress: Progress) -> Order | Plan:
     """Today's orders, or the standing levels."""
     options = run.options
+    run.check_nothing_stops(run.articles.remarks.findings)
+    decision: Order | Plan
     if options.command == "plan":
-        return plan(run.articles, options.defaults, options.budget, progress)
-    return order(run.articles, options.defaults, OrderOptions(options.budget, options.season, options.ahead), progress)
+        decision = plan(run.articles, options.defaults, options.budget, progress)
+    else:
+        decision = order(
+            run.articles, options.defaults, OrderOptions(options.budget, options.season, options.ahead), progress
+        )
+        reconcile(decision, decision.remarks.findings)
+    run.check_nothing_stops(decision.remarks.findings)
+    return decision
 
 
 def decide_and_plan_ahead(run: Run, progress: Progress) -> Decided:

@@ -13,6 +13,7 @@ from xlstock.lists.cells.text import shown
 from xlstock.lists.sources.frames import frame_source, is_frame
 from xlstock.progress import Progress
 from xlstock.reports.files.writing import write
+from xlstock.reports.key_figures import short_reading
 from xlstock.reports.report import Listing
 from xlstock.reports.rows import sheet_rows
 from xlstock.runs.job import Input, Job, check_any_planned, is_csv, job_of, no_garbage_collection
@@ -60,6 +61,11 @@ class PlanResult:
 
     def __repr__(self) -> str:
         return f"<{self._report.sentence}>"
+
+    @property
+    def reading(self) -> list[str]:
+        """What each table was taken for, and the key figures, as the command prints them."""
+        return short_reading(self._decided.run.articles)
 
     @cached_property
     def articles(self) -> Columns:
@@ -125,7 +131,7 @@ def _write_outputs(job: Job, decided: Decided, result: PlanResult) -> None:
     outputs = job.options.outputs
     if outputs.report:
         result.save(outputs.report, outputs.overwrite)
-    list(job.write_further_outputs(decided))
+    list(job.write_further_outputs(decided.run, decided))
 
 
 def order(*tables: object, **options: Unpack[OrderKeywords]) -> OrderResult:

@@ -94,7 +94,9 @@ def day(text: str) -> int:
 
 
 def model(text: str) -> Model:
-    name = text.lower().replace(" ", "-").replace("_", "-")
+    """Its name, or the answer to whether customers wait."""
+    name = text.rpartition(":")[2].strip().lower().replace(" ", "-").replace("_", "-")
+    name = {"yes": "backorder", "no": "lost-sales"}.get(name, name)
     if name not in MODELS:
         raise ArgumentTypeError(f'"{text}" is not one of {", ".join(MODELS)}')
     return Model(MODELS.index(name))

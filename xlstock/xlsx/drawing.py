@@ -86,6 +86,8 @@ def draw(book: Any, styles: look.Styles, layout: Layout) -> None:
         sheet.insert_chart(*graph.place[:2], _chart(book, layout, graph), {"description": graph.title})
     for area, choices in layout.choices:
         sheet.data_validation(*area[:2], *area.last, {"validate": "list", "source": list(choices)})
+    for area, source in layout.lists:
+        sheet.data_validation(*area[:2], *area.last, {"validate": "list", "source": f"={source.address}"})
     if layout.header is not None:
         sheet.freeze_panes(layout.header + 1, 0)
         sheet.repeat_rows(layout.header)

@@ -55,6 +55,7 @@ class Layout:
     """Rows are added from the top. A later paint goes over an earlier one.
 
     Widths are in characters. The rows down to `header` stay in view, and are repeated on each printed page.
+    A dropdown offers some `choices`; or, in `lists`, those in other cells, as Excel holds only 255 characters.
     """
 
     name: str
@@ -65,6 +66,7 @@ class Layout:
     heights: dict[int, float] = field(default_factory=dict)
     graphs: list[Graph] = field(default_factory=list)
     choices: list[tuple[Area, Sequence[str]]] = field(default_factory=list)
+    lists: list[tuple[Area, Area]] = field(default_factory=list)
     header: int | None = None
     filtered: bool = False
 

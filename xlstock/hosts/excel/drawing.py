@@ -117,6 +117,8 @@ def dress(application: Any, sheet: Any, layout: dict[str, Any]) -> None:
         _cells(sheet, Area(row, 0)).RowHeight = height
     for area, choices in layout["choices"]:
         _cells(sheet, area).Validation.Add(LIST_RULE, 1, 1, ",".join(choices))
+    for area, source in layout["lists"]:
+        _cells(sheet, area).Validation.Add(LIST_RULE, 1, 1, f"={Area(*source).address}")
     if layout["filtered"]:
         whole.AutoFilter(1)
     sheet.Activate()

@@ -6,6 +6,7 @@ from enum import IntEnum
 from functools import lru_cache
 
 from xlstock.lists.cells import spellings
+from xlstock.lists.cells.kinds import EXPIRY_WORDS
 from xlstock.lists.cells.labels import label
 from xlstock.lists.cells.numbers import CURRENCIES, MONEY_SIGN
 from xlstock.lists.cells.text import Cell, squeezed, vocabulary, words_of
@@ -31,7 +32,7 @@ class Trust(IntEnum):
 @dataclass(frozen=True)
 class Meaning:
     """`rank` orders headers of equal trust. `unit` is the unit of time that the header names, and `span` how many of
-    them its figures cover, as in "last 30 days".
+    them its figures cover, as in "last 30 days". One that is told is `confirmed` on the set-up, or else by a flag.
     """
 
     role: Role
@@ -42,6 +43,7 @@ class Meaning:
     percent: bool = False
     money: bool = False
     spelling: str = ""
+    confirmed: bool = False
 
     @property
     def order(self) -> tuple[int, int]:
@@ -55,6 +57,10 @@ class Meaning:
         return self.trust is not Trust.TOLD and self.spelling in _VAGUE
 
     @property
+    def is_selling_price(self) -> bool:
+        return self.spelling in _SELLING_PRICES
+
+    @property
     def net_of_reserved(self) -> bool:
         return self.spelling in _NET_STOCK
 
@@ -64,6 +70,7 @@ def _keys(listed: str) -> list[str]:
 
 
 _VAGUE = {*_keys(spellings.VAGUE_ARTICLES), *_keys(spellings.VAGUE_QUANTITIES)}
+_SELLING_PRICES = set(_keys(spellings.SELLING_PRICES))
 _NET_STOCK = set(_keys(spellings.NET_STOCK))
 _KNOWN = {
     key: (role, trust, rank)
@@ -98,6 +105,10 @@ _NO_DEMAND = vocabulary(
     "returned return returns cancelled canceled refunded backordered reserved remaining fulfillable safety economic "
     "forecast planned avg average cumulative ytd"
 )
+_JOINED_WORDS = vocabulary(
+    "quantity qty units ordered sold shipped invoiced issued received order invoice ship due date stock in on hand "
+    "level item product part code id no number name lead time days returned open"
+)
 _GUESSES = (
     _Guess(Role.LEAD_TIME_SD, r"(?=.*lead ?time).*\b(sd|std|stdev|stddev|deviation|sigma)\b", vocabulary("demand")),
     _Guess(Role.LEAD_TIME, r"lead ?time|\bdel(iv|ivery)? time", _OTHER_FIGURE),
@@ -114,8 +125,9 @@ _GUESSES = (
     _Guess(Role.DEMAND, rf"^{_STOCK} (issued|dispensed|distributed|consumed|used)$"),
     _Guess(Role.DEMAND, rf"(?=.*{_QUANTITY}).*({_OUT}|\b(sales|demand|usage)\b)", _NO_DEMAND),
     _Guess(Role.QUANTITY, _QUANTITY, _NO_DEMAND),
+    _Guess(Role.UNIT_COST, r"^(avg|average|unit|last|landed|weighted|current|net|item|product| )*cost( price)?$"),
     _Guess(Role.DUE, r"\b(due|eta|expected|promised)\b.*\bdate\b"),
-    _Guess(Role.DATE, r"\b(date|datum|fecha)\b"),
+    _Guess(Role.DATE, r"\b(date|datum|fecha)\b", EXPIRY_WORDS - {"exp"}),
 )
 
 
@@ -145,6 +157,14 @@ def described(role: Role, trust: Trust, header: Cell, rank: int = 0, spelling: s
     )
 
 
+def told_meaning(role: Role, header: Cell, unit: Unit | None, confirmed: bool = False) -> Meaning:
+    """The role that the user gives a column, in that unit or else in the header's."""
+    usual = meaning(header)
+    spelling = usual.spelling if usual and usual.role is role else ""
+    found = replace(described(role, Trust.TOLD, header, spelling=spelling), confirmed=confirmed)
+    return found.in_unit(unit) if unit else found
+
+
 def _without_units(words: list[str]) -> list[str]:
     past = _PAST if any(word in UNIT_WORDS for word in words) else frozenset()
     return [word for word in _span(words)[1] if word not in TIME_WORDS and word not in past and word not in _MONEY]
@@ -160,6 +180,14 @@ def _spelt(words: list[str], header: str) -> Meaning | None:
     return None
 
 
+def _parted(word: str) -> list[str]:
+    """The trade's words that a header such as QUANTITYORDERED runs together; none if it is not made of them."""
+    for end in range(len(word), 1, -1):
+        if word[:end] in _JOINED_WORDS and (end == len(word) or (rest := _parted(word[end:]))):
+            return [word] if end == len(word) else [word[:end], *rest]
+    return []
+
+
 @lru_cache(maxsize=4096)
 def meaning(header: Cell) -> Meaning | None:
     if not isinstance(header, str) or len(header) > LONGEST_HEADER:
@@ -172,6 +200,8 @@ def meaning(header: Cell) -> Meaning | None:
         unbracketed = words_of(re.sub(r"[(\[].*?[)\]]", " ", header))
         if found := _spelt(unbracketed, header):
             return found
+    if len(words) == 1:
+        words = _parted(words[0]) or words
     phrase = " ".join(word for word in _without_units(words) if word not in ("of", "de"))
     for rank, guess in enumerate(_GUESSES):
         if re.search(guess.pattern, phrase) and guess.barred.isdisjoint(words):

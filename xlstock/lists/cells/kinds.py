@@ -25,6 +25,10 @@ KIND_HEADERS = DIRECTION_HEADERS | vocabulary(
     "type kind transaction trans txn operation entry activity action art typ tipo soort vorgang"
 )
 STATUS_HEADERS = vocabulary("status state statut etat estado situacao stato")
+EXPIRY_WORDS = vocabulary(
+    "expiry expiration expires expire exp bbd mhd verfall verfalldatum peremption dlc caducidad vencimiento validade "
+    "scadenza"
+)
 FROM_HEADERS = vocabulary("from source origin")
 TO_HEADERS = vocabulary("to destination dest")
 

@@ -99,7 +99,7 @@ _DEMAND_WORDS = QUANTITY_WORDS | vocabulary(
 _NOW = vocabulary("latest last current this now recent")
 _AGO = vocabulary("ago back hace vor geleden fa atras")
 _WEEKDAYS = vocabulary("mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday")
-_SILENT = _WEEKDAYS | vocabulary("st nd rd th er de del of 年 月 日")
+_SILENT = _WEEKDAYS | vocabulary("st nd rd th er de del of ending starting commencing beginning 年 月 日")
 
 
 def _year(digits: str) -> int:

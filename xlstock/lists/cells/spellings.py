@@ -9,6 +9,8 @@ from xlstock.lists.roles import Role
 VAGUE_ARTICLES = "reference, ref, code, id, name, nom, codigo, codice, referencia, nombre, nome, naam"
 # These may be money.
 VAGUE_QUANTITIES = "amount, sales, ventes, ventas, vendas, vendite, verkoop, verkopen"
+# A price under these headers is plainly not what the firm pays.
+SELLING_PRICES = "selling price, sales price, sale price, prix vente, verkaufspreis, vk, verkoopprijs"
 # Stock under these headers is net of what is reserved.
 NET_STOCK = (
     "available, available stock, stock available, available qty, qty available, available quantity, "
@@ -96,7 +98,7 @@ LIKELY = {
     Role.ARTICLE: "item num, part num, itemnmbr, inventory id, invtid",
     Role.LOCATION: "location, store, warehouse, site, plant, branch, depot, shop, outlet, facility, whse, magasin, "
     "entrepot, werk, filiale, lager, almacen, tienda, sucursal, loja, armazem, filial, magazzino, negozio, magazijn, "
-    "locatie, winkel, werks, lgort, storage location, sloc, lagerort",
+    "bodega, deposito, locatie, winkel, werks, lgort, storage location, sloc, lagerort",
     Role.GROUP: "product group, item group, material group, product category, item category, product family, "
     "department, grupo, categoria, familia, gruppo, famiglia, groep",
     Role.SUPPLIER: "supplier, vendor, supplier name, vendor name, preferred supplier, main supplier, supplier code, "
@@ -109,6 +111,7 @@ LIKELY = {
     "sales unit, unite, unite mesure, basismengeneinheit, mengeneinheit, einheit, bme, me, meins, unidad, "
     "unidad medida, "
     "unidade, unita, unita misura, eenheid",
+    Role.UNIT_SIZE: "conversion factor, uom conversion factor, qty unit measure, umrechnungsfaktor",
     Role.DUE: "due, due date, date due, eta, expected, expected date, expected delivery, expected delivery date, "
     "expected arrival, expected receipt date, arrival, arrival date, promised date, promise date, confirmed date, "
     "delivery date, deliv date, scheduled date, echeance, date livraison, liefertermin, lieferdatum, "

@@ -9,6 +9,7 @@ from xlstock.findings import counted, named
 from xlstock.lists.cells import kinds
 from xlstock.lists.cells.text import Factored, folded, shown
 from xlstock.lists.shapes.by_date import describes_the_day
+from xlstock.lists.shapes.dates import Dates
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.keys import grouped
 
@@ -19,6 +20,9 @@ FEWEST_LINES = 3
 OTHER_SIZE = 2.5
 # Repeated lines are worth a word if they hold this share of the units.
 MATERIAL = 0.02
+RECENT_DAYS = 28
+RECENT_PERIODS = 2
+FEWEST_DOUBLED = 4
 
 
 def _few_kinds(sheet: Sheet, place: int, headed: bool) -> tuple[list[str], Indices] | None:
@@ -59,19 +63,44 @@ def doubt_splits(sheet: Sheet, places: list[int], article: Indices, sizes: Float
             )
 
 
-def doubt_repeats(sheet: Sheet, unused: list[int], article: Indices, times: Indices, demand: Floats) -> None:
-    """Lines that agree in every cell, a document's number too, as where overlapping exports were pasted."""
-    documents = [place for place in unused if 2 * len(set(sheet.sample(place))) > len(sheet.sample(place)) > 0]
-    if not documents:
-        return
+def recent(times: Indices, lines: Mask, in_days: bool) -> Mask:
+    """The lines of the last weeks or periods, which weigh most on the forecast."""
+    return times > times[lines].max(initial=0) - (RECENT_DAYS if in_days else RECENT_PERIODS)
+
+
+def _of_doubled_days(repeats: Mask, times: Indices, demand: Floats) -> Mask:
+    """The repeats on the days on which every line is there twice. Chance repeats a line, but not a day's worth."""
+    days, day = np.unique(times, return_inverse=True)
+    doubled = 2 * np.bincount(day, repeats, days.size) >= np.bincount(day, demand > 0, days.size)
+    doubled = repeats & doubled[day]
+    run = doubled.sum() >= FEWEST_DOUBLED and doubled.sum() > 0.8 * np.sum(
+        repeats & (times >= times[doubled].min()) & (times <= times[doubled].max())
+    )
+    return doubled & run
+
+
+def doubt_repeats(sheet: Sheet, unused: list[int], article: Indices, dates: Dates, demand: Floats) -> None:
+    """Lines that agree in every cell, as where overlapping exports were pasted.
+
+    They are judged by their share of the latest demand too, since that is what today's order follows.
+    """
+    times = dates.times
     alike = grouped(article, times, np.unique(demand, return_inverse=True)[1])
     candidates = np.flatnonzero((alike.sizes[alike.group] > 1) & (demand > 0))
     same = Factored().codes((tuple(sheet.rows[row]) for row in candidates.tolist()), candidates.size)
     repeats = np.zeros(sheet.count, dtype=bool)
     repeats[np.delete(candidates, np.unique(same, return_index=True)[1])] = True
-    if demand[repeats].sum() > MATERIAL * demand.sum():
+    if not repeats.any():
+        return
+    # With no document's number, two sales may well look alike.
+    if not any(2 * len(set(sheet.sample(place))) > len(sheet.sample(place)) > 0 for place in unused):
+        repeats = _of_doubled_days(repeats, times, demand)
+    latest = demand * recent(times, demand > 0, in_days=dates.line is None)
+    share = max(demand[repeats].sum() / demand.sum(), latest[repeats].sum() / latest.sum())
+    if share > MATERIAL:
         sheet.check(
-            f"{counted(repeats.sum(), 'line')}, with {demand[repeats].sum():,.10g} units, repeat an earlier one "
-            f"in every cell, and count again: {sheet.rows_named(repeats)}. If two exports overlap, delete them.",
+            f"{counted(repeats.sum(), 'line')}, with {demand[repeats].sum():,.10g} units, repeat an earlier one in "
+            f"every cell, and raise the demand that orders follow by {share / (1 - share):.0%}: "
+            f"{sheet.rows_named(repeats)}. If two exports overlap, delete them.",
             repeats,
         )

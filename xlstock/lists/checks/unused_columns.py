@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xlstock.arrays import Floats, Indices
+from xlstock.arrays import Floats, Indices, Mask
 from xlstock.lists.cells.kinds import RETURN_WORDS, VOID_HEADERS
 from xlstock.lists.cells.text import vocabulary, words_of
 from xlstock.lists.cells.units import UNIT_WORDS
@@ -14,6 +14,7 @@ from xlstock.lists.tables.keys import grouped
 
 # What is given back is worth a word from this share of the demand on.
 MATERIAL = 0.02
+MATERIAL_LATELY = 0.1
 _DELAYS = vocabulary("transit shipping transport freight processing customs inspection production safety")
 _VARIANTS = vocabulary("variant variation size colour color option taille couleur grosse farbe talla maat kleur")
 
@@ -36,25 +37,26 @@ def doubt_further_times(uses: Uses) -> None:
             sheet.check(text, place=place)
 
 
-def _given_back(sheet: Sheet, place: int, demand: Floats) -> float:
-    """By a column of quantities, or of flags. No line gives back more than it had, as a column of money would."""
+def _given_back(sheet: Sheet, place: int, demand: Floats) -> Floats:
+    """What each line gives back, by a column of quantities or of flags. None gives back more than it had."""
     if not sheet.holds_numbers(place):
         flagged = marked(sheet, place, RETURN_WORDS)
-        return 0.0 if flagged is None or flagged.all() else float(demand[flagged].sum())
+        return 0 * demand if flagged is None or flagged.all() else demand * flagged
     units = np.abs(np.nan_to_num(sheet.column(place).values))
-    return float(units.sum()) if np.mean(units > demand) <= np.mean(units > 0) / 2 else 0.0
+    return units * (np.mean(units > demand) <= np.mean(units > 0) / 2)
 
 
-def doubt_returns(uses: Uses, demand: Floats) -> None:
+def doubt_returns(uses: Uses, demand: Floats, latest: Mask) -> None:
+    """Judged by the whole demand, and by that of the `latest` lines."""
     sheet = uses.sheet
     quantity = sheet.title(uses.places[Role.QUANTITY])
     if "net" in words_of(quantity):
         return
     for place in _unused(uses, RETURN_WORDS | VOID_HEADERS):
         units = _given_back(sheet, place, demand)
-        if units > MATERIAL * demand.sum():
+        if units.sum() > MATERIAL * demand.sum() or units[latest].sum() > MATERIAL_LATELY * demand[latest].sum():
             sheet.check(
-                f'"{sheet.title(place)}" shows {units:,.10g} units of {demand.sum():,.10g}, '
+                f'"{sheet.title(place)}" shows {units.sum():,.10g} units of {demand.sum():,.10g}, '
                 f'which are not taken off "{quantity}".',
                 place=place,
             )

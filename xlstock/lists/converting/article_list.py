@@ -11,18 +11,20 @@ from xlstock.findings import Findings
 from xlstock.laws import LAWS
 from xlstock.lists.articles import MODELS, Account, Articles, OpenOrders, UserColumn
 from xlstock.lists.calendar import Calendar
+from xlstock.lists.cells.headers import Trust
 from xlstock.lists.cells.labels import Series
 from xlstock.lists.cells.text import shown
-from xlstock.lists.cells.units import MONTH, Duration, Unit
+from xlstock.lists.cells.units import MONTH, PERIODS, Duration, Unit
 from xlstock.lists.converting.bucketing import add_up
 from xlstock.lists.converting.figures import Converter, in_days, time_units
 from xlstock.lists.converting.forecasts import forecasts_of
 from xlstock.lists.converting.histories import history_of, laid_out
+from xlstock.lists.converting.week_endings import settle_week_endings
 from xlstock.lists.options import Purpose, Reading
 from xlstock.lists.periods.timeline import agrees
 from xlstock.lists.remarks import Figures, Remarks
 from xlstock.lists.roles import LABEL_ROLES, NUMBER_ROLES, Role
-from xlstock.lists.tables.joining import has_places
+from xlstock.lists.tables.joining import JOINED, has_places
 from xlstock.lists.tables.keys import grouped, key_codes
 from xlstock.lists.tables.table import Column, Table
 
@@ -49,11 +51,28 @@ class _Times:
     review: Figures
 
 
-def _stand_ins(table: Table, reading: Reading) -> None:
+def _price_for_cost(table: Table, reading: Reading, findings: Findings) -> None:
+    """A lone price stands in for the cost, unless the user has said that it is the selling price."""
+    price = table.meaning(Role.PRICE)
+    if not price or Role.UNIT_COST in table.columns:
+        return
+    column = table.columns[Role.PRICE]
+    if reading.purpose is Purpose.STOCK:
+        if price.trust is Trust.TOLD:
+            return
+        if price.is_selling_price or (table.lines and column.place < JOINED):
+            text = (
+                f'no cost is given, so orders and stock are valued at "{column.name}", which may be your selling price.'
+            )
+            findings.check(text, column.name)
     table.recast(Role.PRICE, Role.UNIT_COST)
+
+
+def _stand_ins(table: Table, reading: Reading, findings: Findings) -> None:
+    _price_for_cost(table, reading, findings)
     net = table.meaning(Role.ON_HAND)
     if net and net.net_of_reserved and Role.RESERVED in table.columns:
-        table.leave_out(Role.RESERVED, "the available stock is net of it")
+        table.leave_out(Role.RESERVED, "the available stock is net of it", for_now=True)
     if reading.purpose is Purpose.SPARES:
         table.recast(Role.GROUP, Role.PART_CLASS)
     if Series.DEMAND in table.blocks:
@@ -70,10 +89,15 @@ def _stand_ins(table: Table, reading: Reading) -> None:
 def _period(table: Table, reading: Reading) -> Unit | None:
     if not agrees(table.period, reading.period):
         raise XlstockError(f"its history is by {table.period}, and --period says {reading.period}")
+    confirmed = "" if reading.period else reading.set_up.period
+    if confirmed and table.period and table.period.name != confirmed:
+        raise XlstockError(
+            f"its history is by {table.period}, and the set-up has it by {confirmed}; give --period to change that"
+        )
     # A total for the year, beside a history, says nothing of the history's period.
     stated = () if Series.DEMAND in table.blocks else (Role.FORECAST, Role.MEAN, Role.CONSUMED)
     units = (found.unit for role in (*stated, Role.MEAN) if (found := table.meaning(role)) and found.unit)
-    return table.period or reading.period or next(units, None)
+    return table.period or reading.period or PERIODS.get(confirmed) or next(units, None)
 
 
 def _names(table: Table, reading: Reading, remarks: Remarks) -> list[str]:
@@ -99,12 +123,16 @@ def _names(table: Table, reading: Reading, remarks: Remarks) -> list[str]:
     return names
 
 
-def _doubt_bare_lead_times(table: Table, lead_time: Figures, remarks: Remarks) -> None:
-    period = table.period
-    if not period or not lead_time.given:
+def _doubt_bare_lead_times(table: Table, lead_time: Figures, period: Unit | None, remarks: Remarks) -> None:
+    if not lead_time.given:
         return
     bare = ~time_units(table.columns[Role.LEAD_TIME]).astype(bool) & (lead_time.values > 0)
-    advice = 'If they are days, head the column "lead time (days)", or give --column "lead_time:days=HEADER".'
+    advice = f'If they are days, give --column "lead_time:days={lead_time.title}".'
+    if not period:
+        if bare.any() and np.median(lead_time.values[bare]) >= LONG_USUAL:
+            text = f"lead times are read in the periods of the demand, whatever those are. {advice} Give --period too."
+            remarks.findings.check(text, lead_time.title or "")
+        return
     long = bare & (lead_time.values * period.days / MONTH.days > LONG_MONTHS) & (period.days >= 28)
     remarks.doubt(long, lambda row: f"check: the lead time is read as {lead_time.values[row]:g} {period}s")
     usually_long = period.days >= 7 and bare.any() and np.median(lead_time.values[bare]) >= LONG_USUAL
@@ -120,7 +148,7 @@ def _times(read: Converter, reading: Reading) -> _Times:
     review = read.time(Role.REVIEW, reading.review)
     if not lead_time.given and reading.lead_time is None:
         read.remarks.findings.check("no lead time is given, so orders are taken to arrive at once (--lead-time).")
-    _doubt_bare_lead_times(table, lead_time, read.remarks)
+    _doubt_bare_lead_times(table, lead_time, read.period, read.remarks)
     # A lead time's spread is in the lead time's unit, unless it names its own.
     flag_unit = reading.lead_time.unit if reading.lead_time else None
     units = np.full(table.count, flag_unit, dtype=object)
@@ -236,15 +264,23 @@ def _shortest_cover(table: Table, reading: Reading) -> float:
     if reading.purpose is Purpose.SPARES:
         return np.inf
     cover = in_days(table, Role.LEAD_TIME, reading.lead_time) + in_days(table, Role.REVIEW, reading.review)
-    per_period = Role.HOLDING_COST, Role.FORECAST, Role.MEAN
-    unitless = any((found := table.meaning(role)) and not found.unit for role in per_period)
+    # A figure for a few articles does not set the period of them all.
+    per_period = (table.columns[role] for role in (Role.HOLDING_COST, Role.FORECAST) if role in table.columns)
+    unitless = any(column.meaning and not column.meaning.unit and column.filled.mean() > 0.5 for column in per_period)
     return np.inf if unitless or np.isnan(cover).any() else float(cover.min())
 
 
 def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
     if table.lines:
-        add_up(table, table.lines, reading.period, _shortest_cover(table, reading), findings)
-    _stand_ins(table, reading)
+        add_up(
+            table,
+            table.lines,
+            reading.period or PERIODS.get(reading.set_up.period),
+            _shortest_cover(table, reading),
+            findings,
+        )
+    settle_week_endings(table, reading, findings)
+    _stand_ins(table, reading, findings)
     remarks = Remarks(table.numbers, findings)
     remarks.fault_each(table.faults)
     remarks.doubt(np.array(list(table.notes), dtype=int), table.notes.__getitem__)
@@ -265,6 +301,13 @@ def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
     consumed, observed = _use_of_spares(read, reading)
     cover = read.in_periods(reading.cover, "--cover")
     history = history_of(table, reading, remarks)
+    if history is not None and table.lines:
+        # A new article's stated mean says more than a history in which it did not exist.
+        history[table.unsold[~np.isnan(mean.values[table.unsold])]] = np.nan
+        if forecast.given and not forecast.unit:
+            findings.check(
+                f'"{forecast.title}" is read as the demand of one {read.period or "period"}.', forecast.title or ""
+            )
     known = 0 if history is None else history.shape[1]
     calendar = _calendar(table, read.period, reading)
     return Articles(
@@ -308,6 +351,7 @@ def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
         consumed=consumed,
         observed=observed,
         cover=cover,
+        history_is_dated=history is not None and table.end is not None,
         labels={role: column.texts for role, column in table.columns.items() if role in LABEL_ROLES - {Role.ARTICLE}},
         remarks=remarks,
         user_columns=_user_columns(table),

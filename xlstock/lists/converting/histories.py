@@ -9,6 +9,7 @@ from xlstock.findings import counted
 from xlstock.lists.calendar import Calendar
 from xlstock.lists.cells.labels import Series
 from xlstock.lists.cells.text import folded, shown, vocabulary
+from xlstock.lists.cells.units import YEAR
 from xlstock.lists.options import Reading
 from xlstock.lists.remarks import Remarks
 from xlstock.lists.roles import Role
@@ -21,6 +22,9 @@ _NO = vocabulary("n no false nein non")
 BY_CHANCE = 0.01
 # A last period with less than this share of the usual total may be incomplete.
 INCOMPLETE = 0.4
+# So many of the last periods may have been pasted twice, if they hold this many times the most of those before.
+LATEST = 3
+DOUBLED = 1.6
 
 
 def laid_out(block: Block, length: int, remarks: Remarks, first: int = 0, flags: bool = False) -> Floats:
@@ -97,17 +101,29 @@ def _still_to_come(table: Table, history: Floats, reading: Reading, remarks: Rem
         )
     if empty:
         why = "hold nothing for every article" if not np.nan_to_num(history[:, -empty:]).any() else "are not over"
+        advice = f' To count them, give --column history="{titles[min(titles)]}..{titles[max(titles)]}".'
         remarks.findings.check(
-            f'the periods from "{from_on(empty)}" on {why}, so they are left out as still to come. '
-            f'To count them, give --column history="{titles[min(titles)]}..{titles[max(titles)]}".'
+            f'the periods from "{from_on(empty)}" on {why}, so they are left out as still to come.'
+            + advice * table.has_period_headers
         )
     return empty
 
 
-def _doubt_last_period(history: Floats, remarks: Remarks) -> None:
+def _doubt_last_periods(history: Floats, year: int, remarks: Remarks) -> None:
+    """They weigh most on the forecast. `year` is the periods in one; 0 if that is not known."""
     totals = np.nansum(history[:, -13:], axis=0)
     if len(history) >= 10 and totals.size > 6 and totals[-1] < INCOMPLETE * totals[:-1].min():
         remarks.findings.check("the last period holds far less than any before it. If it is incomplete, give --today.")
+    before = np.nansum(history[:, -13:-LATEST], axis=0)
+    for count in range(LATEST, 0, -1) if len(history) >= 10 and totals.size > 6 else ():
+        year_before = np.nansum(history[:, -year - count - 1 : -year + 1], axis=0).max(initial=0) if year > 4 else 0
+        if totals[-count:].min() > DOUBLED * max(before.max(), year_before) > 0:
+            remarks.findings.check(
+                f"the last {counted(count, 'period').removeprefix('1 ')} hold{'s' * (count == 1)} "
+                f"{totals[-count:].mean() / before.mean():.1f} times the usual demand of the whole list, and orders "
+                "rise with that. See whether those sales are there twice."
+            )
+            return
 
 
 def _remark_on_blanks(history: Floats, block: Block, reading: Reading, remarks: Remarks) -> None:
@@ -144,7 +160,7 @@ def history_of(table: Table, reading: Reading, remarks: Remarks) -> Floats | Non
         history = history[:, :-coming].copy()
         if table.end and table.period:
             table.end = int(Calendar(table.period, table.end).date_at(np.array(-coming, dtype=float)))
-    _doubt_last_period(history, remarks)
+    _doubt_last_periods(history, round(YEAR.days / table.period.days) if table.period else 0, remarks)
     _remark_on_blanks(history, block, reading, remarks)
     remarks.note(any_in_row(history < 0), "returns are netted against earlier demand")
     return history

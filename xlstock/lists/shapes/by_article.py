@@ -14,7 +14,7 @@ from xlstock.lists.cells.units import MONTH, YEAR
 from xlstock.lists.checks.unused_columns import doubt_further_times
 from xlstock.lists.periods.spacing import first_day
 from xlstock.lists.periods.timeline import check_length
-from xlstock.lists.roles import Role
+from xlstock.lists.roles import READING_ROLES, Role
 from xlstock.lists.shapes.periods_across import place_periods
 from xlstock.lists.sheets.columns import Uses, choose, name_the_article, unused_column
 from xlstock.lists.sheets.date_columns import unit_heading
@@ -22,7 +22,7 @@ from xlstock.lists.sheets.sheet import SAMPLE, Sheet
 from xlstock.lists.tables.keys import grouped, key_codes, last_of_each
 from xlstock.lists.tables.table import BLANK, Block, Table
 
-ROLES = frozenset(Role) - {Role.DATE, Role.DUE, Role.QUANTITY, Role.RECEIVED}
+ROLES = frozenset(Role) - READING_ROLES - {Role.QUANTITY, Role.RECEIVED}
 _TAKINGS = vocabulary("revenue turnover value amount umsatz omzet importe eur usd gbp")
 
 
@@ -30,7 +30,9 @@ def take_order_quantities(uses: Uses) -> None:
     """In a list of lines, a column under this header is the demand. Here it is the size of an order."""
     for place in uses.sheet.places:
         found = uses.sheet.meaning(place)
-        is_free = uses.is_free(place) and not (found and found.trust is Trust.TOLD)
+        is_free = (
+            uses.is_free(place) and not (found and found.trust is Trust.TOLD) and place not in uses.sheet.header.unused
+        )
         if is_free and folded(uses.sheet.title(place)).replace("_", " ") in ("order quantity", "order qty"):
             uses.places.setdefault(Role.ORDER_QUANTITY, place)
 
@@ -38,7 +40,13 @@ def take_order_quantities(uses: Uses) -> None:
 def _unheaded_articles(uses: Uses, taken: Collection[int]) -> None:
     """With no header that names it, the articles are in the first column, if that holds no figures."""
     sheet = uses.sheet
-    if Role.ARTICLE in uses.places or 0 in taken or not uses.is_free(0) or sheet.role(0) is Role.IGNORE:
+    if (
+        Role.ARTICLE in uses.places
+        or 0 in taken
+        or not uses.is_free(0)
+        or sheet.role(0) is Role.IGNORE
+        or 0 in sheet.header.unused
+    ):
         return
     if sheet.sample(0) and not all(map(is_number, sheet.sample(0))):
         uses.places[Role.ARTICLE] = 0
@@ -73,7 +81,7 @@ def _years_side_by_side(sheet: Sheet, table: Table, place: int) -> Table:
     codes = np.full((articles.count, length), BLANK)
     codes[articles.group[:, None], (years - years.min())[:, None] * 12 + history.periods] = history.codes
     titles = [f"{month // 12}-{month % 12 + 1:02}" for month in range(start, start + length)]
-    places = (len(sheet.places) + np.arange(length, dtype=float)).tolist()
+    places = (len(sheet.all_places) + np.arange(length, dtype=float)).tolist()
     latest = last_of_each(articles.group, np.argsort(years, kind="stable"), articles.count)
     sheet.note(f'Each article\'s rows are put side by side, by "{sheet.title(place)}"; its latest gives the rest.')
     return replace(
@@ -82,6 +90,7 @@ def _years_side_by_side(sheet: Sheet, table: Table, place: int) -> Table:
         columns={role: column.take(latest) for role, column in table.columns.items()},
         others=[column.take(latest) for column in table.others if column.place != place],
         blocks={Series.DEMAND: Block(titles, history.cells, codes, np.arange(length), places)},
+        has_period_headers=False,
         end=first_day(start + length, MONTH),
         faults={int(articles.group[row]): reason for row, reason in table.faults.items()},
     )
@@ -93,7 +102,12 @@ def _doubt_other_periods(sheet: Sheet, uses: Uses, history: Block) -> None:
     usual = shown(history.titles[0])
     doubtful = []
     for place in sheet.places:
-        if place in places or not uses.is_free(place) or sheet.meaning(place) or place in sheet.header.periods:
+        if (
+            place in places
+            or not uses.is_free(place)
+            or sheet.meaning(place)
+            or place in {*sheet.header.periods, *sheet.header.unused}
+        ):
             continue
         title = sheet.title(place)
         period = label(title)
@@ -136,7 +150,7 @@ def _has_digits(text: str) -> bool:
 
 
 def from_article_rows(sheet: Sheet) -> Table:
-    table = Table(sheet.numbers, faults=dict(sheet.faults))
+    table = Table(sheet.numbers, faults=dict(sheet.faults), has_period_headers=len(sheet.originals) == 1)
     uses = Uses(sheet)
     place_periods(sheet, table, uses)
     in_blocks = {int(place) for block in table.blocks.values() for place in block.places}
@@ -148,9 +162,10 @@ def from_article_rows(sheet: Sheet) -> Table:
         _doubt_other_periods(sheet, uses, table.blocks[Series.DEMAND])
         _doubt_money(uses, table.blocks[Series.DEMAND])
     doubt_further_times(uses)
+    sheet.decisions.series |= {int(place): series for series, block in table.blocks.items() for place in block.places}
     table.columns = {role: sheet.column(place) for role, place in uses.places.items()}
     used = in_blocks | set(uses.places.values())
-    table.others = [unused_column(sheet, place) for place in sheet.places if place not in used]
+    table.others = [unused_column(sheet, place) for place in sheet.all_places if place not in used]
     year = _year_column(sheet, table)
     if year is not None:
         uses.said[year] = "the year of the history"

@@ -13,6 +13,7 @@ from xlstock.lists.cells.units import UNIT_WORDS
 from xlstock.lists.periods.timeline import check_distinct, timeline
 from xlstock.lists.roles import Role
 from xlstock.lists.shapes.dates import dates_of
+from xlstock.lists.sheets.columns import sheet_account
 from xlstock.lists.sheets.date_columns import unit_heading
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.table import Block, Cells, Column, Table
@@ -37,7 +38,7 @@ def article_columns(sheet: Sheet) -> list[int]:
         else:
             other = is_blank(title) or describes_the_day(sheet.title(place)) or TOTAL.fullmatch(sheet.title(place))
             is_article = not other and any(map(is_number, sheet.sample(place)))
-        if is_article and place not in sheet.header.dated:
+        if is_article and place not in sheet.header.dated and place not in sheet.header.unused:
             places.append(place)
     return places
 
@@ -79,16 +80,24 @@ def from_dated_rows(sheet: Sheet) -> Table:
         sheet.check(
             "each column is planned as an article, though it is headed as a year. One article needs one column."
         )
-    skipped = [place for place in sheet.places if place not in {*places, *sheet.header.dated} and sheet.sample(place)]
+    skipped = [
+        place for place in sheet.all_places if place not in {*places, *sheet.header.dated} and sheet.sample(place)
+    ]
     if skipped:
         titles_skipped = named(map(sheet.title, skipped), most=20)
         sheet.note(f'Not taken as articles: {titles_skipped}. Add one with --column article="HEADER".')
     cells, codes = sheet.block(places)
     names = Cells(["", *(sheet.header.cells[place] for place in places)])
     count = len(places)
-    accounts = [Account(sheet.origin.prefixed(sheet.title(place)), "date") for place in sheet.header.dated]
+    accounts = [sheet_account(sheet, place, "date", Role.DATE) for place in sheet.header.dated]
     accounts.append(Account(sheet.origin.prefixed(named(map(sheet.title, places), most=3)), "an article in each"))
-    accounts += [Account(sheet.origin.prefixed(sheet.title(place)), "not used") for place in skipped]
+    accounts += [sheet_account(sheet, place, "not used", None) for place in skipped]
+    told = (
+        place
+        for place in places
+        if place in sheet.claiming(Role.ARTICLE) and sheet.header.meanings[place].trust is Trust.TOLD
+    )
+    accounts += [sheet_account(sheet, place, "an article", Role.ARTICLE) for place in told]
     return Table(
         numbers=np.arange(1, count + 1),
         columns={Role.ARTICLE: Column("article", names, np.arange(1, count + 1), place=-1)},

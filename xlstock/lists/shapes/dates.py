@@ -80,6 +80,13 @@ def _turned_round(sheet: Sheet, place: int, cells: list[Cell], labels: dict[int,
     return {code: Label(Scale.DATE, day, month_first=day) for code, day in meant.items()}
 
 
+def _learn_the_order(sheet: Sheet, labels: dict[int, Label], days: Indices) -> None:
+    for code, date in labels.items():
+        if date.number != date.month_first:
+            sheet.learn("dates", "dmy" if days[code] == date.number else "mdy")
+            return
+
+
 def _is_real_date(cell: Cell) -> bool:
     return isinstance(cell, dt.date) or bool(re.match(r"\d{4}-", str(cell)))
 
@@ -103,6 +110,7 @@ def dates_of(sheet: Sheet, places: tuple[int, ...], find_strays: bool = True) ->
     if scale is Scale.DATE:
         labels |= _turned_round(sheet, places[0], cells, labels)
         times[list(labels)] = days_of(list(labels.values()), [cells[code] for code in labels], sheet.reading.dates)
+        _learn_the_order(sheet, labels, times)
     else:
         length = PERIODS.get(scale.value, DAY).days
         times[list(labels)] = [round((period.number or 0) * length) for period in labels.values()]

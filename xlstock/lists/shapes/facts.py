@@ -15,7 +15,7 @@ from xlstock.lists.shapes import by_article, gathering
 from xlstock.lists.shapes.dates import dates_of
 from xlstock.lists.shapes.measures import one_unit_each
 from xlstock.lists.shapes.periods_across import dated_forecasts
-from xlstock.lists.sheets.columns import Uses, choose, flag_for, name_the_article
+from xlstock.lists.sheets.columns import DATE, POOLED, Uses, choose, flag_for, name_the_article
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.keys import Grouping, grouped, last_of_each
 from xlstock.lists.tables.table import Column, Table
@@ -23,6 +23,17 @@ from xlstock.lists.tidying.filters import filters_by_column
 
 # Where an article's rows disagree on one of these, its first row's is good enough.
 DESCRIPTIVE = LABEL_ROLES | {Role.UNIT_COST, Role.PRICE}
+SUPPLIERS_TERMS = frozenset(
+    {
+        Role.LEAD_TIME,
+        Role.LEAD_TIME_SD,
+        Role.REVIEW,
+        Role.MIN_ORDER,
+        Role.PACK_SIZE,
+        Role.SUPPLIER_MINIMUM,
+        Role.UNIT_COST,
+    }
+)
 _STATE_HEADERS = STATUS_HEADERS | vocabulary("type disposition condition bestandsart")
 
 
@@ -37,6 +48,7 @@ def _latest_stock(uses: Uses) -> None:
     }
     if dated and Role.ON_HAND not in uses.places:
         uses.places[Role.ON_HAND] = latest = max(dated, key=dated.__getitem__)
+        sheet.decisions.series |= dict.fromkeys(dated, Series.OFFERED)
         sheet.check(f'"{sheet.title(latest)}", the latest of its kind, is taken as the stock on hand.', place=latest)
 
 
@@ -44,7 +56,7 @@ def _unusable(uses: Uses) -> Mask:
     """The rows of stock that is blocked, damaged or the like."""
     sheet = uses.sheet
     rows = np.zeros(sheet.count, dtype=bool)
-    for place in filter(uses.is_free, sheet.places):
+    for place in filter(sheet.may_tell_status, filter(uses.is_free, sheet.places)):
         if _STATE_HEADERS.isdisjoint(words_of(sheet.title(place))) or place in filters_by_column(sheet):
             continue
         column = sheet.column(place)
@@ -67,6 +79,7 @@ def columns_of(sheet: Sheet, is_stock: bool) -> Uses:
     name_the_article(uses)
     quantity = uses.places.pop(Role.QUANTITY, None)
     _latest_stock(uses)
+    uses.said |= dict.fromkeys(sheet.header.dated if Role.ON_HAND in uses.places or quantity is not None else (), DATE)
     doubt_further_times(uses)
     if quantity is None or Role.ON_HAND in uses.places:
         return uses
@@ -80,8 +93,15 @@ def columns_of(sheet: Sheet, is_stock: bool) -> Uses:
     return uses
 
 
+def _has_a_row_for_each_supplier(sheet: Sheet, articles: Grouping) -> bool:
+    suppliers = sheet.claiming(Role.SUPPLIER)
+    return bool(suppliers) and grouped(articles.group, sheet.column(suppliers[0]).codes).count == sheet.count
+
+
 def _agreed(sheet: Sheet, role: Role, column: Column, articles: Grouping) -> Column:
-    """Each article's one value."""
+    """Each article's one value. Of several suppliers' terms, all are the first one's, blank or not."""
+    if role in SUPPLIERS_TERMS and articles.count < sheet.count and _has_a_row_for_each_supplier(sheet, articles):
+        return column.take(articles.first)
     filled = np.flatnonzero(column.filled)
     first = last_of_each(articles.group, filled[::-1], articles.count)
     own = column.take(first)
@@ -153,8 +173,8 @@ def from_facts(uses: Uses, by_location: bool) -> Table:
     }
     if location is not None and not by_location:
         del uses.places[Role.LOCATION]
+        uses.said |= dict.fromkeys(sheet.claiming(Role.LOCATION), POOLED)
         if gathering.shelves(sheet, articles, [location]).count > articles.count:
-            uses.said[location] = "location, pooled"
             places = named(dict.fromkeys(sheet.column(location).texts.tolist()))
             sheet.check(
                 f'the stock is pooled over "{sheet.title(location)}": {places}. Choose with --where or --by location.'
@@ -178,5 +198,6 @@ def from_facts(uses: Uses, by_location: bool) -> Table:
     table.dated_forecasts = dated_forecasts(sheet) if articles.count == sheet.count else None
     taken = set(map(int, table.dated_forecasts.block.places)) if table.dated_forecasts else set()
     _doubt_unused_periods(sheet, taken)
+    sheet.decisions.series |= dict.fromkeys(taken, Series.FORECAST)
     table.accounts = uses.accounts(skipped=taken)
     return table

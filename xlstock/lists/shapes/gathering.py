@@ -8,6 +8,7 @@ from xlstock.arrays import Indices, Mask
 from xlstock.errors import XlstockError
 from xlstock.findings import counted, named
 from xlstock.lists.cells.codes import ROUNDED, code_key, without_punctuation
+from xlstock.lists.cells.kinds import EXPIRY_WORDS
 from xlstock.lists.cells.text import vocabulary, words_of
 from xlstock.lists.roles import Role
 from xlstock.lists.sheets.columns import Uses
@@ -15,8 +16,8 @@ from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.keys import Grouping, grouped, key_codes, last_of_each
 from xlstock.lists.tables.table import Column, factored_values
 
-_LOT_WORDS = vocabulary(
-    "lot batch bin serial expiry pallet package shelf rack slot charge lagerplatz emplacement lote lotto"
+_LOT_WORDS = EXPIRY_WORDS | vocabulary(
+    "lot batch bin serial pallet package shelf rack slot charge lagerplatz emplacement lote lotto"
 )
 
 

@@ -105,6 +105,12 @@ def _unnamed_article(sheet: Sheet, documents: list[int], when: Indices) -> int |
     return None
 
 
+def _codes_finer_than_names(sheet: Sheet, plain: list[int], recurring: list[int]) -> list[int]:
+    """A product's code beats its name, which several products may share, even if only the names recur."""
+    names_alone = bool(recurring) and all(sheet.role(place) is Role.NAME for place in recurring)
+    return [place for place in plain if names_alone and sheet.role(place) is Role.ARTICLE]
+
+
 def article_column(sheet: Sheet, when: Indices) -> int | None:
     """None for a list of one article's lines."""
     meanings = sheet.header.meanings
@@ -113,6 +119,8 @@ def article_column(sheet: Sheet, when: Indices) -> int | None:
     plain = [place for place in named if not meanings[place].vague]
     if named and meanings[named[0]].trust is Trust.TOLD:
         chosen = named[0]
+    elif codes := _codes_finer_than_names(sheet, plain, recurring):
+        chosen = codes[0]
     elif recurring and (
         not plain or not set(plain).isdisjoint(recurring) or meanings[recurring[0]].role is Role.ARTICLE
     ):
@@ -121,7 +129,7 @@ def article_column(sheet: Sheet, when: Indices) -> int | None:
         chosen = (plain or named)[0]
     else:
         return _unnamed_article(sheet, named, when)
-    if chosen not in recurring and sheet.count >= FEW_LINES:
+    if chosen not in recurring and sheet.count >= FEW_LINES and not meanings[chosen].confirmed:
         sheet.check(f'hardly any "{sheet.title(chosen)}" comes up on two dates; is it the article?', place=chosen)
     elif meanings[chosen].vague:
         others = [at for at in unnamed_articles(sheet, when) if _distinct(sheet, chosen, at) > _distinct(sheet, chosen)]
@@ -184,7 +192,11 @@ def is_running_money(uses: Uses, place: int) -> bool:
 
 
 def _spare_numbers(sheet: Sheet, uses: Uses) -> list[int]:
-    free = (place for place in sheet.places if uses.is_free(place) and not sheet.meaning(place))
+    free = (
+        place
+        for place in sheet.places
+        if uses.is_free(place) and not sheet.meaning(place) and place not in sheet.header.unused
+    )
     return [place for place in free if sheet.holds_numbers(place) and not describes_the_day(sheet.title(place))]
 
 

@@ -6,8 +6,11 @@ import numpy as np
 
 from xlstock.arrays import Floats, Indices, Mask
 from xlstock.findings import counted, named
+from xlstock.lists.cells.headers import Trust
 from xlstock.lists.cells.measures import PIECE, measure
 from xlstock.lists.cells.text import Factored
+from xlstock.lists.roles import Role
+from xlstock.lists.sheets.columns import UNIT_SIZE, Uses
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.keys import Grouping, grouped, last_of_each
 
@@ -57,3 +60,16 @@ def one_unit_each(sheet: Sheet, place: int, articles: Grouping, lines: Mask) -> 
             place,
         )
     return Conversion(factors, unit_rows, faults)
+
+
+def unit_sizes(uses: Uses) -> Floats | None:
+    """Each line's pieces in its unit, where a column gives them: one that is named, or that stands beside the units."""
+    sheet = uses.sheet
+    for place in sheet.claiming(Role.UNIT_SIZE):
+        is_told = sheet.header.meanings[place].trust is Trust.TOLD
+        if is_told or (Role.UNIT in uses.places and sheet.holds_numbers(place)):
+            uses.said[place] = UNIT_SIZE
+            sizes = sheet.column(place).values
+            sheet.note(f'Each line\'s quantity is multiplied by "{sheet.title(place)}".', place=place)
+            return np.where(sizes > 0, sizes, 1.0)
+    return None

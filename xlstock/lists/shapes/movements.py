@@ -30,7 +30,7 @@ _IN_OUT = ({"in", "out"}, {"i", "o"}, {"e", "s"}, {"d", "c"})
 _OTHER_THINGS = vocabulary("customer client payment product channel category department")
 _OF_THE_LINE = kinds.DIRECTION_HEADERS | kinds.STATUS_HEADERS | vocabulary("entry transaction")
 # A column that has none of these roles says nothing of a line's kind.
-_MAY_SORT = (None, Role.ARTICLE, Role.NAME, Role.DATE)
+_MAY_SORT = (None, Role.ARTICLE, Role.NAME, Role.DATE, Role.DOCUMENT, Role.IGNORE)
 _NAMES = {
     Kind.RECEIPT: "as receipts",
     Kind.OTHER: "as transfers, counts or the like",
@@ -141,7 +141,11 @@ def _through_documents(sheet: Sheet, sorting: _Sorting) -> Indices:
     if filled.all() or 0 in sheet.header.dated or runs[-1] + 1 != np.unique(documents).size:
         return sorting.kinds
     firsts = np.flatnonzero(np.append(True, np.diff(runs) != 0))
-    if filled.sum() != filled[firsts].sum() or sheet.header.meanings.get(0) and not sheet.header.meanings[0].vague:
+    if (
+        filled.sum() != filled[firsts].sum()
+        or sheet.role(0) not in (None, Role.DOCUMENT, Role.IGNORE)
+        and not sheet.header.meanings[0].vague
+    ):
         return sorting.kinds
     return sorting.kinds[last_of_each(runs, firsts, firsts.size)[runs]]
 
@@ -201,6 +205,8 @@ def _by_signs(sheet: Sheet, quantities: Floats, lines: Mask, directed: bool) -> 
     gained = quantities[positive].sum()
     lost = -quantities[negative].sum()
     told = sheet.reading.outgoing
+    if told:
+        sheet.learn("outgoing", told)
     if told == "positive" or not negative.any():
         return 1.0, none
     if directed and told is None or not positive.any():
@@ -209,6 +215,7 @@ def _by_signs(sheet: Sheet, quantities: Floats, lines: Mask, directed: bool) -> 
         return -1.0 if lost > gained else 1.0, none
     if told or _is_a_ledger(quantities[lines]):
         receipts = counted(positive.sum(), "positive line")
+        sheet.learn("outgoing", "negative")
         if told:
             sheet.note(f"Left out {receipts} as receipts.", positive)
         else:
@@ -221,6 +228,7 @@ def _by_signs(sheet: Sheet, quantities: Floats, lines: Mask, directed: bool) -> 
             f"its quantities have both signs. If the negative ones are issues, demand is {lost:,.10g} units "
             f"(--outgoing negative); if they are returns, it is {gained - lost:,.10g} (--outgoing positive)"
         )
+    sheet.learn("outgoing", "positive")
     sheet.note(f"{counted(negative.sum(), 'negative line')} count as returns (--outgoing).", negative)
     return 1.0, none
 
@@ -266,7 +274,7 @@ def movements(uses: Uses, article: Indices, quantities: Floats, wanted: Mask, se
     """Among the `wanted` lines. The user has chosen those by the `settled` columns, which so drop no more of them."""
     sheet = uses.sheet
     free = [place for place in sheet.places if uses.is_free(place) and sheet.role(place) in _MAY_SORT]
-    sortings = [sorting for place in free if (sorting := _sorting(sheet, place))]
+    sortings = [sorting for place in filter(sheet.may_tell_status, free) if (sorting := _sorting(sheet, place))]
     if by_locations := _by_locations(sheet):
         sortings = [by_locations, *(sorting for sorting in sortings if not sorting.directed)]
     # The column that knows the most lines tells in from out; any other that does would only repeat it.
@@ -297,5 +305,6 @@ def movements(uses: Uses, article: Indices, quantities: Floats, wanted: Mask, se
     if np.any(live & returned):
         sheet.note(f"{counted(np.sum(live & returned), 'line')} count as returns.", live & returned)
     unexplained = [place for place in free if uses.is_free(place) and place not in settled and not sheet.meaning(place)]
+    unexplained = list(filter(sheet.may_tell_status, unexplained))
     doubt_splits(sheet, unexplained, article, np.abs(quantities), live & ~returned)
     return Movements(np.where(returned, -np.abs(quantities), sign * quantities), live, void)

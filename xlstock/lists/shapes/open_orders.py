@@ -6,6 +6,7 @@ from xlstock.arrays import Floats, Mask, blanks
 from xlstock.errors import XlstockError
 from xlstock.findings import counted, named
 from xlstock.lists.cells import kinds
+from xlstock.lists.cells.headers import Trust
 from xlstock.lists.cells.labels import Scale, date_label
 from xlstock.lists.cells.text import vocabulary, words_of
 from xlstock.lists.cells.units import PERIODS
@@ -13,9 +14,9 @@ from xlstock.lists.periods.spacing import first_day
 from xlstock.lists.roles import Role
 from xlstock.lists.shapes import gathering
 from xlstock.lists.shapes.dates import dates_of
-from xlstock.lists.shapes.measures import one_unit_each
+from xlstock.lists.shapes.measures import one_unit_each, unit_sizes
 from xlstock.lists.shapes.movements import marked
-from xlstock.lists.sheets.columns import Uses, choose, name_the_article, objection
+from xlstock.lists.sheets.columns import DUE, ON_ORDER, RECEIVED, Uses, choose, name_the_article, objection
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.table import OrderLines, Table
 
@@ -27,15 +28,18 @@ _ENDED = kinds.VOID_HEADERS | _DELIVERED | vocabulary("closed completed complete
 def _delivered(sheet: Sheet) -> list[int]:
     """The columns that count what has been received."""
     headed = (place for place in sheet.places if not _DELIVERED.isdisjoint(words_of(sheet.title(place))))
-    return [place for place in headed if sheet.holds_numbers(place) and sheet.role(place) is not Role.DATE]
+    told = [place for place in sheet.claiming(Role.RECEIVED) if sheet.header.meanings[place].trust is Trust.TOLD]
+    return told or [place for place in headed if sheet.holds_numbers(place) and sheet.role(place) is not Role.DATE]
 
 
 def _quantity(uses: Uses) -> tuple[Floats, dict[int, str]]:
     """What is still to come: as given, or what was ordered less what has been received."""
     sheet = uses.sheet
-    delivered = _delivered(sheet)
+    delivered = [place for place in _delivered(sheet) if place not in sheet.header.unused]
     claims = sheet.claiming(Role.ON_ORDER, Role.QUANTITY)
-    claims = [place for place in claims if not objection(sheet, place) and sheet.holds_numbers(place)]
+    claims = [place for place in claims if sheet.header.meanings[place].trust is Trust.TOLD] or claims
+    claims = [place for place in claims if not objection(sheet, place)]
+    claims = [place for place in claims if sheet.holds_numbers(place)] or claims
     remaining = [place for place in claims if not _STILL_TO_COME.isdisjoint(words_of(sheet.title(place)))]
     ordered = sorted(
         (place for place in claims if place not in delivered), key=lambda at: sheet.header.meanings[at].vague
@@ -43,7 +47,7 @@ def _quantity(uses: Uses) -> tuple[Floats, dict[int, str]]:
     if not (remaining or ordered):
         raise XlstockError('its open orders have no quantity; name it with --column on_order="HEADER"')
     place = (remaining or ordered)[0]
-    uses.said[place] = "on order"
+    uses.said[place] = ON_ORDER
     column = sheet.column(place)
     values = column.values
     numbers = column.cells.numbers
@@ -52,7 +56,7 @@ def _quantity(uses: Uses) -> tuple[Floats, dict[int, str]]:
         for row in np.flatnonzero(~(values >= 0)).tolist()
     }
     if delivered and not remaining:
-        uses.said[delivered[0]] = "received already"
+        uses.said[delivered[0]] = RECEIVED
         values = values - np.nan_to_num(sheet.column(delivered[0]).values)
     return np.maximum(np.nan_to_num(values), 0.0), reasons
 
@@ -68,7 +72,7 @@ def _ends_a_line(sheet: Sheet, place: int, flagged: Mask) -> bool:
 def _closed(uses: Uses) -> Mask:
     sheet = uses.sheet
     closed = np.zeros(sheet.count, dtype=bool)
-    for place in filter(uses.is_free, sheet.places):
+    for place in filter(sheet.may_tell_status, filter(uses.is_free, sheet.places)):
         words = set(words_of(sheet.title(place)))
         if words & kinds.STATUS_HEADERS and not words & {"billing", "invoice", "payment"}:
             column = sheet.column(place)
@@ -88,6 +92,19 @@ def _closed(uses: Uses) -> Mask:
     return closed
 
 
+def _with_no_year(uses: Uses) -> dict[int, str]:
+    """The lines that are due on a day such as 20-May, which would otherwise pass for May 2020."""
+    for place in (place for place, said in uses.said.items() if said == DUE):
+        column = uses.sheet.column(place)
+        labels = map(date_label, column.cells.distinct)
+        days = [
+            bool(date and date.month_and_day and text[0].isdigit()) for date, text in zip(labels, column.cells.texts)
+        ]
+        rows = np.flatnonzero(np.array(days)[column.codes]).tolist()
+        return {row: f'{column.name} holds "{column.texts[row]}", which has no year' for row in rows}
+    return {}
+
+
 def _due(uses: Uses) -> Floats:
     """A line that gives only a week or a month is due at its start."""
     sheet = uses.sheet
@@ -98,7 +115,7 @@ def _due(uses: Uses) -> Floats:
         sheet.check('its open orders have no due dates, so all of them count (--column due="HEADER").')
         return due
     column = sheet.column(places[0])
-    uses.said[places[0]] = "due"
+    uses.said[places[0]] = DUE
     labels = [date_label(cell) for cell in column.cells.distinct]
     if any(date and date.scale is Scale.DATE for date in labels):
         dates = dates_of(sheet, (places[0],), find_strays=False)
@@ -126,10 +143,13 @@ def from_open_orders(sheet: Sheet, by_location: bool) -> Table:
     table = Table(sheet.numbers[articles.first])
     table.columns = {role: sheet.column(place).take(articles.first) for role, place in uses.places.items()}
     table.columns[Role.ARTICLE] = names.take(articles.first)
-    for row, reason in (reasons | sheet.faults).items():
+    for row, reason in (_with_no_year(uses) | reasons | sheet.faults).items():
         if is_open[row]:
             table.faults[int(articles.group[row])] = f"{sheet.origin.name}, row {sheet.numbers[row]}: {reason}"
-    if Role.UNIT in uses.places:
+    if (sizes := unit_sizes(uses)) is not None:
+        quantities = quantities * sizes
+        table.columns.pop(Role.UNIT, None)
+    elif Role.UNIT in uses.places:
         conversion = one_unit_each(sheet, uses.places[Role.UNIT], articles, is_open)
         quantities = quantities * conversion.factors
         table.faults |= conversion.faults

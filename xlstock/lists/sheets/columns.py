@@ -7,7 +7,9 @@ import numpy as np
 
 from xlstock.errors import XlstockError
 from xlstock.lists.articles import Account
+from xlstock.lists.cells import kinds
 from xlstock.lists.cells.headers import Meaning, Trust
+from xlstock.lists.cells.text import folded, words_of
 from xlstock.lists.roles import DEMAND_ROLES, LINE_ROLES, NUMBER_ROLES, STOCK_ROLES, Role
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.table import Column
@@ -16,6 +18,23 @@ from xlstock.lists.tables.table import Column
 UNIT_ROLES = STOCK_ROLES | LINE_ROLES | {Role.MEAN, Role.FORECAST, Role.CURRENT_LEVEL, Role.MIN_ORDER}
 # Where several columns claim one of these, the surest is taken without a word.
 HARMLESS_RIVALS = frozenset(Role) - NUMBER_ROLES - {Role.LAW, Role.MODEL} | {Role.CURRENT_LEVEL, Role.RECEIVED}
+# The words for a column that is used without being passed on, and its role.
+DATE = "date"
+DUE = "due"
+ON_ORDER = "on order"
+RECEIVED = "received already"
+RECEIPTS = "not used: receipts are no demand"
+POOLED = "location, pooled"
+UNIT_SIZE = "the pieces in a unit"
+_SAID_ROLES = {
+    DATE: Role.DATE,
+    DUE: Role.DUE,
+    ON_ORDER: Role.ON_ORDER,
+    RECEIVED: Role.RECEIVED,
+    RECEIPTS: Role.RECEIVED,
+    POOLED: Role.LOCATION,
+    UNIT_SIZE: Role.UNIT_SIZE,
+}
 
 
 @dataclass
@@ -32,17 +51,49 @@ class Uses:
     def is_free(self, place: int) -> bool:
         return place not in self.said and place not in self.places.values()
 
+    def _taken(self, place: int, roles: dict[int, Role]) -> Role | None:
+        """The role under which the column would be used in the same way again."""
+        sheet = self.sheet
+        said = self.said.get(place, "")
+        if place in sheet.header.gathered:
+            return Role.ON_HAND
+        if place in roles or said in _SAID_ROLES:
+            return roles.get(place) or _SAID_ROLES[said]
+        if sheet.role(place) is Role.LOCATION and not said and roles.keys() & set(sheet.claiming(Role.LOCATION)):
+            return Role.LOCATION
+        is_headed = (
+            not kinds.STATUS_HEADERS.isdisjoint(words_of(sheet.title(place)))
+            or folded(sheet.title(place)) in kinds.KIND_HEADERS
+        )
+        in_use = bool(said) and not said.startswith("not used")
+        return (
+            Role.STATUS
+            if in_use or (is_headed and not said and sheet.may_tell_status(place) and place in sheet.places)
+            else None
+        )
+
     def accounts(self, skipped: Collection[int] = ()) -> list[Account]:
+        """What became of each column, but for those that are `skipped`."""
         sheet = self.sheet
         roles = {place: role for role, place in self.places.items()}
         accounts = []
-        for place in sheet.places:
-            title = sheet.origin.prefixed(sheet.title(place))
-            if place in roles and place not in self.said:
-                accounts.append(Account(title, f"{roles[place]}{_in_units(sheet.meaning(place))}", roles[place]))
+        for place in sheet.all_places:
+            account = sheet_account(sheet, place, self.said.get(place, "not used"), self._taken(place, roles))
+            if place in sheet.header.gathered:
+                accounts.append(replace(account, meaning="on_hand, added up"))
+            elif place in roles and place not in self.said:
+                meaning = f"{roles[place]}{_in_units(sheet.meaning(place))}"
+                accounts.append(replace(account, meaning=meaning, role=roles[place]))
             elif place not in skipped:
-                accounts.append(Account(title, self.said.get(place, "not used")))
+                accounts.append(account)
         return accounts
+
+
+def sheet_account(sheet: Sheet, place: int, meaning: str, taken: Role | None) -> Account:
+    origin = sheet.origin
+    return Account(
+        origin.prefixed(sheet.title(place)), meaning, None, origin.prefixed(origin.name), sheet.title(place), taken
+    )
 
 
 def _in_units(found: Meaning | None) -> str:
@@ -68,7 +119,10 @@ def objection(sheet: Sheet, place: int) -> str:
 
 
 def flag_for(sheet: Sheet, role: Role, place: int) -> str:
-    return f'--column {role}="{sheet.title(place)}"'
+    """The flag that gives the column that role. It names the table too, if another has that header."""
+    title = sheet.title(place)
+    table = f"{sheet.origin.name}:" if folded(title) in sheet.origin.shared else ""
+    return f'--column {role}="{table}{title}"'
 
 
 def _same_figures(sheet: Sheet, first: int, second: int) -> bool:
@@ -108,6 +162,7 @@ def choose(uses: Uses, roles: Collection[Role]) -> None:
         claims = [place for place in sheet.claiming(role) if uses.is_free(place)]
         objections = {place: why for place in claims if (why := objection(sheet, place))}
         claims = [place for place in claims if place not in objections]
+        claims = [place for place in claims if sheet.sample(place)] or claims
         if claims:
             uses.places[role] = _settle(sheet, role, claims)
         for place, why in objections.items():

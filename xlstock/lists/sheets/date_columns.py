@@ -1,6 +1,7 @@
 """The column that gives each row's date, or the columns that give its year and its month."""
 
 from xlstock.lists.cells.headers import Meaning, Trust
+from xlstock.lists.cells.kinds import EXPIRY_WORDS
 from xlstock.lists.cells.labels import Label, Scale, date_label
 from xlstock.lists.cells.text import Cell, is_blank, shown, vocabulary, words_of
 from xlstock.lists.cells.units import DAY, MONTH, QUARTER, UNIT_WORDS, WEEK, YEAR, Unit
@@ -11,7 +12,7 @@ from xlstock.lists.sources.grid import Rows
 LEAST_DATED = 0.7
 _QUALIFIERS = vocabulary("no nr num number name fiscal calendar cal iso sales order posting of")
 # Dates under such a header are the article's or the record's, and those of its demand only for want of any other.
-_ASIDE = vocabulary("expiry expiration expires birth modified updated launch item product customer")
+_ASIDE = vocabulary("birth modified updated launch item product customer")
 _PREFIXES = {MONTH: "", WEEK: "W", QUARTER: "Q"}
 
 
@@ -29,6 +30,14 @@ def joined_date(cells: list[Cell], headers: list[Cell]) -> str:
     if not unit_heading(headers[1]) and part.isdigit():
         prefix = "P"
     return "-".join([year, prefix + part, *day]) if year and part else ""
+
+
+def in_date_order(places: list[int], cells: list[Cell]) -> tuple[int, ...]:
+    """The columns that were named as the date: a year, its part and perhaps a day; or else the first alone."""
+    units = {place: unit_heading(cells[place]) for place in places}
+    if len(places) < 2 or YEAR not in units.values():
+        return tuple(places[:1])
+    return tuple(sorted(places, key=lambda place: (units[place] is not YEAR, units[place] is DAY)))
 
 
 def _labels(below: Rows, place: int) -> list[Label]:
@@ -64,20 +73,23 @@ def _split_date(cells: list[Cell], meanings: dict[int, Meaning], below: Rows) ->
 
 def date_columns(cells: list[Cell], meanings: dict[int, Meaning], below: Rows) -> tuple[int, ...]:
     """The surest column of full dates; else a year with its part; else a column of periods with no year."""
+    told = [place for place, found in meanings.items() if found.role is Role.DATE and found.trust is Trust.TOLD]
+    labels = _labels(below, told[0]) if len(told) == 1 else []
+    # A month that is named may still have its year in the next column.
+    if told and (not labels or labels[0].in_calendar or not _split_date(cells, meanings, below)):
+        return in_date_order(told, cells)
     full: list[tuple[tuple[int, ...], int]] = []
     partial: list[tuple[tuple[int, ...], int]] = []
     has_quantity = any(found.role is Role.QUANTITY for found in meanings.values())
     for place, cell in enumerate(cells):
         found = meanings.get(place)
-        if found and found.role not in (Role.DATE, Role.DUE):
+        if found.role not in (Role.DATE, Role.DUE) if found else not EXPIRY_WORDS.isdisjoint(words_of(cell)):
             continue
         # A list of lines may give each date only on its first line.
         sparse = found is not None and found.role is Role.DATE and has_quantity
         labels = _labels(below, place) or (_labels(_filled_in(below, place), place) if sparse else [])
         if not labels:
             continue
-        if found and found.trust is Trust.TOLD and found.role is Role.DATE and labels[0].in_calendar:
-            return (place,)
         named = found is not None or unit_heading(cell) is not None
         order = (found.role is Role.DUE, *found.order) if found else (False, Trust.GUESSED + 1 + (not named), 0)
         if not _ASIDE.isdisjoint(words_of(cell)) and not (found and found.trust is Trust.TOLD):

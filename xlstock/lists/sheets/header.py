@@ -2,19 +2,20 @@
 
 import datetime as dt
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from xlstock.lists.cells.headers import FILLERS, Meaning, Trust, described, meaning
+from xlstock.lists.cells.headers import FILLERS, Meaning, Trust, meaning, told_meaning
 from xlstock.lists.cells.labels import Label, Scale, Series, date_label, label
 from xlstock.lists.cells.numbers import CURRENCIES, is_number
 from xlstock.lists.cells.text import Cell, folded, is_blank, shown, tokens
 from xlstock.lists.cells.units import TIME_WORDS
 from xlstock.lists.options import Reading
 from xlstock.lists.periods.spacing import months_of
-from xlstock.lists.roles import DEMAND_ROLES, Role
+from xlstock.lists.roles import DEMAND_ROLES, LINE_ROLES, STOCK_ROLES, Role
+from xlstock.lists.set_up import TableSetUp
 from xlstock.lists.sheets.date_columns import date_columns, unit_heading
 from xlstock.lists.sources.grid import Rows
 
@@ -27,7 +28,11 @@ _YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
 
 @dataclass
 class Header:
-    """It takes the rows from `start` to before `end`. `dated` are the columns that give each row's date, if any do."""
+    """It takes the rows from `start` to before `end`. `dated` are the columns that give each row's date, if any do.
+
+    Under a `confirmed` set-up, `unused` are the columns that it does not use, `new` those that it does not know, and
+    `missing` names those of its own that are gone. `gathered` are columns of stock that have been added up in another.
+    """
 
     cells: list[Cell]
     start: int
@@ -35,6 +40,15 @@ class Header:
     meanings: dict[int, Meaning] = field(default_factory=dict)
     periods: dict[int, Label] = field(default_factory=dict)
     dated: tuple[int, ...] = ()
+    confirmed: TableSetUp | None = None
+    unused: set[int] = field(default_factory=set)
+    new: set[int] = field(default_factory=set)
+    missing: list[str] = field(default_factory=list)
+    gathered: set[int] = field(default_factory=set)
+
+    @property
+    def titles(self) -> list[str]:
+        return [shown(cell) or f"column {place + 1}" for place, cell in enumerate(self.cells)]
 
     @property
     def score(self) -> int:
@@ -73,27 +87,35 @@ def place_of(name: str, cells: list[Cell]) -> list[int]:
     return places
 
 
+def _without_side_columns(run: list[int], cells: list[Cell]) -> list[int]:
+    """Between periods that each have their own header, columns whose header recurs hold other figures."""
+    titles = Counter(folded(cells[place]) for place in run)
+    if not label(cells[run[0]]) or titles[folded(cells[run[0]])] > 1:
+        return run
+    return [place for place in run if titles[folded(cells[place])] == 1]
+
+
 def told_places(name: str, role: Role, cells: list[Cell]) -> list[int]:
-    first, dots, last = name.partition("..")
-    if role is not Role.HISTORY or not dots or place_of(name, cells):
+    """The columns with that header. For a history, FIRST..LAST names a run."""
+    if role is not Role.HISTORY or place_of(name, cells):
         return place_of(name, cells)
-    starts = place_of(first, cells)
-    ends = place_of(last, cells)
-    if not (starts and ends):
-        return []
-    way = 1 if starts[0] <= ends[-1] else -1
-    return list(range(starts[0], ends[-1] + way, way))
+    # A header may itself end in a dot.
+    for dots in re.finditer(r"(?=\.\.)", name):
+        starts = place_of(name[: dots.start()], cells)
+        ends = place_of(name[dots.start() + 2 :], cells)
+        if starts and ends:
+            way = 1 if starts[0] <= ends[-1] else -1
+            return _without_side_columns(list(range(starts[0], ends[-1] + way, way)), cells)
+    return []
 
 
 def _meanings(cells: list[Cell], reading: Reading) -> dict[int, Meaning]:
     meanings = {place: found for place, cell in enumerate(cells) if (found := meaning(cell))}
     for told in reading.columns:
         for place in told_places(told.header, told.role, cells):
-            usual = meanings.pop(place, None)
-            spelling = usual.spelling if usual and usual.role is told.role else ""
-            found = described(told.role, Trust.TOLD, cells[place], spelling=spelling)
             # Told columns come last, in the order in which they were named.
-            meanings[place] = found.in_unit(told.unit) if told.unit else found
+            meanings.pop(place, None)
+            meanings[place] = told_meaning(told.role, cells[place], told.unit)
     return meanings
 
 
@@ -142,7 +164,20 @@ def _periods(cells: list[Cell], meanings: dict[int, Meaning]) -> dict[int, Label
         found = meanings.get(place)
         if period and (not found or found.trust is Trust.GUESSED or (period.relative and found.trust != Trust.TOLD)):
             labels[place] = period
-    groups = _series_of(_in_one_form(labels))
+    return _commonest(_series_of(_in_one_form(labels)))
+
+
+def periods_among(cells: list[Cell], series: dict[int, Series]) -> dict[int, Label]:
+    """The labels of the columns that are confirmed as periods of those series."""
+    labels = {place: replace(period, series=own) for place, own in series.items() if (period := label(cells[place]))}
+    groups: dict[object, dict[int, Label]] = defaultdict(dict)
+    for place, period in _in_one_form(labels).items():
+        groups[period.relative or (period.scale, period.wraps), period.series][place] = period
+    return _commonest(list(groups.values()))
+
+
+def _commonest(groups: list[dict[int, Label]]) -> dict[int, Label]:
+    """The groups that have the kind of period of the demand, or else of the longest."""
     if not groups:
         return {}
 
@@ -163,6 +198,23 @@ def _heads_figures(header: Header, below: Rows) -> bool:
     return again <= len(filled) / 2
 
 
+def _are_only_numbered(header: Header, below: Rows) -> bool:
+    """Whether its "periods" are columns such as Address 1 to 3: no figures, or beside a line's date and quantity."""
+    if not all(period.weak and period.words for period in header.periods.values()):
+        return False
+    under = [row[place] for row in below for place in header.periods if place < len(row) and not is_blank(row[place])]
+    is_a_line = Role.DATE in header.roles and bool(header.roles & LINE_ROLES)
+    return is_a_line or 2 * sum(map(is_number, under)) <= len(under)
+
+
+def _unheaded_articles(header: Header, below: Rows) -> None:
+    """In a list of stock, a first column of words with no header names the articles."""
+    first = [row[0] for row in below if row and not is_blank(row[0])]
+    unnamed = is_blank(header.cells[0]) and not header.roles & {Role.ARTICLE, Role.NAME} and 0 not in header.meanings
+    if unnamed and header.roles & STOCK_ROLES and not header.has_demand and first:
+        header.meanings[0] = Meaning(Role.ARTICLE, Trust.GUESSED)
+
+
 def _lone_stock(cells: list[Cell], meanings: dict[int, Meaning]) -> None:
     """One column such as "Stock 31.12.2025" is the stock on hand, not a cap on one period's sales."""
     offers = {place: period for place, cell in enumerate(cells) if (period := label(cell))}
@@ -177,7 +229,8 @@ def _read(cells: list[Cell], start: int, end: int, rows: Rows, reading: Reading)
     _lone_stock(cells, header.meanings)
     header.periods = _periods(cells, header.meanings)
     below = [row for row in rows[end : end + 5 * ROWS_SAMPLED] if not all(map(is_blank, row))][:ROWS_SAMPLED]
-    if not _heads_figures(header, below):
+    date_is_told = any(each.role is Role.DATE and each.trust is Trust.TOLD for each in header.meanings.values())
+    if date_is_told or not _heads_figures(header, below) or _are_only_numbered(header, below):
         header.periods = {}
     for place in header.periods:
         header.meanings.pop(place, None)
@@ -190,6 +243,7 @@ def _read(cells: list[Cell], start: int, end: int, rows: Rows, reading: Reading)
         if Role.HISTORY not in header.roles and dated and (len(header.periods) <= 1 or coded):
             header.dated = dated
             header.periods = {}
+    _unheaded_articles(header, below)
     return header
 
 
@@ -261,6 +315,18 @@ def _is_title(upper: Header, lower: Header) -> bool:
 
 def _continues(upper: Header, lower: Header, pair: Header) -> bool:
     """Whether the lower row is the second line of a header, and not the first of the data."""
+    under_articles = (place for place, found in upper.meanings.items() if found.role is Role.ARTICLE)
+    coded = any(
+        place < len(lower.cells) and not is_blank(lower.cells[place]) and place not in lower.meanings
+        for place in under_articles
+    )
+    if coded and any(
+        is_number(cell) or (place in upper.dated and date_label(cell)) for place, cell in enumerate(lower.cells)
+    ):
+        return False
+    # A group's heading, such as "Inventory", above the first article.
+    if lower.width == 1 and 0 in lower.meanings and lower.meanings[0].role in upper.roles:
+        return False
     # Numbers in it must be periods: its own, or ones that the upper row completes, as years above 1 to 12 do.
     completed = len(pair.periods) > len(upper.periods) and not any(
         period.weak and not period.wraps for period in pair.periods.values()
@@ -278,6 +344,10 @@ def _continues(upper: Header, lower: Header, pair: Header) -> bool:
 def _is_data(row: Header, above: Header | None, best: Header | None) -> bool:
     """Below other cells, a run of bare numbers such as 1, 2, 3 is more likely demand than a header."""
     if best and best.score > 1 and row.figures and not row.dated:
+        return True
+    # A header names its column of dates, and is no date itself.
+    own_date = date_label(row.cells[row.dated[0]]) if row.dated else None
+    if best and best.width >= row.width and own_date and own_date.scale is Scale.DATE and not own_date.weak:
         return True
     # Nor is "14 days" a period where it stands under "Lead time".
     if best and best.score > 1 and row.periods and not row.meanings and row.periods.keys() <= best.meanings.keys():
@@ -321,4 +391,35 @@ def find_header(rows: Rows, reading: Reading) -> Header | None:
         elif best:
             fitting += _fits_under(best, rows[number])
         above = alone
+    return _with_numbered_columns(best, reading) if best and _is_a_dated_line(best, rows) else best
+
+
+def _is_a_dated_line(header: Header, rows: Rows) -> bool:
+    """Whether the best that there is for a header is only the first line of a list that has none."""
+    date = date_label(header.cells[header.dated[0]]) if header.dated else None
+    guessed = sum(found.trust is not Trust.TOLD for found in header.meanings.values())
+    is_first = all(map(is_blank, (cell for row in rows[: header.start] for cell in row)))
+    return bool(date and date.scale is Scale.DATE and not date.weak and header.figures and guessed <= 1 and is_first)
+
+
+def _with_numbered_columns(line: Header, reading: Reading) -> Header:
+    cells = [f"column {place + 1}" for place in range(len(line.cells))]
+    return Header(cells, line.start, line.start, _meanings(cells, reading), dated=line.dated)
+
+
+def header_with(titles: list[str], rows: Rows, guess: Header | None, reading: Reading) -> Header | None:
+    """The row, or pair of rows, that has most of those titles. The guess stands unless one has more."""
+    wanted = set(map(folded, titles))
+
+    def count(cells: list[Cell]) -> int:
+        return len(wanted & set(map(folded, Header(cells, 0, 0).titles)))
+
+    best = guess
+    most = count(guess.cells) if guess else 0
+    for number, row in enumerate(rows[:ROWS_SEARCHED] if most < len(wanted) else []):
+        pair = [(_joined(rows[number - 1], row), number - 1)] if number and row and rows[number - 1] else []
+        for cells, start in [(row, number), *pair]:
+            if count(cells) > most:
+                best = _read(cells, start, number + 1, rows, reading)
+                most = count(cells)
     return best

@@ -12,11 +12,12 @@ import numpy as np
 
 from xlstock.arrays import Indices, Mask
 from xlstock.findings import Findings, counted, named
-from xlstock.lists.cells.headers import Meaning
+from xlstock.lists.cells.headers import Meaning, Trust
 from xlstock.lists.cells.numbers import MARKS, MONEY_SIGN, decimal_mark, is_number
 from xlstock.lists.cells.text import Cell, Factored, is_blank, shown
 from xlstock.lists.options import Reading
 from xlstock.lists.roles import NUMBER_ROLES, Role
+from xlstock.lists.set_up import Decisions, TableKind
 from xlstock.lists.sheets.header import Header
 from xlstock.lists.sources.grid import Grid, Rows, check_size
 from xlstock.lists.tables.table import Cells, Column, fresh_codes
@@ -30,10 +31,14 @@ _DIGITS = str.maketrans("0123456789", "#" * 10)
 
 @dataclass(frozen=True)
 class Origin:
-    """Where a sheet came from. `name` is the sheet's own, or else its file's; `label` tells it from the others read."""
+    """Where a sheet came from. `name` is the sheet's own, or else its file's; `label` tells it from the others read.
+
+    `shared` has the folded headers that several of those have.
+    """
 
     name: str
     label: str = ""
+    shared: frozenset[str] = frozenset()
 
     def prefixed(self, text: str) -> str:
         return f"{self.label}: {text}" if self.label else text
@@ -41,7 +46,10 @@ class Origin:
 
 @dataclass
 class Sheet:
-    """Every row is as wide as the header. `numbers` are the rows' numbers in the file, and `faults` go by position."""
+    """Every row is as wide as the header. `numbers` are the rows' numbers in the file, and `faults` go by position.
+
+    `confirmed_kind` is what the user says that it is. One that was made from other sheets has those as its `parts`.
+    """
 
     origin: Origin
     grid: Grid
@@ -51,6 +59,9 @@ class Sheet:
     faults: dict[int, str]
     reading: Reading
     findings: Findings
+    confirmed_kind: TableKind | None = None
+    decisions: Decisions = field(default_factory=Decisions)
+    parts: list["Sheet"] = field(default_factory=list)
     _factored: dict[tuple[int, ...], tuple[Factored, Indices]] = field(default_factory=dict, init=False)
     _cells: dict[tuple[int, ...], Cells] = field(default_factory=dict, init=False)
     _joined: dict[int, str] = field(default_factory=dict, init=False)
@@ -60,8 +71,33 @@ class Sheet:
         return len(self.rows)
 
     @property
-    def places(self) -> range:
+    def all_places(self) -> range:
         return range(len(self.header.cells))
+
+    @cached_property
+    def places(self) -> list[int]:
+        """The columns that anything may be made of: all but those that the user has set to be ignored."""
+        hidden = {at for at in self.claiming(Role.IGNORE) if self.header.meanings[at].trust is Trust.TOLD}
+        return [place for place in self.all_places if place not in hidden | self.header.gathered]
+
+    @property
+    def originals(self) -> list["Sheet"]:
+        """The user's own sheets that it stands for."""
+        return self.parts or [self]
+
+    def decide_kind(self, kind: TableKind) -> None:
+        for sheet in self.originals:
+            sheet.decisions.kind = sheet.decisions.kind or kind
+            sheet.decisions.read_as = self.origin.prefixed(self.origin.name)
+
+    def learn(self, form: str, answer: str) -> None:
+        """Keep what the cells show of their form, for a week in which they leave it in doubt."""
+        for sheet in self.originals:
+            sheet.decisions.forms[form] = answer
+
+    def may_tell_status(self, place: int) -> bool:
+        """Whether a column may decide which rows count: one with no other role, unless it is confirmed as not used."""
+        return place not in self.header.unused
 
     def title(self, place: int) -> str:
         return shown(self.header.cells[place]) or f"column {place + 1}"
@@ -82,6 +118,9 @@ class Sheet:
 
     def check(self, text: str, rows: Mask | None = None, place: int | None = None) -> None:
         self.findings.check(self.origin.prefixed(text), *self._about(rows, place))
+
+    def stop(self, text: str, rows: Mask | None = None, place: int | None = None) -> None:
+        self.findings.stop(self.origin.prefixed(text), *self._about(rows, place))
 
     def _about(self, rows: Mask | None, place: int | None) -> tuple[str, list[int]]:
         return "" if place is None else self.title(place), [] if rows is None else self.numbers[rows].tolist()
@@ -113,6 +152,7 @@ class Sheet:
     def mark(self) -> str | None:
         """The decimal mark: as told, as the figures show, or else a point in a file separated by commas."""
         if self.reading.decimal:
+            self.learn("decimal", self.reading.decimal)
             return MARKS[self.reading.decimal]
         groups: list[tuple[int, ...]] = [(place,) for place in self.claiming(*NUMBER_ROLES)]
         if self.header.periods:
@@ -120,7 +160,9 @@ class Sheet:
         elif self.header.dated:
             groups += [(place,) for place in self.places if not self.meaning(place) and self.holds_numbers(place)]
         figures = dict.fromkeys(chain.from_iterable(self._factor(places)[0] for places in groups))
-        return decimal_mark(figures) or ("." if self.grid.delimiter == "," else None)
+        if (shown_mark := decimal_mark(figures)) and (shown_mark == "," or self.grid.delimiter != ","):
+            self.learn("decimal", "comma" if shown_mark == "," else "point")
+        return shown_mark or ("." if self.grid.delimiter == "," else None)
 
     def block(self, places: Iterable[int]) -> tuple[Cells, Indices]:
         """The cells of those columns, and a code for each of their cells."""
@@ -252,7 +294,12 @@ def _body(grid: Grid, header: Header) -> _Body:
 def sheet_of(origin: Origin, grid: Grid, header: Header, reading: Reading, findings: Findings) -> Sheet:
     """The rows below the header, without blank ones and repeats of the header."""
     body = _body(grid, header)
-    header = replace(header, cells=(header.cells + [""] * body.width)[: body.width])
+    # A column that is told to hold a status is judged by its cells, as one with no role is.
+    statuses = {place for place, found in header.meanings.items() if found.role is Role.STATUS}
+    meanings = {
+        place: found for place, found in header.meanings.items() if place not in statuses and place < body.width
+    }
+    header = replace(header, cells=(header.cells + [""] * body.width)[: body.width], meanings=meanings)
     sheet = Sheet(origin, grid, header, body.rows, body.numbers, body.faults, reading, findings)
     titles = sum(not all(map(is_blank, row)) for row in grid.rows[: header.start])
     if titles:

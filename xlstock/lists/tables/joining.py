@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from xlstock.arrays import Floats, Indices
+from xlstock.errors import XlstockError
 from xlstock.findings import counted, named
-from xlstock.lists.articles import Account
 from xlstock.lists.cells.codes import bracketed_code, code_key
 from xlstock.lists.cells.headers import Meaning, Trust
 from xlstock.lists.cells.labels import Series
@@ -111,6 +111,7 @@ def _add_unmatched(main: Table, other: Table, match: Indices, sheet: Sheet) -> I
     absent = f"it is in {sheet.origin.name}, but not in the list of demand"
     if main.lines:
         main.note(new.tolist(), absent)
+        main.unsold = np.append(main.unsold, new)
     elif not (other.columns.keys() & {Role.MEAN, Role.FORECAST} or other.dated_forecasts):
         main.faults |= dict.fromkeys(new.tolist(), absent)
     sheet.check(f"no demand is listed for {counted(extra.size, 'article')}: {_names(other, extra)}.")
@@ -182,7 +183,7 @@ def _attach(main: Table, other: Table, sheet: Sheet) -> Indices | None:
 def _take_accounts(main: Table, other: Table, taken: set[Role], why: str) -> None:
     for account in other.accounts:
         used = account.role is None or account.role in taken
-        main.accounts.append(account if used else Account(account.title, f"not used: {why}"))
+        main.accounts.append(account if used else account.left_out(why))
 
 
 def _leave_out(sheet: Sheet) -> None:
@@ -196,20 +197,47 @@ def _leave_out(sheet: Sheet) -> None:
     sheet.check(f"it is left out, since nothing says what {titles} may be. Name a column, as in {flag}.")
 
 
-def join_facts(main: Table, other: Table, sheet: Sheet) -> None:
-    """A column of the main table wins over the other's, unless it only comes from a transaction's line."""
-    from_lines = main.lines is not None
+def _remark_on_unlisted(main: Table, missing: Indices, gives_stock: bool, sheet: Sheet) -> None:
+    """Many systems leave what is sold out off the list of stock, but only the buyer knows whether this one does."""
+    listed = f"it has no row for {counted(missing.size, 'article')}"
+    if gives_stock and sheet.reading.unlisted == "zero":
+        main.columns[Role.ON_HAND] = main.columns[Role.ON_HAND].with_cells(missing, [0.0] * missing.size)
+        sheet.note(f"{listed.capitalize()}, taken to be sold out: {_names(main, missing)}.")
+        return
+    main.note(missing.tolist(), f"it is not in {sheet.origin.name}")
+    advice = " They get no order. If they are sold out, give --unlisted zero." * gives_stock
+    sheet.check(f"{listed}: {_names(main, missing)}.{advice}")
+
+
+def _firmness(column: Column) -> int:
+    """A flag is firmer than the set-up, and the set-up than a guess."""
+    found = column.meaning
+    return 0 if not found or found.trust is not Trust.TOLD else 1 if found.confirmed else 2
+
+
+def _gives_way(main: Table, role: Role, theirs: Column) -> bool:
+    """Of two columns that are as firm, the earlier table's wins, unless it only comes from a transaction's line."""
+    ours = main.columns[role]
+    if _firmness(ours) != _firmness(theirs):
+        return _firmness(ours) < _firmness(theirs)
+    return main.lines is not None and ours.place < JOINED
+
+
+def join_facts(main: Table, other: Table, sheet: Sheet) -> bool:
+    """Add the other table's columns to the main one. Gives whether it had any use."""
     wanted = [role for role in other.columns if role not in (*KEYS, Role.UNIT)]
-    new = [role for role in wanted if role not in main.columns or (from_lines and main.columns[role].place < JOINED)]
+    new = [role for role in wanted if role not in main.columns or _gives_way(main, role, other.columns[role])]
     forecasts = None if main.dated_forecasts or Series.FORECAST in main.blocks else other.dated_forecasts
     if other.dated_forecasts and not forecasts:
         sheet.check("its forecasts by period are not used, since another list gives some.")
     if not (set(new) - {Role.NAME} or forecasts):
         _leave_out(sheet)
-        return
+        return False
     rows = _attach(main, other, sheet)
+    if rows is None and sheet.confirmed_kind:
+        raise XlstockError("none of its articles is in the list of demand; see whether their codes have changed")
     if rows is None:
-        return
+        return False
     factors = _unit_factors(main, other, rows, sheet)
     own_rows = _unshared(main, rows, sheet) if UNSHARED & set(new) or forecasts else rows
     start = JOINED * (1 + max(column.place for column in main.columns.values()) // JOINED)
@@ -221,10 +249,9 @@ def join_facts(main: Table, other: Table, sheet: Sheet) -> None:
     if forecasts:
         main.dated_forecasts = replace(forecasts.take(own_rows), factors=factors)
     if np.any(rows < 0) and set(new) - {Role.NAME}:
-        missing = np.flatnonzero(rows < 0)
-        main.note(missing.tolist(), f"it is not in {sheet.origin.name}")
-        sheet.check(f"it has no row for {counted(missing.size, 'article')}: {_names(main, missing)}.")
+        _remark_on_unlisted(main, np.flatnonzero(rows < 0), Role.ON_HAND in new, sheet)
     _take_accounts(main, other, {*new, *KEYS, Role.UNIT}, "another list gives it")
+    return True
 
 
 def join_open_orders(main: Table, other: Table, sheet: Sheet) -> None:
@@ -246,7 +273,7 @@ def join_open_orders(main: Table, other: Table, sheet: Sheet) -> None:
         quantities=np.append(earlier.quantities, lines.quantities[kept] * factors[owners]),
         due=np.append(earlier.due, lines.due[kept]),
     )
-    sheet.note(f"{counted(kept.sum(), 'open order line')} count as on order.")
+    sheet.note(f"Counted as on order: {counted(kept.sum(), 'open order line')}.")
     if Role.ON_ORDER in main.columns:
         stated = np.nan_to_num(main.columns[Role.ON_ORDER].values)
         listed = np.bincount(main.open_orders.rows, main.open_orders.quantities, main.count)
@@ -255,5 +282,5 @@ def join_open_orders(main: Table, other: Table, sheet: Sheet) -> None:
             sheet.check(
                 f'its lines are used in place of "{name}", which differs for {_names(main, np.array(differing))}.'
             )
-        main.leave_out(Role.ON_ORDER, "the open orders are listed")
+        main.leave_out(Role.ON_ORDER, "the open orders are listed", for_now=True)
     _take_accounts(main, other, {*KEYS, Role.UNIT}, "the list of demand gives it")

@@ -212,6 +212,8 @@ class OrderLines:
 class Table:
     """`numbers` are the rows' numbers in their file. `end` is the day after the history's last period, and `as_of`
     the day after the last line of a transaction list. `others` are the user's columns that are only passed on.
+    `date_title` heads its dates, if they run down; `has_period_headers` says that its history's titles are those of the
+    user's own columns. `unsold` are the rows that no line of a transaction list names.
     """
 
     numbers: Indices
@@ -220,10 +222,13 @@ class Table:
     blocks: dict[Series, Block] = field(default_factory=dict)
     dated_forecasts: DatedBlock | None = None
     lines: Lines | None = None
+    unsold: Indices = field(default_factory=lambda: np.zeros(0, dtype=int))
     open_orders: OrderLines | None = None
     period: Unit | None = None
     end: int | None = None
     as_of: int | None = None
+    date_title: str = ""
+    has_period_headers: bool = False
     faults: dict[int, str] = field(default_factory=dict)
     notes: dict[int, str] = field(default_factory=dict)
     accounts: list[Account] = field(default_factory=list)
@@ -253,15 +258,16 @@ class Table:
             return
         self.columns[wanted] = self.columns.pop(given)
         self.accounts = [
-            Account(account.title, account.meaning.replace(given, wanted, 1), wanted)
+            replace(account, meaning=account.meaning.replace(given, wanted, 1), role=wanted, taken=wanted)
             if account.role is given
             else account
             for account in self.accounts
         ]
 
-    def leave_out(self, role: Role, why: str) -> None:
-        """The column is passed on, and not used."""
+    def leave_out(self, role: Role, why: str, for_now: bool = False) -> None:
+        """The column is passed on, and not used. One that is left out only `for_now` keeps its role in the set-up."""
         self.others.append(replace(self.columns.pop(role), meaning=None))
         self.accounts = [
-            Account(account.title, f"not used: {why}") if account.role is role else account for account in self.accounts
+            replace(account.left_out(why), taken=role if for_now else None) if account.role is role else account
+            for account in self.accounts
         ]

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from xlstock.arrays import Floats, Indices, Mask
+from xlstock.lists.cells.headers import meaning
 from xlstock.lists.cells.text import is_blank, shown, tokens
 from xlstock.lists.roles import DEMAND_ROLES, LINE_ROLES, Role
 from xlstock.lists.sheets.sheet import Sheet
@@ -47,6 +48,12 @@ def _added_up(prints: Floats, row: int, others: Mask, least: int) -> list[Indice
     return runs
 
 
+def _seems_to_hold(sheet: Sheet, place: int) -> Role | None:
+    """The column's role; or, for one that is confirmed as not used, what its header says."""
+    found = meaning(sheet.header.cells[place]) if place in sheet.header.unused else sheet.meaning(place)
+    return found.role if found else None
+
+
 def _speaks_of(sheet: Sheet, row: int, run: Indices, key: int) -> bool:
     """Whether the row's labels name those rows, as "North Total" or their own article and date do."""
     cells = sheet.rows[row]
@@ -65,7 +72,9 @@ def _is_a_sum(sheet: Sheet, row: int, run: Indices, key: int, figures: Floats) -
     """
     if _speaks_of(sheet, row, run, key):
         return True
-    described = any(not is_blank(sheet.rows[row][place]) for place in sheet.claiming(*OF_AN_ARTICLE))
+    described = any(
+        not is_blank(sheet.rows[row][place]) for place in sheet.places if _seems_to_hold(sheet, place) in OF_AN_ARTICLE
+    )
     several_rows = int(np.count_nonzero(figures[run].any(axis=1))) > 1
     return several_rows + (np.unique(figures[row]).size > 2) + (not described) >= 2
 
@@ -100,7 +109,7 @@ def _labelled_totals(sheet: Sheet, key: int) -> Mask:
         in_full = _matching(sheet, place, TOTAL, whole=True)
         if place == key or place in sheet.header.dated:
             totals |= in_full | (in_part & keyless)
-        elif sheet.role(place) is Role.SUPPLIER:
+        elif _seems_to_hold(sheet, place) is Role.SUPPLIER:
             # Total is also a firm's name.
             in_part &= nameless
         else:

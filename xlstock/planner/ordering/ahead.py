@@ -91,7 +91,9 @@ def _later_orders(order: Order, calendar: Calendar, progress: Progress) -> Itera
             lots = order.lots[rows]
             overrides = Overrides(order.overrides.level[rows], blanks(rows.size))
             needs = needs_of(projection, policy_levels(projection.items), lots, overrides)
-            quantity = np.nan_to_num(purchase(projection, needs, lots, order.suppliers[rows], budget=None).order)
+            quantity = np.nan_to_num(
+                purchase(projection, needs, lots, order.suppliers[rows], None, calendar.period).order
+            )
             shelves.record(rows, projection.with_order(quantity), review.time)
             following.put(rows, order.timetable[rows].review_number(calendar, shelves.number[rows] + 1))
             dates = calendar.date_after(review.day), calendar.date_after(review.arrival_day)

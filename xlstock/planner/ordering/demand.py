@@ -6,6 +6,7 @@ import numpy as np
 
 from xlstock.arrays import Floats, Indices, Mask, blank_rows, blanks, filled
 from xlstock.errors import XlstockError
+from xlstock.findings import counted
 from xlstock.forecast.dated import seasons as seasonal
 from xlstock.forecast.dated.forecast import Forecast, forecast
 from xlstock.forecast.dated.panel import Seasons
@@ -23,6 +24,8 @@ from xlstock.progress import Progress
 
 # The list has not moved a forecast if it changed it by fewer units than this.
 LEANING_UNITS = 0.1
+# The planner's forecast is doubted if it is this many times higher or lower than ours.
+FAR_FROM_HISTORY = 3.5
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,9 @@ def _groups(articles: Articles, rows: Indices, remarks: Remarks) -> Indices | No
     if Role.GROUP not in articles.labels:
         return None
     remarks.used.add(Role.GROUP)
-    return np.unique(articles.labels[Role.GROUP][rows].astype(str), return_inverse=True)[1]
+    return np.unique(
+        [" ".join(name.casefold().split()) for name in articles.labels[Role.GROUP][rows]], return_inverse=True
+    )[1]
 
 
 def _promotions(articles: Articles, rows: Indices, ahead: int, remarks: Remarks) -> Floats | None:
@@ -94,6 +99,21 @@ def _own_means(articles: Articles, horizon: int, remarks: Remarks) -> Floats | N
         given = articles.forecasts[:, :horizon]
         means[:, : given.shape[1]] = filled(given, flat[:, None])
     return means
+
+
+def _doubt_own_means(own: Floats, ours: Floats, rows: Indices, articles: Articles, remarks: Remarks) -> None:
+    """A forecast for a month that is read as a week's is several times ours."""
+    ratio = np.nansum(own, axis=1) / np.sum(ours * ~np.isnan(own), axis=1)
+    far = (
+        (ours.mean(axis=1) > 0.5 / FAR_FROM_HISTORY) & (ratio > 0) & (np.abs(np.log(ratio)) > np.log(FAR_FROM_HISTORY))
+    )
+    if far.any():
+        remarks.check(
+            f"for {counted(far.sum(), 'article')} your forecast is about {np.median(ratio[far]):.2g} times what the "
+            f"history gives. It is read as the demand of one {articles.period_name}; if it is for another time, say so "
+            "in its header.",
+            rows[far],
+        )
 
 
 def _with_own_means(tables: PathTables, means: Floats, own: Floats, has_history: Mask) -> PathTables:
@@ -182,6 +202,7 @@ def forecast_demand(
             )
     tables = tables_of(found, lag)
     if own is not None:
+        _doubt_own_means(own[rows], found.means[rows], rows, articles, remarks)
         tables = _with_own_means(tables, found.means, own, has_history)
         remarks.note(~blank_rows(own), "planned on your forecast")
         idle &= ~(np.nansum(own, axis=1) > 0)

@@ -151,7 +151,7 @@ def order(articles: Articles, defaults: Defaults, options: OrderOptions, progres
     suppliers = suppliers_of(articles, remarks)
     needs = _needs(projection, lots, overrides, options.budget, remarks)
     late = late_orders(projection, needs)
-    bought = purchase(projection, needs, lots, suppliers, options.budget)
+    bought = purchase(projection, needs, lots, suppliers, options.budget, articles.period)
     remarks.note(
         late.bridge > 0, lambda row: f"{late.bridge[row]:,.6g} more is needed to last until {late.named(row, calendar)}"
     )

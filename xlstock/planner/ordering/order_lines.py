@@ -24,9 +24,14 @@ CENT = 1e-12
 
 @dataclass(frozen=True)
 class OrderLines(ByRow):
-    """`wanted` is the order with money no object, and `rate` the row's demand a period."""
+    """`wanted` is the order with money no object, and `most` the largest that a top-up may make it.
+
+    `rate` is the row's demand a period, and `spare` what it already has beyond its level.
+    """
 
     wanted: Floats
+    most: Floats
+    spare: Floats
     unit_cost: Floats
     lots: Lots
     rate: Floats
@@ -39,7 +44,7 @@ class OrderLines(ByRow):
     def cost(self, order: Floats) -> Floats:
         """The expected holding and shortage cost. Stock beyond what is wanted is held until it is sold."""
         surplus = np.maximum(order - self.wanted, 0.0)
-        carried = self.costs.holding * surplus**2 / np.maximum(2 * self.rate, 1e-300)
+        carried = self.costs.holding * surplus * (surplus + 2 * self.spare) / np.maximum(2 * self.rate, 1e-300)
         return self.segments.cost(order, self.costs.cycle) + carried
 
 
@@ -118,7 +123,7 @@ def within_budget(lines: OrderLines, least: Floats, most: Floats, budget: float)
 
 def topped_up(lines: OrderLines, order: Floats, gap: float, room: float) -> Floats | None:
     """The order with the cheapest further lots that are worth the gap, and no more than the room. None if none are."""
-    able = np.flatnonzero((lines.rate > 0) & (lines.unit_cost > 0))
+    able = np.flatnonzero((lines.most > order) & (lines.unit_cost > 0))
     if not able.size or gap > room * (1 + CENT):
         return None
     own = lines[able]
@@ -126,7 +131,7 @@ def topped_up(lines: OrderLines, order: Floats, gap: float, room: float) -> Floa
     count = int(np.clip(MOST_TOP_UP_STEPS // able.size, FEWEST_TOP_UP_STEPS, TOP_UP_STEPS))
     # Any one line could fill the gap. The steps are finest where it has been raised least.
     steps = np.linspace(0, 1, count + 1)[1:, None] ** 2 * gap / own.unit_cost
-    levels = np.vstack([base, own.lots.at_least(base + steps)])
+    levels = np.vstack([base, np.minimum(own.lots.at_least(base + steps), own.most)])
     values = np.diff(levels, axis=0) * own.unit_cost
     costs_for_money = np.where(values > 0, np.diff(own.cost(levels), axis=0) / values, -np.inf)
     ranked = np.argsort(np.maximum.accumulate(costs_for_money, axis=0), axis=None, kind="stable")
@@ -135,7 +140,7 @@ def topped_up(lines: OrderLines, order: Floats, gap: float, room: float) -> Floa
     # The rest of the gap goes to the one line that closes it at least cost.
     spent = own.value(raised - base)
     closing = own.lots.at_least(raised + (gap - spent) / own.unit_cost)
-    affordable = spent + (closing - raised) * own.unit_cost <= room * (1 + CENT)
+    affordable = (spent + (closing - raised) * own.unit_cost <= room * (1 + CENT)) & (closing <= own.most)
     if not affordable.any():
         return None
     closer = np.argmin(np.where(affordable, own.cost(closing) - own.cost(raised), np.inf))

@@ -7,6 +7,7 @@ import numpy as np
 from xlstock.arrays import ByRow, Floats, Indices, Mask, Objects
 from xlstock.findings import counted, named
 from xlstock.lists.articles import Articles, Model
+from xlstock.lists.cells.units import MONTH, YEAR, Unit
 from xlstock.lists.remarks import Remarks
 from xlstock.lists.roles import Role
 from xlstock.planner.lots import Lots
@@ -15,6 +16,9 @@ from xlstock.planner.ordering.minimums import Choice, SupplierOrders, meet_minim
 from xlstock.planner.ordering.needs import Needs
 from xlstock.planner.ordering.order_lines import OrderLines
 from xlstock.planner.projection import Projection
+
+# Goods that do not keep are topped up by no more than this share of their level.
+PERISHABLE_TOP_UP = 0.25
 
 
 @dataclass(frozen=True)
@@ -51,23 +55,31 @@ def suppliers_of(articles: Articles, remarks: Remarks) -> Suppliers:
     return Suppliers(numbers, labels[first][numbers], minimums[numbers])
 
 
-def _order_lines(projection: Projection, needs: Needs, lots: Lots) -> OrderLines:
+def _order_lines(projection: Projection, needs: Needs, lots: Lots, periods_in_a_year: float) -> OrderLines:
+    """A top-up leaves no row with more than a year's demand beyond its level."""
     items = projection.items
     level = needs.levels.level
     # Sales that will be lost before an order arrives count as stock here.
     spared = np.where(needs.needed > 0, level - projection.position - needs.needed, 0.0)
     spared = np.maximum(spared, projection.lost_sales(items.terms.lead_time)) * (items.terms.model == Model.LOST_SALES)
+    rate = items.demand.total(items.terms.cover) / items.terms.cover
+    spare = np.maximum(projection.position - level, 0.0)
+    room = np.where(items.terms.model == Model.ONE_PERIOD, PERISHABLE_TOP_UP * level, rate * periods_in_a_year) - spare
     return OrderLines(
         wanted=needs.wanted,
+        most=np.maximum(lots.at_most(needs.wanted + room), needs.wanted),
+        spare=spare,
         unit_cost=items.terms.costs.unit,
         lots=lots,
-        rate=items.demand.total(items.terms.cover) / items.terms.cover,
+        rate=rate,
         segments=projection.segments().with_more_supply(spared),
         costs=marginal_costs(items, level),
     )
 
 
-def purchase(projection: Projection, needs: Needs, lots: Lots, suppliers: Suppliers, budget: float | None) -> Purchases:
+def purchase(
+    projection: Projection, needs: Needs, lots: Lots, suppliers: Suppliers, budget: float | None, period: Unit | None
+) -> Purchases:
     """The planner's own orders and levels are paid first, and never changed. Nor is an order with no unit cost."""
     value = needs.wanted * projection.terms.costs.unit
     order = needs.wanted.copy()
@@ -86,7 +98,7 @@ def purchase(projection: Projection, needs: Needs, lots: Lots, suppliers: Suppli
         ).astype(float)
         found = meet_minimums(
             SupplierOrders(
-                lines=_order_lines(projection[rows], needs[rows], lots[rows]),
+                lines=_order_lines(projection[rows], needs[rows], lots[rows], YEAR.days / (period or MONTH).days),
                 suppliers=suppliers.numbers[rows],
                 minimums=minimums,
                 committed=committed,
@@ -120,9 +132,7 @@ def remark_on_purchases(
     cause = np.where(values >= suppliers.minimums, "the budget would leave the order", "the order would be")
     remarks.note(cut, lambda row: f"cut from {wanted[row]:,.10g} to fit the budget")
     remarks.note(bought.order > wanted, lambda row: f"topped up from {wanted[row]:,.10g} to reach {minimum(row)}")
-    remarks.note(
-        held_back, lambda row: f"{wanted[row]:,.10g} held back: {cause[row]} under {minimum(row)}"
-    )
+    remarks.note(held_back, lambda row: f"{wanted[row]:,.10g} held back: {cause[row]} under {minimum(row)}")
     remarks.note(under, lambda row: f"the order is under {minimum(row)}")
     check(held_back, "held back, for being under")
     check(under, "under")
@@ -130,6 +140,7 @@ def remark_on_purchases(
         return
     if np.nansum(bought.order * unit_cost) > budget * (1 + 1e-9):
         remarks.findings.check(f"your own orders and levels alone are over the budget of {budget:,.2f}.")
+    cut |= held_back & (values >= suppliers.minimums)
     remarks.findings.note(
         f"The orders wanted are worth {np.nansum(wanted * unit_cost):,.2f}; {counted(cut.sum(), 'order')} cut for the "
         f"budget of {budget:,.2f}."

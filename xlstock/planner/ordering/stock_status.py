@@ -28,7 +28,8 @@ class StockStatus:
 
     `cover` is how long the stock on hand lasts, and `runs_out` the same with the open orders. `out_before_order` marks
     the rows that are out before today's order can arrive, and `shortfall` is by how much. `cycle_shortfall` is what
-    the order as decided leaves unserved from then until the next one arrives.
+    the order as decided leaves unserved from then until the next one arrives. `excess_topped_up` is a top-up that
+    leaves the position in excess.
     """
 
     cover: Floats
@@ -38,6 +39,7 @@ class StockStatus:
     out_before_order: Mask
     shortfall: Floats
     cycle_shortfall: Floats
+    excess_topped_up: Floats
 
 
 def _cycle_shortfall(projection: Projection, needs: Needs, order: Floats) -> Floats:
@@ -82,4 +84,5 @@ def stock_status(
         out_before_order=out,
         shortfall=where_known(projection.shortfall(terms.lead_time)),
         cycle_shortfall=where_known(cycle_shortfall),
+        excess_topped_up=np.where(projection.position + order > level + slack, order - needs.wanted, 0.0),
     )

@@ -31,8 +31,7 @@ class ProgrammeResult:
 
 def _quantities(lines: OrderLines, gaps: Floats, pieces: int) -> Floats:
     """A column for each line: 0, its least lot, and on to what would fill its supplier's gap; closest at the wanted."""
-    can_top_up = (lines.rate > 0) & (lines.unit_cost > 0)
-    most = np.maximum(lines.wanted, np.where(can_top_up, gaps / lines.unit_cost, 0.0))
+    most = np.clip(np.where(lines.unit_cost > 0, gaps / lines.unit_cost, 0.0), lines.wanted, lines.most)
     below = lines.wanted * (1 - np.linspace(1, 0, pieces + 1)[:, None] ** 2)
     above = lines.wanted + (most - lines.wanted) * np.linspace(0, 1, pieces // 2 + 1)[1:, None] ** 2
     least = np.minimum(np.maximum(lines.lots.least, lines.lots.step), most)

@@ -91,7 +91,9 @@ class MinMax(Backorder):
 
     def orders_to_level(self, projection: Projection, levels: Levels) -> Floats:
         position = projection.position
-        return np.where(_is_at_min(position, projection.items, levels), up_to(levels.level, position), 0.0)
+        # With no demand to come the min would never be reached, and what is owed never bought.
+        owed = up_to(0 * position, position) * (projection.items.rate == 0)
+        return np.where(_is_at_min(position, projection.items, levels), up_to(levels.level, position), owed)
 
     def orders(self, projection: Projection, levels: Levels) -> Floats:
         """Up to the max. If only an open order keeps the position above the min, enough to last until it comes."""

@@ -106,6 +106,4 @@ def ahead_layout(order: Order, planned: PlannedOrders) -> Layout:
 
 def no_plan_ahead() -> Layout:
     """What replaces an earlier run's plan, which would otherwise pass for today's."""
-    return titled(
-        AHEAD, [26, 70], "Plan ahead", 'There is none. To get one, fill in "Plan ahead" on the settings sheet.'
-    )
+    return titled(AHEAD, [26, 70], "Plan ahead", 'There is none. To get one, fill in "Plan ahead" on the Set-up sheet.')

@@ -50,6 +50,17 @@ def _kinds(order: Order) -> list[_Kind]:
 
     def short(row: int) -> str:
         out = "Out now" if order.projection.on_hand[row] <= 0 else f"Runs out {when(stock.runs_out[row])}"
+        due = order.projection.arrivals[np.array([row])]
+        chased = (
+            (due.quantities > 0)
+            & (due.times >= stock.runs_out[row] * (stock.shortfall[row] > 0))
+            & due.are_before(terms.lead_time[[row]])
+        )
+        if chased.any() and articles.open_orders is not None:
+            coming = f"{due.quantities[chased][0]:,.10g} on order should come {when(due.times[chased][0])}"
+            return f"{out}; {coming}. Chase that."
+        if not terms.lead_time[row]:
+            return f"{out}, until today's order comes."
         arrives = arrival_dates(order, np.array([row]))[0] or when(terms.lead_time[row])
         return f"{out}; an order placed today arrives {arrives}. Ask for it sooner."
 
@@ -71,7 +82,9 @@ def _kinds(order: Order) -> list[_Kind]:
         return f"{notes[row]}; expect {order.service[row]:.0%} service"
 
     idle = np.isin(stock.status, [Status.EXCESS, Status.DEAD])
-    doubtful = remarks.good & (remarks.doubtful | ((order.needs.wanted > 0) & (order.order == 0)))
+    doubtful = remarks.good & (
+        remarks.doubtful | ((order.needs.wanted > 0) & (order.order == 0) & ~(stock.cycle_shortfall > 0))
+    )
     return [
         _Kind(
             "Could not be planned", "not planned", ~remarks.good, "On hand", order.projection.on_hand, notes.__getitem__
@@ -109,6 +122,14 @@ def _kinds(order: Order) -> list[_Kind]:
             lambda row: "Counted as about to arrive. Chase or cancel.",
         ),
         _Kind("Excess and dead stock", "in excess or dead", idle, "Units too many", stock.excess, surplus),
+        _Kind(
+            "Topped up into excess",
+            "topped up into excess",
+            stock.excess_topped_up > 0,
+            "Units added",
+            stock.excess_topped_up,
+            lambda row: "Bought only to reach the supplier's minimum, and not needed this quarter.",
+        ),
         _Kind("Doubtful rows", "doubtful", doubtful, "Order wanted", order.needs.wanted, notes.__getitem__),
         _Kind(
             "Your overrides, which stay until you clear them",

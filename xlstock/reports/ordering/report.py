@@ -9,7 +9,6 @@ from xlstock.lists.own_sheets import Override
 from xlstock.planner.ordering.ahead import PlannedOrders
 from xlstock.planner.ordering.order import Order
 from xlstock.planner.ordering.service_curve import service_curve
-from xlstock.planner.ordering.stock_status import Status
 from xlstock.progress import Progress
 from xlstock.reports.ordering.ahead import ahead_layout
 from xlstock.reports.ordering.articles import article_listing
@@ -57,8 +56,10 @@ def sentence(order: Order) -> str:
     value = order.value
     worth = "" if np.isnan(value).all() else f", for {np.nansum(value):,.2f}"
     words += f" Order {counted(np.sum(order.order > 0), 'article')} now{worth}."
-    if short := np.sum(order.stock.status == Status.SHORT):
+    if short := np.sum(order.stock.out_before_order):
         words += f" {short:,} will be out before an order can arrive."
+    if later := np.sum((order.stock.cycle_shortfall > 0) & ~order.stock.out_before_order):
+        words += f" {later:,} will run out later, as too little is ordered."
     return words
 
 

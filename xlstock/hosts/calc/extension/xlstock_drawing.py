@@ -120,10 +120,10 @@ class Drawing:
             line.LineWidth = 35 if series["thin"] else 70
         chart.unlockControllers()
 
-    def _offer(self, cells: Any, choices: Sequence[str]) -> None:
+    def _offer(self, cells: Any, source: str) -> None:
         rule = cells.Validation
         rule.Type = uno.Enum("com.sun.star.sheet.ValidationType", "LIST")
-        rule.setFormula1(";".join(f'"{choice}"' for choice in choices))
+        rule.setFormula1(source)
         cells.Validation = rule
 
     def _set_up_the_page(self) -> None:
@@ -152,7 +152,9 @@ class Drawing:
         for number, graph in enumerate(layout["graphs"]):
             self._graph(f"xlstock {self.sheet.Name} {number}", graph)
         for area, choices in layout["choices"]:
-            self._offer(self.cells(area), choices)
+            self._offer(self.cells(area), ";".join(f'"{choice}"' for choice in choices))
+        for area, source in layout.get("lists", ()):
+            self._offer(self.cells(area), self.cells(source).AbsoluteName)
         if layout["filtered"]:
             self.filters.setByTable(whole.RangeAddress)
             self.filters.getByTable(whole.RangeAddress.Sheet).AutoFilter = True

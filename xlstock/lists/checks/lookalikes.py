@@ -1,0 +1,147 @@
+"""Columns that are not used, though they look like a cost, a warehouse, an expiry or a status that bears on orders."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from xlstock.arrays import Mask
+from xlstock.findings import counted, named
+from xlstock.lists.articles import Articles
+from xlstock.lists.cells.headers import Trust
+from xlstock.lists.cells.kinds import EXPIRY_WORDS, STATUS_HEADERS
+from xlstock.lists.cells.labels import Scale, date_label
+from xlstock.lists.cells.text import folded, tokens, vocabulary, words_of
+from xlstock.lists.confirming.binding import columns_by_place
+from xlstock.lists.roles import LINE_ROLES, Role
+from xlstock.lists.set_up import NOT_USED, TableKind, TableSetUp
+from xlstock.lists.sheets.columns import flag_for
+from xlstock.lists.sheets.sheet import Sheet
+from xlstock.lists.tables.keys import grouped
+from xlstock.lists.tidying.filters import filters_by_column
+
+# A firm has no more places than this in a column that does not say so plainly.
+MOST_PLACES = 200
+_COST = vocabulary("cost costs cogs cout kosten costo coste custo kostprijs")
+_BUYING = vocabulary("wholesale purchase buying buy landed supplier vendor valuation")
+_NOT_A_UNIT_COST = vocabulary(
+    "total extended ext line shipping freight delivery order ordering holding carrying centre center method "
+    "manufacturing transport quantity qty date lead sum ytd"
+)
+_PLACES = vocabulary(
+    "warehouse whs whse wh wrhs location loc store site depot branch plant shop outlet dc lager almacen bodega "
+    "deposito armazem magasin entrepot magazzino magazijn"
+)
+_ENDED = vocabulary(
+    "discontinued discontinue disc obsolete inactive withdrawn delisted eol phased phaseout retired archived "
+    "disabled auslauf ausgelaufen descontinuado descatalogado obsoleto"
+)
+_ACTIVE = vocabulary("active enabled aktiv actif activo ativo")
+_REPLACED = vocabulary("replaced replacement successor superseded supersession nachfolger remplace")
+_NO = vocabulary("0 no n false f nein non")
+
+
+def _cells_where(sheet: Sheet, place: int, holds: Callable[[str], bool]) -> Mask:
+    column = sheet.column(place)
+    return np.array([bool(text) and holds(text) for text in column.cells.texts])[column.codes]
+
+
+def _doubt_cost(sheet: Sheet, place: int, articles: Articles) -> None:
+    in_use = articles.unit_cost.title
+    if not sheet.holds_numbers(place) or (in_use and not _COST.isdisjoint(words_of(in_use))):
+        return
+    now = f'orders are valued at "{in_use}"' if in_use else "orders have no value"
+    flag = flag_for(sheet, Role.UNIT_COST, place)
+    sheet.check(
+        f'"{sheet.title(place)}" is not used, so {now}. If it is what you pay for a unit, give {flag}.', place=place
+    )
+
+
+def _doubt_warehouse(sheet: Sheet, place: int, article: int) -> None:
+    codes = sheet.column(article).codes
+    places = np.unique(sheet.column(place).codes).size
+    if 1 < places <= MOST_PLACES and grouped(codes, sheet.column(place).codes).count > np.unique(codes).size:
+        sheet.check(
+            f'"{sheet.title(place)}" is not used. If it names warehouses, the stock may be wrong until you give '
+            f"{flag_for(sheet, Role.LOCATION, place)}.",
+            place=place,
+        )
+
+
+def _doubt_expiry(sheet: Sheet, place: int, stock: int, today: int | None) -> None:
+    def has_passed(text: str) -> bool:
+        date = date_label(text)
+        days = [day for day in (date.number, date.month_first) if day] if date and date.scale is Scale.DATE else []
+        return bool(days and today and max(days) <= today)
+
+    expired = _cells_where(sheet, place, has_passed) & (sheet.column(stock).values > 0)
+    title = sheet.title(place)
+    if expired.any():
+        units = counted(np.nansum(sheet.column(stock).values[expired]), "unit")
+        text = f'by "{title}", {units} of stock expired, and still count as on hand: {sheet.rows_named(expired)}.'
+        sheet.check(f"{text} Take them out, or too little is ordered.", expired, place)
+    elif sheet.sample(place):
+        sheet.check(f'"{title}" is not used: stock counts as on hand whenever it expires.', place=place)
+
+
+def _ended_rows(sheet: Sheet, place: int, words: set[str]) -> Mask:
+    if words & _ENDED:
+        return _cells_where(sheet, place, lambda text: folded(text) not in _NO and folded(text) not in _ACTIVE)
+    if words & _ACTIVE:
+        return _cells_where(sheet, place, lambda text: folded(text) in _NO | _ENDED)
+    return _cells_where(sheet, place, lambda text: not _ENDED.isdisjoint(tokens(text)) or "end of life" in folded(text))
+
+
+def _doubt_status(sheet: Sheet, place: int, words: set[str], article: int) -> None:
+    replaced = bool(words & _REPLACED) and not words & {"cost", "value"}
+    rows = (
+        _cells_where(sheet, place, lambda text: folded(text) not in _NO)
+        if replaced
+        else _ended_rows(sheet, place, words)
+    )
+    if rows.any():
+        names = named(dict.fromkeys(sheet.column(article).texts[rows].tolist()))
+        sheet.check(
+            f'by "{sheet.title(place)}", these are {"replaced" if replaced else "discontinued"}, and are ordered like '
+            f"any other: {names}. To stop that, give them a level of 0.",
+            rows,
+            place,
+        )
+
+
+def _places_with(sheet: Sheet, table: TableSetUp, *roles: str) -> list[int]:
+    return [place for place, column in columns_by_place(sheet.header, table).items() if column.role in roles]
+
+
+def doubt_unused_lookalikes(sheet: Sheet, table: TableSetUp, articles: Articles) -> None:
+    """A column that the buyer has set to be ignored raises none, nor one by which --where chooses rows."""
+    if table.kind is TableKind.BY_DATE or not sheet.count:
+        return
+    keys = _places_with(sheet, table, Role.ARTICLE)
+    stock = _places_with(sheet, table, Role.ON_HAND)
+    counts = _places_with(sheet, table, Role.ON_ORDER, *LINE_ROLES)
+    describes_articles = table.kind in (TableKind.BY_ARTICLE, TableKind.FACTS)
+    for place in set(_places_with(sheet, table, NOT_USED, Role.STATUS)) - filters_by_column(sheet).keys():
+        title = sheet.title(place)
+        words = set(words_of(title))
+        if (words & _COST or (words & _BUYING and words & {"price", "rate"})) and not words & _NOT_A_UNIT_COST:
+            _doubt_cost(sheet, place, articles)
+        elif words & _PLACES and keys and stock and not _places_with(sheet, table, Role.LOCATION):
+            _doubt_warehouse(sheet, place, keys[0])
+        elif words & EXPIRY_WORDS and stock:
+            _doubt_expiry(sheet, place, stock[0], articles.calendar.today if articles.calendar else None)
+        elif words & (_ENDED | _ACTIVE | _REPLACED | STATUS_HEADERS | {"lifecycle"}) and keys and describes_articles:
+            _doubt_status(sheet, place, words, keys[0])
+        elif "conversion" in words and counts + stock and np.any(np.nan_to_num(sheet.column(place).values, nan=1) != 1):
+            flag = flag_for(sheet, Role.UNIT_SIZE, place)
+            sheet.check(
+                f'"{title}" is not used. If the quantities are to be multiplied by it, give {flag}.', place=place
+            )
+
+
+def doubt_unobeyed_flags(sheet: Sheet, table: TableSetUp) -> None:
+    """A column that was named or confirmed is used, or else that is said."""
+    for place, column in columns_by_place(sheet.header, table).items():
+        found = sheet.meaning(place)
+        if found and found.trust is Trust.TOLD and found.role is not Role.IGNORE and column.role == NOT_USED:
+            why = column.remark[:1].lower() + column.remark[1:] or f'a table of kind "{table.kind}" has no use for that'
+            sheet.check(f'"{column.header}" is named as {found.role}, and is not used: {why}.', place=place)

@@ -1,0 +1,103 @@
+"""A ledger's running balance, tested against its own movements."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlstock.arrays import Floats, Indices, Mask
+from xlstock.findings import counted
+from xlstock.lists.cells.headers import Trust
+from xlstock.lists.roles import Role
+from xlstock.lists.sheets.columns import Uses, flag_for
+from xlstock.lists.tables.keys import Grouping, grouped, last_of_each
+from xlstock.lists.tables.table import Column
+
+# A balance is a running one if it moves by its line's quantity on this share of the lines, and is far from one below
+# the second. Fewer lines than the third show nothing.
+RUNNING = 0.6
+FAR_APART = 0.2
+FEWEST_STEPS = 8
+MOST_PLACES = 50
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """`moves` has each line's change to the stock, and `in_order` the lines that count, the earliest first."""
+
+    balances: Floats
+    moves: Floats
+    is_demand: Mask
+    in_order: Indices
+
+    def steps(self, heaps: Grouping) -> tuple[Indices, Mask]:
+        """The lines with a movement that follow another of their heap, and which of them the balance agrees with."""
+        lines = self.in_order[np.argsort(heaps.group[self.in_order], kind="stable")]
+        changes = np.diff(self.balances[lines])
+        later = lines[1:]
+        judged = (np.diff(heaps.group[lines]) == 0) & ~np.isnan(changes) & (self.moves[later] != 0)
+        return later[judged], np.isclose(np.abs(changes), np.abs(self.moves[later]), rtol=1e-4)[judged]
+
+
+def _doubt_several_places(uses: Uses, ledger: Ledger, heaps: Grouping, breaks: int) -> bool:
+    """A column that we ignore may tell warehouses apart, each with a balance of its own."""
+    sheet = uses.sheet
+    steps = ledger.steps(heaps)[0].size
+    for place in filter(uses.is_free, sheet.places):
+        if place in sheet.header.unused and sheet.meaning(place) or len(set(sheet.sample(place))) > MOST_PLACES:
+            continue
+        agrees = ledger.steps(grouped(heaps.group, sheet.column(place).codes))[1]
+        if agrees.size > steps / 2 and np.sum(~agrees) < breaks / 2 and agrees.mean() > RUNNING:
+            sheet.check(
+                f'the balance runs apart for each "{sheet.title(place)}", and only the last line\'s is taken as the '
+                f"stock. If those are warehouses, give {flag_for(sheet, Role.LOCATION, place)} to add them up.",
+                place=place,
+            )
+            return True
+    return False
+
+
+def _doubt_breaks(uses: Uses, ledger: Ledger, heaps: Grouping) -> None:
+    sheet = uses.sheet
+    place = uses.places[Role.ON_HAND]
+    lines, agrees = ledger.steps(heaps)
+    if lines.size < FEWEST_STEPS or agrees.all() or _doubt_several_places(uses, ledger, heaps, int(np.sum(~agrees))):
+        return
+    # A list of sales alone does not show what came in, and today's stock may be repeated on every line.
+    has_receipts = np.any((ledger.moves > 0) & ~ledger.is_demand)
+    varies = grouped(heaps.group, sheet.column(place).codes).count > 2 * heaps.count
+    if has_receipts and varies and agrees.mean() < RUNNING:
+        is_guess = sheet.header.meanings[place].trust is not Trust.TOLD
+        say = (
+            sheet.stop
+            if agrees.mean() < FAR_APART and is_guess and "balance" in sheet.title(place).lower()
+            else sheet.check
+        )
+        say(
+            f'"{sheet.title(place)}" is taken as the stock, but on most lines it does not move by the quantity. If it '
+            f"is money, or lines are missing, the stock is wrong; drop it with {flag_for(sheet, Role.IGNORE, place)}.",
+            place=place,
+        )
+
+
+def reconciled(uses: Uses, ledger: Ledger, heaps: Grouping) -> Column:
+    """The column of balances. Where a heap's last lines have none, it is carried on through their movements."""
+    sheet = uses.sheet
+    column = sheet.column(uses.places[Role.ON_HAND])
+    _doubt_breaks(uses, ledger, heaps)
+    order = ledger.in_order
+    last = last_of_each(heaps.group, order, heaps.count)
+    last_filled = last_of_each(heaps.group, order[column.filled[order]], heaps.count)
+    open_heaps = np.flatnonzero((last != last_filled) & (last_filled >= 0))
+    if not open_heaps.size:
+        return column
+    rank = np.full(sheet.count, -1)
+    rank[order] = np.arange(order.size)
+    since = np.bincount(heaps.group, ledger.moves * (rank > rank[last_filled][heaps.group]), heaps.count)
+    moved = open_heaps[since[open_heaps] != 0]
+    agrees = ledger.steps(heaps)[1]
+    if not moved.size or not agrees.size or agrees.mean() < RUNNING:
+        return column
+    stock = np.round(ledger.balances[last_filled[moved]] + since[moved], 9)
+    say = sheet.check if np.any(stock != 0) else sheet.note
+    say(f'"{column.name}" is blank on the last line of {counted(moved.size, "article")}, and is worked out.')
+    return column.with_cells(last[moved][~np.isnan(stock)], stock[~np.isnan(stock)].tolist())
