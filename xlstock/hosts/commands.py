@@ -89,7 +89,8 @@ class Command:
 COMMANDS = {
     "order": Command(
         "Order now",
-        "Say what to order today, from this workbook's sales, stock and open orders.",
+        "Say what to order today, from this workbook's sales, stock and open orders. The first press shows how "
+        "they are read.",
         list_commands.order_now,
         "CalculateNow",
     ),
