@@ -28,7 +28,7 @@ from xlstock.runs import pipeline
 from xlstock.runs.answers import Answers, FarApart
 from xlstock.runs.set_up.drawing import set_up_layout
 from xlstock.runs.set_up.reading_back import answers_on
-from xlstock.runs.set_up.wording import in_sheet_words
+from xlstock.runs.set_up.wording import capitalised, in_sheet_words
 from xlstock.xlsx.addresses import Area
 
 PLAN = "Plan"
@@ -46,8 +46,7 @@ SETTINGS_ALONE = "These settings serve Plan this sheet and Order now."
 
 
 def as_a_sentence(message: str) -> str:
-    words = in_sheet_words(message)
-    return f"{words[:1].upper()}{words[1:]}."
+    return f"{capitalised(in_sheet_words(message))}."
 
 
 def _message(report: Report, told: list[str]) -> str:

@@ -56,9 +56,9 @@ def _on_order(articles: Articles) -> Floats:
     return np.bincount(lines.rows, lines.quantities, articles.count).astype(float)
 
 
-def _named(articles: Articles, row: int) -> str:
+def _described(articles: Articles, row: int) -> str:
     labels = (articles.labels[role][row] for role in (Role.NAME, Role.LOCATION) if role in articles.labels)
-    return " ".join(filter(None, [articles.names[row], *labels]))
+    return ", ".join(filter(None, labels))
 
 
 def _largest(articles: Articles) -> list[KeyFigure]:
@@ -75,9 +75,8 @@ def _largest(articles: Articles) -> list[KeyFigure]:
             "each": articles.unit_cost.values[row],
         }
         remark = ", ".join(f"{figure:,.6g} {words}" for words, figure in known.items() if not np.isnan(figure))
-        figures.append(
-            KeyFigure(f"Largest by {'value' if by_value else 'units'}, {rank}", _named(articles, row), remark)
-        )
+        remark = ": ".join(filter(None, [_described(articles, row), remark]))
+        figures.append(KeyFigure(f"Largest by {'value' if by_value else 'units'}, {rank}", articles.names[row], remark))
     return figures
 
 

@@ -7,7 +7,7 @@ from xlstock.errors import XlstockError
 from xlstock.findings import Finding, Findings, Severity
 from xlstock.lists.set_up import SetUp
 from xlstock.runs.set_up.settings_rows import SETTINGS, SUPERSEDED, Setting
-from xlstock.runs.set_up.wording import in_sheet_words
+from xlstock.runs.set_up.wording import capitalised, in_sheet_words
 from xlstock.runs.settings import ADDING, Flags, flags_of
 
 # Typed as a flag, these are for that run alone.
@@ -58,7 +58,7 @@ def mark_seen(findings: Findings, seen: frozenset[str]) -> None:
     loosely = set(map(_without_figures, seen))
 
     def is_seen(doubt: Finding) -> bool:
-        words = in_sheet_words(doubt.text)
+        words = capitalised(in_sheet_words(doubt.text))
         about_a_column = doubt.column and not doubt.rows and doubt.severity is not Severity.STOP
         return words in seen or bool(about_a_column and _without_figures(words) in loosely)
 

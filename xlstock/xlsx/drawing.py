@@ -71,7 +71,7 @@ def draw(book: Any, styles: look.Styles, layout: Layout) -> None:
     sheet = book.add_worksheet(layout.name)
     sheet.hide_gridlines(2)
     for column, width in enumerate(layout.widths):
-        sheet.set_column(column, column, width)
+        sheet.set_column(column, column, width or None, None, {"hidden": not width})
     places, paints = _painted(layout)
     formats = [styles(paint) if paint else None for paint in paints]
     merged = {area.row: area for area in layout.merged}

@@ -54,7 +54,7 @@ class Graph:
 class Layout:
     """Rows are added from the top. A later paint goes over an earlier one.
 
-    Widths are in characters. The rows down to `header` stay in view, and are repeated on each printed page.
+    Widths are in characters, and 0 hides a column. The rows down to `header` stay in view, and head each page.
     A dropdown offers some `choices`; or, in `lists`, those in other cells, as Excel holds only 255 characters.
     """
 

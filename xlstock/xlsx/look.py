@@ -6,7 +6,6 @@ from typing import Any
 NAVY = "#1F3A5F"
 PALE = "#E8EEF5"
 GREY = "#666666"
-FAINT = "#BFBFBF"
 BAND = "#9CC3E6"
 RED = "#C00000"
 INPUT_FILL = "#FFF8DC"

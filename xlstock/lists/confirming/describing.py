@@ -25,7 +25,10 @@ ROLE_OF = {series: role for role, series in SERIES_OF.items()}
 
 def _samples(cells: Sequence[object]) -> str:
     texts = list(dict.fromkeys(shown(cell) for cell in cells if not is_blank(cell)))[:SAMPLES]
-    return "; ".join(text if len(text) <= LONGEST_SAMPLE else f"{text[: LONGEST_SAMPLE - 1]}…" for text in texts)
+    texts = [text if len(text) <= LONGEST_SAMPLE else f"{text[: LONGEST_SAMPLE - 1]}…" for text in texts]
+    while len("; ".join(texts)) > 2 * LONGEST_SAMPLE + 2:
+        texts.pop()
+    return "; ".join(texts)
 
 
 def _runs(sheet: Sheet, decided: bool, taken: Collection[str] = ()) -> dict[int, tuple[ColumnSetUp, set[int]]]:

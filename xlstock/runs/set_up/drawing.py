@@ -16,14 +16,15 @@ from xlstock.runs.answers import Answers
 from xlstock.runs.set_up.reading_back import CHOSEN_FOR, KEY, REMARK, SAMPLES, SEEN, UNIT, VALUE, RowKind
 from xlstock.runs.set_up.settings_rows import FORMS, QUESTIONS, SECTIONS, SUPERSEDED, Setting
 from xlstock.runs.set_up.stored import FORMAT, UNITS, header_text, unit_text
-from xlstock.runs.set_up.wording import ROLES, in_sheet_words, role_name
+from xlstock.runs.set_up.wording import ROLES, capitalised, in_sheet_words, role_name
 from xlstock.xlsx import look
 from xlstock.xlsx.addresses import Area
 from xlstock.xlsx.layout import LINE_HEIGHT, Layout, Style
 
-WIDTHS = (31, 22, 13, 42, 30, 8)
+# The last column, which says what each row is, is hidden.
+WIDTHS = (31, 22, 13, 46, 26, 0)
 TYPED = look.INPUT | {"align": "left"}
-NOTE = look.REMARK | {"indent": 1, "text_wrap": True, "valign": "top"}
+NOTE = look.REMARK | {"align": "left", "indent": 1, "text_wrap": True, "valign": "top"}
 
 
 def _number_or_text(typed: str) -> str | float:
@@ -80,12 +81,7 @@ def _add_figures(sheet: _Sheet, articles: Articles) -> None:
     first = len(sheet.layout.rows)
     for figure in key_figures(articles):
         value = figure.value if isinstance(figure.value, str) or np.isfinite(figure.value) else "none"
-        # A long name goes with the remark, where there is room for it.
-        if isinstance(value, str) and len(value) > WIDTHS[VALUE]:
-            code, _, name = value.partition(" ")
-            sheet.remarked(RowKind.TEXT, figure.name, code, "; ".join(filter(None, [name, figure.remark])))
-        else:
-            sheet.remarked(RowKind.TEXT, figure.name, value, figure.remark)
+        sheet.remarked(RowKind.TEXT, figure.name, value, figure.remark)
     style = {"num_format": look.WHOLE, "align": "left", "bold": True}
     sheet.layout.paint(Area(first, VALUE, len(sheet.layout.rows) - first), style)
 
@@ -95,7 +91,7 @@ def _add_doubts(sheet: _Sheet, doubts: Sequence[Finding]) -> None:
     for doubt in sorted(doubts, key=lambda doubt: (doubt.seen, doubt.severity is not Severity.STOP)):
         label = "Stops the order" if doubt.severity is Severity.STOP else "Check"
         style = NOTE if doubt.seen else NOTE | look.DOUBT | {"italic": False}
-        row = sheet.remarked(RowKind.DOUBT, label, SEEN * doubt.seen, in_sheet_words(doubt.text), style)
+        row = sheet.remarked(RowKind.DOUBT, label, SEEN * doubt.seen, capitalised(in_sheet_words(doubt.text)), style)
         sheet.typed_in(row, [SEEN])
         sheet.layout.paint(Area(row, 0, 1, 2), {"valign": "top"})
 
@@ -168,5 +164,4 @@ def set_up_layout(
     layout.paint(
         Area(sheet.row(RowKind.FORMAT, "This sheet's format", FORMAT), 0, 1, 2), look.REMARK | {"align": "left"}
     )
-    layout.paint(Area(3, KEY, len(layout.rows) - 3), {"font_color": look.FAINT, "font_size": 8})
     return layout

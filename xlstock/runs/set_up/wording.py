@@ -67,6 +67,11 @@ def role_name(role: str) -> str:
     return ROLES[role][0] if role in ROLES else role
 
 
+def capitalised(text: str) -> str:
+    """A file's name at its start stays as it is spelt."""
+    return text if re.match(r"[^\s:]+[:,] ", text) else text[:1].upper() + text[1:]
+
+
 def _column(found: re.Match[str]) -> str:
     role = f'the role "{role_name(found["role"])}"'
     if re.fullmatch(r"HEADER|FIRST\.\.LAST", found["header"]):

@@ -140,7 +140,9 @@ class Drawing:
     def dress(self, layout: dict[str, Any]) -> None:
         """Everything but the cells' values, which are already there."""
         for column, width in enumerate(layout["widths"]):
-            self.sheet.Columns.getByIndex(column).Width = round(CHARACTER * width)
+            cells = self.sheet.Columns.getByIndex(column)
+            cells.Width = round(CHARACTER * (width or 1))
+            cells.IsVisible = width > 0
         for area, style in layout["paints"]:
             self._paint(self.cells(area), style)
         for area in layout["merged"]:
