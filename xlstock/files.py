@@ -83,7 +83,7 @@ def _take_the_place_of(target: Path, draft: Path) -> None:
     """Replace a file, so that no more people can read it than before."""
     if sys.platform == "win32":
         # Unlike a rename, this keeps the file's access list.
-        if not ctypes.windll.kernel32.ReplaceFileW(str(target), str(draft), None, 0, None, None):
+        if not ctypes.windll.kernel32.ReplaceFileW(str(target.absolute()), str(draft.absolute()), None, 0, None, None):
             raise ctypes.WinError()
         return
     old = target.stat()
