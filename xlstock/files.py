@@ -39,7 +39,8 @@ def about(path: Path) -> Iterator[None]:
     try:
         yield
     except XlstockError as error:
-        raise XlstockError(f"{path.name}: {error}") from None
+        error.args = (f"{path.name}: {error}",)
+        raise
 
 
 @contextmanager

@@ -23,7 +23,7 @@ from xlstock.runs.set_up.drawing import set_up_layout
 SUGGESTED = re.compile(
     r'--(column|where|unit|open-orders) (?:[\w:]+=)?"[^"]+"'
     r"|--(by location|blank zero|codes exact|unlisted zero|weeks ending|outgoing \w+ive|dates [dmy]{3}|trust\b"
-    r"|decimal (point|comma)|period (day|week|month|quarter|year))"
+    r"|count lines|decimal (point|comma)|period (day|week|month|quarter|year))"
 )
 PLACEHOLDERS = re.compile("HEADER|FIRST|VALUE")
 # What a suggested flag must never lead to.

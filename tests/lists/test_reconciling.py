@@ -61,7 +61,7 @@ def test_demand_on_one_day_of_a_long_file_is_spread_over_its_span(read):
 def test_order_heads_give_their_lines_a_date_and_a_status(read):
     heads = lines("orderID,customer,orderDate,status", "{n},C1,{day},Shipped") + f"99,C1,{DAYS[0]},Cancelled\n"
     found = read(lines("orderID,productID,quantity", "{n},A,5") + "99,A,1000\n77,B,1\n", heads=heads)
-    assert (found.histories["A"], "its order is not in heads" in found.faults["B"]) == ([5] * 12, True)
+    assert (found.histories["A"], "1 line left out, for want of an order in heads" in found.checks) == ([5] * 12, True)
 
 
 def test_purchase_order_heads_give_their_lines_a_due_date(read):
@@ -212,3 +212,73 @@ def test_groups_that_differ_in_letter_case_are_one(run):
         return run(listed(history, group=list(groups)), job="order").column("forecast")
 
     assert levels("SPRING", "spring ", "x", "x") == levels("spring", "spring", "x", "x")
+
+
+@pytest.mark.parametrize("code", ["P30{}", "P-10{}", "M0{}", "W{}", "Q{}"])
+def test_codes_that_look_like_periods_are_articles_under_their_header(read, code):
+    codes = [code.format(number) for number in range(1, 5)]
+    sales = "Item,Mean\n" + "".join(f"{each},5\n" for each in codes)
+    rows = (f"{each},Part {at},S1_V1;S2_V1;S3_V1;S1_V2,{codes[at - 1]},{at}\n" for at, each in enumerate(codes))
+    found = read(sales, items="part_id,part_name,models,substitute,current_stock\n" + "".join(rows))
+    assert found.figures("on_hand") == dict(zip(codes, range(4)))
+
+
+def test_lines_that_are_one_unit_each_are_counted(read):
+    text = lines("order_id,Date,Item", "{n},{day},A\n9{n},{day},A")
+    with pytest.raises(XlstockError, match="give --count lines"):
+        read(text)
+    assert read(text, "--count", "lines").histories == {"A": [2] * 12}
+
+
+def test_a_cost_for_a_pack_is_one_for_each_unit(read):
+    found = read("Item,Mean,Cost,Per\nA,5,250,100\nB,5,3,\n", "--column", "priced_per=Per")
+    assert found.figures("unit_cost") == {"A": 2.5, "B": 3}
+
+
+def test_one_line_a_day_is_not_taken_for_articles_in_columns_without_a_word(read):
+    rows = (f"{day},Kue {n % 2},{n},2300\n" for n, day in enumerate(DAYS))
+    assert (
+        "each column of figures is taken for an article" in read("tanggal,nama,jumlah,harga\n" + "".join(rows)).checks
+    )
+
+
+def test_a_text_file_is_chosen_by_its_name_and_one_with_no_articles_is_left_out(read):
+    assert read(SALES, "--sheet", "other", other=SALES.replace("A,", "C,")).histories.keys() == {"B", "C"}
+    assert "no column names the article" in read(SALES, firms="Supplier,Lead time\nAcme,3\n").checks
+
+
+def test_a_price_beside_sales_is_doubted_as_the_cost(read):
+    assert "may be your selling price" in read(SALES, items="Item,Precio\nA,9\nB,8\n").checks
+
+
+def test_a_last_month_that_is_mostly_bare_is_a_doubt(read):
+    days = [dt.date(2025, month, day) for month in (1, 2, 3, 5, 6, 7) for day in range(1, 28, 2)]
+    text = "Date,Item,Qty\n" + "".join(f"{day},A,1\n" for day in days)
+    assert "counts as whole" not in read(text).checks
+    assert "its month counts as whole" in read(text + "2025-08-05,A,1\n").checks
+
+
+def test_a_last_balance_that_does_not_follow_is_a_doubt(read):
+    text = lines("Date,Item,Type,Qty,Balance\n2025-01-05,A,Receipt,60,60", "{day},A,Issue,5,{left}")
+    assert "does not follow" not in read(text).checks
+    assert "does not follow" in read(text.replace(",5,0\n", ",5,999\n")).checks
+
+
+def test_open_orders_pasted_twice_are_a_doubt(read):
+    orders = "PO,Item,Qty,Due\n7,A,5,2025-04-10\n8,A,5,2025-04-10\n"
+    assert "count twice" not in read(SALES, open=orders).checks
+    assert "count twice: row 4" in read(SALES, open=orders + "8,A,5,2025-04-10\n").checks
+
+
+def test_a_warehouse_column_that_is_wholly_blank_is_a_doubt(read):
+    assert (
+        '"Stock York" is blank in every row'
+        in read(
+            SALES,
+            "--column",
+            "on_hand=Stock York",
+            "--column",
+            "on_hand=Stock Hull",
+            stock="Item,Stock York,Stock Hull\nA,,4\nB,,1\n",
+        ).checks
+    )

@@ -27,6 +27,14 @@ def sales(count=40):
     return "Date,Item,Qty\n" + "".join(f"{day},A,10\n{day},B,4\n" for day in days)
 
 
+def answer(path, **answers):
+    book = openpyxl.load_workbook(path)
+    for label, value in answers.items():
+        next(row for row in book["Set-up"].rows if row[0].value == label)[1].value = value
+    book.save(path)
+    return path
+
+
 @pytest.fixture
 def order(run):
     return lambda *given, **more: run(*given, job="order", **more)
@@ -38,11 +46,7 @@ def set_up(order, tmp_path):
 
     def workbook(*given, answers=None, **more):
         assert (found := order(*given, out="first.xlsx", **more)).code == 0, found.error
-        book = openpyxl.load_workbook(found.path)
-        for label, value in (answers or {}).items():
-            next(row for row in book["Set-up"].rows if row[0].value == label)[1].value = value
-        book.save(tmp_path / "last.xlsx")
-        return tmp_path / "last.xlsx"
+        return answer(shutil.move(found.path, tmp_path / "last.xlsx"), **answers or {})
 
     return workbook
 
@@ -203,8 +207,8 @@ def test_a_bad_entry_on_the_sheet_is_named(order, set_up, answers, words):
 
 
 def test_a_role_that_cannot_be_used_is_said(order, set_up):
-    last = set_up(sales(), stock=STOCK, answers={"Paid": "unit cost"})
-    assert '"Paid" is named as unit_cost, and is not used' in order(sales(), last=last, stock=STOCK).checks
+    last = set_up(sales(), stock=STOCK, answers={"Paid": "due"})
+    assert '"Paid" is named as due, and is not used' in order(sales(), last=last, stock=STOCK).checks
 
 
 def test_every_role_is_in_the_dropdown():
@@ -263,3 +267,96 @@ def test_figures_that_are_far_apart_stop_the_run_until_they_are_trusted_or_seen(
     assert (
         order(firm(**columns), last=set_up(firm(**columns), "--trust", answers={"Stops the order": "seen"})).code == 0
     )
+
+
+def test_a_role_that_is_given_is_taken_from_the_column_that_had_it(order, set_up):
+    last = set_up(sales(), *FLAGS, stock=STOCK, answers={"Paid": "unit cost"})
+    found = order(sales(), out="next.xlsx", stock=STOCK, last=last)
+    rows = shown(found.path)
+    assert (rows["Price"][0], rows["Value of the stock"][0], found.checks) == ("selling price", 10, "")
+
+
+def test_a_second_column_of_stock_is_added_with_a_doubt(order, set_up):
+    found = order(sales(), stock=STOCK, last=set_up(sales(), *FLAGS, stock=STOCK, answers={"Paid": "on hand"}))
+    assert (found.column("position"), "are added up" in found.checks) == ([7, 3], True)
+
+
+def test_tables_that_cannot_be_read_are_put_right_on_a_sheet_of_their_own(order, tmp_path):
+    foreign = (
+        sales().replace("Date,Item,Qty", "Tanggal,Barang,Jumlah,Harga").replace("0\n", "0,9\n").replace("4\n", "4,9\n")
+    )
+    stock = "Kode,Sisa\nA,5\nB,0\n"
+    refused = order(foreign, *FLAGS, out="o.xlsx", stock=stock)
+    assert (refused.code, refused.path.exists(), "o-set-up.xlsx" in refused.said) == (1, False, True)
+    last = answer(tmp_path / "o-set-up.xlsx", Jumlah="quantity", Kode="article", Sisa="on hand")
+    assert order(foreign, stock=stock, last=last).column("order") == [15, 8]
+
+
+def test_a_table_that_was_left_out_shows_its_columns(order, set_up):
+    stock = "Kode,Sisa\nA,5\nB,0\n"
+    answers = {"stock": "stock or item list", "Kode": "article", "Sisa": "on hand"}
+    assert order(sales(), stock=stock, last=set_up(sales(), *FLAGS, stock=stock, answers=answers)).column("order") == [
+        15,
+        8,
+    ]
+
+
+def test_lines_that_were_taken_for_articles_in_columns_need_two_corrections(order, set_up):
+    text = "Tanggal,Nama,Jumlah,Harga\n" + "".join(
+        f"{MONDAY + dt.timedelta(day)},K{'ab'[day % 2]},3,90\n" for day in range(70)
+    )
+    last = set_up(text, answers={"Nama": "article", "Jumlah": "quantity"})
+    assert [row["article"] for row in order(text, last=last).rows] == ["Ka", "Kb"]
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "words"),
+    [
+        ("Stock Hull", 7, "is not counted as stock"),
+        ("Status", "Blocked", "count like any other"),
+        ("Expiry", "2020-01-01", "expired"),
+    ],
+)
+def test_a_new_column_that_matters_is_doubted_every_week_and_never_used(order, set_up, tmp_path, column, cell, words):
+    last = set_up(sales(), *FLAGS, stock=STOCK)
+    wider = f"Item,Stock,Price,Paid,{column}\nA,5,9,2,{cell}\nB,0,8,3,{cell}\n"
+    for _ in range(2):
+        found = order(sales(), stock=wider, last=last)
+        assert (found.column("order"), words in found.checks) == ([15, 8], True)
+        shutil.move(order(sales(), out="next.xlsx", stock=wider, last=last).path, last)
+
+
+def test_a_renamed_warehouse_raises_a_seen_doubt_again(order, set_up):
+    ledger = sales().replace("Qty\n", "Qty,Whse\n").replace("10\n", "10,WH1\n").replace("4\n", "4,WH1\n")
+    ledger += "2025-10-06,A,1,WH2\n"
+    last = set_up(ledger, *FLAGS, "--period", "week", answers={"Check": "seen"})
+    assert "pooled" not in order(ledger, last=last).checks
+    assert "WH1, WH3" in order(ledger.replace("WH2", "WH3"), last=last).checks
+
+
+def test_a_blank_sheet_of_open_orders_has_none(order, set_up):
+    last = set_up(sales(), *FLAGS, stock=STOCK, open="Item,Qty,Due\nA,7,2025-10-14\n")
+    assert order(sales(), last=last, stock=STOCK, open="No records found\n").column("order") == [15, 8]
+
+
+def test_sheets_for_each_year_are_held_to_their_years_and_headers(order, set_up):
+    def year(number, *more):
+        return [["Item", *(f"{number}-{month:02}" for month in range(1, 12)), *more], ["A", *[5] * (11 + len(more))]]
+
+    old = {"Sales 2023": year(2023, "2023-12")}
+    last = set_up(old | {"Sales 2024": year(2024)})
+    assert "History: 24 months" in order(old | {"Sales 2024": year(2024, dt.date(2024, 12, 1))}, last=last).said
+    assert '"Sales 2024" (demand, by article)' in order(old | {"Sales 2025": year(2025)}, last=last).error
+    assert (
+        '"2024-11" of Sales 2024 appears twice' in order(old | {"Sales 2024": year(2024, "2024-11")}, last=last).error
+    )
+    odd = old | {"Sales 2024": year(2024, "December")}
+    found = order(odd, out="odd.xlsx", last=last)
+    assert "head it as the others are" in found.checks
+    assert 'Head it like "2024-11"' in order(odd, last=answer(found.path, December="history")).error
+
+
+def test_answers_that_give_way_or_go_stale_are_said(order, set_up):
+    last = set_up(sales(), *FLAGS, answers={"Today": "2025-09-01"})
+    assert 'fix "today" at 2025-09-01' in order(sales(), last=last).checks
+    assert "review is 2w, which wins over the 1w" in order(sales(), "--review", "2w", last=last).said

@@ -9,6 +9,7 @@ from xlstock.progress import Progress
 
 if TYPE_CHECKING:
     from xlstock.reports.report import Report
+    from xlstock.runs.pipeline import Unread
 
 # Reading a file of this size takes long enough to say so first.
 LARGE_FILE = 5e6
@@ -23,11 +24,21 @@ def _print(report: "Report", reading: list[str], target: Path) -> None:
     print(*reading, *report.findings, *report.remarks.first_faults(), report.sentence, f"Wrote {target}", sep="\n")
 
 
+def _write_set_up(error: "Unread", target: Path) -> None:
+    """Beside the order workbook that was not written, a sheet on which to put the reading right."""
+    from xlstock.reports.files.writing import write_sheet
+
+    if any(table.columns for table in error.answers.set_up.tables):
+        path = files.free_name(target.with_stem(f"{target.stem}-set-up"))
+        write_sheet(error.set_up_sheet("give this workbook with your files"), path)
+        print(f"The tables could not be read. Put that right in {path}, and give it with your files.")
+
+
 def run(args: argparse.Namespace) -> int:
     from xlstock.reports.files.writing import write
     from xlstock.reports.key_figures import short_reading
     from xlstock.runs.job import check_any_planned, is_csv, job_of, no_garbage_collection
-    from xlstock.runs.pipeline import report_of
+    from xlstock.runs.pipeline import Unread, report_of
 
     job = job_of(args.command, args.files, args.flags)
     stem = "example" if job.options.example else job.paths[0].stem
@@ -36,7 +47,12 @@ def run(args: argparse.Namespace) -> int:
     progress = Progress(shown=True)
     progress.stage("Reading", long=sum(path.stat().st_size for path in job.paths if path.is_file()) > LARGE_FILE)
     with no_garbage_collection():
-        decided = job.decide(progress) if args.command in ("order", "plan") else None
+        try:
+            decided = job.decide(progress) if args.command in ("order", "plan") else None
+        except Unread as error:
+            if args.command == "order" and not is_csv(target):
+                _write_set_up(error, target)
+            raise
         run = decided.run if decided else job.read()
         with job.naming_a_lone_file():
             report = decided.report(progress, sheets=not is_csv(target)) if decided else report_of(run, progress)

@@ -10,14 +10,13 @@ from openpyxl.utils.datetime import from_excel
 
 from xlstock import files
 from xlstock.errors import XlstockError
-from xlstock.findings import Finding, Findings, Severity
+from xlstock.findings import Findings
 from xlstock.hosts import workbook
 from xlstock.hosts.host import Host
 from xlstock.hosts.set_up_sheet import old_settings_sheet, put_set_up
 from xlstock.lists.cells.text import folded
 from xlstock.lists.own_sheets import SET_UP, SETTINGS, set_apart
-from xlstock.lists.set_up import ReadingError, TableKind
-from xlstock.lists.sources.opening import Source
+from xlstock.lists.set_up import TableKind
 from xlstock.progress import Progress
 from xlstock.reports.files.writing import write_list
 from xlstock.reports.ordering.ahead import AHEAD, no_plan_ahead
@@ -28,7 +27,7 @@ from xlstock.runs import pipeline
 from xlstock.runs.answers import Answers, FarApart
 from xlstock.runs.set_up.drawing import set_up_layout
 from xlstock.runs.set_up.reading_back import answers_on
-from xlstock.runs.set_up.wording import capitalised, in_sheet_words
+from xlstock.runs.set_up.wording import as_a_sentence, in_sheet_words
 from xlstock.xlsx.addresses import Area
 
 PLAN = "Plan"
@@ -42,11 +41,8 @@ TO_CONFIRM = (
 CONFIRMED = (
     "Confirmed: every run reads your tables in just this way. To change anything, type it here and press Order now."
 )
+PRESS_AGAIN = "press Order now again"
 SETTINGS_ALONE = "These settings serve Plan this sheet and Order now."
-
-
-def as_a_sentence(message: str) -> str:
-    return f"{capitalised(in_sheet_words(message))}."
 
 
 def _message(report: Report, told: list[str]) -> str:
@@ -61,21 +57,13 @@ def _show_the_reading(host: Host, run: pipeline.Run, sentence: str, findings: Fi
     return "\n".join([sentence, *put_set_up(host, layout)])
 
 
-def _show_the_fault(host: Host, source: Source, error: ReadingError) -> str:
-    """The sheet keeps every answer, and shows the tables as far as they were made out."""
-    answers = replace(answers_on(set_apart([source])[1]), set_up=error.draft)
-    sentence = f"Nothing has been ordered. {as_a_sentence(str(error))} Put it right here, and press Order now again."
-    doubts = [Finding(Severity.CHECK, text, seen=True) for text in sorted(answers.seen)]
-    return "\n".join([sentence, *put_set_up(host, set_up_layout(answers, sentence, None, doubts))])
-
-
 def order_now(host: Host, _: str) -> str:
     """Until the reading is confirmed, a press only shows it. The next one confirms it, and orders."""
     source = workbook.source_of(host)
     try:
         run = pipeline.read("order", {}, [source])
-    except ReadingError as error:
-        return _show_the_fault(host, source, error)
+    except pipeline.Unread as error:
+        return "\n".join([error.sentence(PRESS_AGAIN), *put_set_up(host, error.set_up_sheet(PRESS_AGAIN))])
     if not run.was_confirmed:
         return _show_the_reading(host, run, TO_CONFIRM, run.articles.remarks.findings)
     try:

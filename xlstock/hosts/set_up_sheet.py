@@ -38,7 +38,7 @@ def put_set_up(host: Host, layout: Layout) -> list[str]:
     told = workbook.put(host, [layout])
     sheet = workbook.our_sheet(host, SET_UP)
     for number, row in enumerate(layout.rows):
-        setting = BY_LABEL.get(folded(row[LABEL])) if row[KEY:] == [RowKind.SETTING] else None
+        setting = BY_LABEL.get(folded(row[LABEL])) if row[KEY : KEY + 1] == [RowKind.SETTING] else None
         if setting and formulas.get(setting):
             host.write_formula(sheet, Area(number, VALUE), formulas[setting].pop(0), "")
     if old:

@@ -39,8 +39,8 @@ class Reading:
 
     The durations stand for the rows that have none of their own. `measures` gives the pieces in a unit of measure,
     `outgoing` the sign of a demand, and `today` is a day as date.toordinal counts them. `weeks` says whether a date
-    ends its week, and `unlisted` what an article
-    has that is not in the list of stock. `set_up` is what the buyer has confirmed; the other fields win over it.
+    ends its week, and `unlisted` what an article has that is not in the list of stock. With `counts_lines`, each line
+    of demand is one unit. `set_up` is what the buyer has confirmed; the other fields win over it.
     """
 
     purpose: Purpose = Purpose.STOCK
@@ -63,6 +63,7 @@ class Reading:
     cover: Duration = Duration(1.0)
     weeks: str | None = None
     unlisted: str | None = None
+    counts_lines: bool = False
     set_up: SetUp = SetUp()
 
     @property

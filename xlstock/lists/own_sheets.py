@@ -48,6 +48,7 @@ class OwnSheets:
     """The rows of our Set-up sheet and of an old settings sheet, if there are any, and the overrides."""
 
     set_up: Rows | None = None
+    set_ups: int = 0
     settings: Rows | None = None
     overrides: list[Override] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
@@ -109,6 +110,7 @@ def set_apart(sources: Sequence[Source], asked: Sequence[str] = ()) -> tuple[lis
                 continue
             if page.name.startswith(SET_UP):
                 own.set_up = rows
+                own.set_ups += 1
             elif set(_header(rows)) >= ORDER_COLUMNS:
                 own.overrides += _overrides(rows)
         if pages:

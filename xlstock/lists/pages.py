@@ -9,13 +9,13 @@ from pathlib import PurePath
 from xlstock.errors import XlstockError
 from xlstock.files import parsing
 from xlstock.findings import Findings
-from xlstock.lists.cells.text import folded
+from xlstock.lists.cells.text import folded, is_blank
 from xlstock.lists.confirming.binding import bound_header
 from xlstock.lists.confirming.matching import matched_tables
 from xlstock.lists.options import Reading, Told
 from xlstock.lists.roles import LINE_ROLES, STOCK_ROLES, Role
 from xlstock.lists.set_up import TableKind, TableSetUp
-from xlstock.lists.sheets.header import Header, find_header, told_places
+from xlstock.lists.sheets.header import ROWS_SEARCHED, Header, find_header, plain_header, told_places
 from xlstock.lists.sheets.sheet import Origin, Sheet, sheet_of
 from xlstock.lists.sources.grid import Grid, Page
 from xlstock.lists.sources.opening import Source
@@ -42,6 +42,13 @@ class Wanted:
     @property
     def is_passed_over(self) -> bool:
         return self.table is not None and self.table.kind is TableKind.NOT_USED
+
+    @property
+    def lists_no_orders(self) -> bool:
+        """With no open orders, some systems export a blank sheet, or one that only says so."""
+        if not (self.grid and self.table and self.table.kind is TableKind.OPEN_ORDERS):
+            return False
+        return sum(not is_blank(cell) for row in self.grid.rows[:ROWS_SEARCHED] for cell in row) <= 1
 
     @property
     def names(self) -> set[str]:
@@ -74,9 +81,16 @@ def _origin(wanted: Wanted, others: list[Wanted]) -> Origin:
 
 
 def wanted_pages(sources: Sequence[Source], reading: Reading, open_orders: Source | str | None) -> list[Wanted]:
-    """Those that --sheet and --open-orders name, or else all that are in view."""
+    """Those that --sheet and --open-orders name, or else all that are in view. A text file goes by its own name."""
     orders_sheet = folded(open_orders) if isinstance(open_orders, str) else None
     asked = set(map(folded, reading.sheets))
+    texts = [source for source in sources if not any(page.name for page in source.pages)]
+    asked_texts = [source for source in texts if {folded(source.name), folded(PurePath(source.name).stem)} & asked]
+    if asked_texts:
+        found = {folded(name) for source in asked_texts for name in (source.name, PurePath(source.name).stem)}
+        kept = [source for source in sources if source in asked_texts or source not in texts]
+        others = tuple(name for name in reading.sheets if folded(name) not in found)
+        return wanted_pages(kept, replace(reading, sheets=others), open_orders)
     names = [page.name for source in sources for page in source.pages if page.name]
     lone = [
         source for source in sources if len(source.pages) == 1 and folded(PurePath(source.name).stem) == orders_sheet
@@ -156,7 +170,7 @@ def _match(pages: list[Wanted], reading: Reading) -> None:
 
 
 def _sheet(wanted: Wanted, grid: Grid, reading: Reading, findings: Findings) -> Sheet | None:
-    header = find_header(grid.rows, reading) if reading.columns else wanted.header
+    header = (find_header(grid.rows, reading) if reading.columns else None) or wanted.header
     if wanted.table and wanted.table.columns:
         header = bound_header(grid.rows, header, wanted.table, reading)
     return sheet_of(wanted.origin, grid, header, reading, findings) if header else None
@@ -169,13 +183,14 @@ def find_sheets(pages: list[Wanted], reading: Reading, findings: Findings) -> No
         if folded(wanted.origin.name) not in unused or wanted.named or wanted.is_open_orders:
             with _keeping_the_failure(wanted), parsing():
                 wanted.grid = wanted.page.read()
-                wanted.header = find_header(wanted.grid.rows, replace(reading, columns=()))
+                rows = wanted.grid.rows
+                wanted.header = find_header(rows, replace(reading, columns=())) or plain_header(rows)
     titles = Counter(title for page in pages if page.header for title in set(map(folded, page.header.titles)))
     shared = frozenset(title for title, count in titles.items() if count > 1)
     _match(pages, reading)
     for wanted in pages:
         wanted.origin = replace(wanted.origin, shared=shared)
-        if wanted.grid and not wanted.is_passed_over:
+        if wanted.grid and not (wanted.is_passed_over or wanted.lists_no_orders):
             with _keeping_the_failure(wanted):
                 wanted.sheet = _sheet(wanted, wanted.grid, _reading_for(wanted, pages, reading), findings)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import PurePath
 
 from xlstock.errors import XlstockError
 from xlstock.findings import Findings, named
@@ -32,6 +33,7 @@ from xlstock.lists.tidying.stock_columns import with_stock_gathered
 from xlstock.lists.tidying.totals import without_totals
 from xlstock.lists.tidying.unit_columns import with_units_joined
 
+NO_ARTICLE = 'no column names the article; name it with --column article="HEADER"'
 NO_DEMAND = (
     "no demand was found: it needs a mean column, history columns such as 2024-01 or w1, or a date column; "
     'name them with --column mean="HEADER" or --column history="FIRST..LAST"'
@@ -63,6 +65,10 @@ def _remark_on_new_columns(sheet: Sheet) -> None:
         title = sheet.title(place)
         if sheet.role(place) is Role.MEAN:
             sheet.check(f'"{title}" is new. It is used only for articles that have no history.', place=place)
+        elif sheet.header.has_history and label(sheet.header.cells[place]):
+            sheet.check(
+                f'"{title}" is new, and is not used. If it is a period, head it as the others are.', place=place
+            )
         elif sheet.role(place) is Role.IGNORE:
             say = sheet.check if meaning(sheet.header.cells[place]) or label(sheet.header.cells[place]) else sheet.note
             say(f'"{title}" is new, and is not used until it is given a role on the Set-up sheet.', place=place)
@@ -74,6 +80,9 @@ def _classified(pages: list[Wanted], reading: Reading, findings: Findings) -> Cl
     for wanted in pages:
         if wanted.is_passed_over:
             continue
+        if wanted.lists_no_orders:
+            findings.note(wanted.origin.prefixed("It is blank, so nothing is on order."))
+            continue
         is_needed = wanted.named or bool(wanted.table and wanted.table.kind)
         try:
             if wanted.failure:
@@ -81,7 +90,9 @@ def _classified(pages: list[Wanted], reading: Reading, findings: Findings) -> Cl
             with about(wanted.origin):
                 sheet = _tidied(wanted, findings)
                 if sheet is None and is_needed and len(pages) > 1:
-                    raise XlstockError('no column names the article; name it with --column article="HEADER"')
+                    if wanted.is_open_orders or (wanted.table and wanted.table.kind):
+                        raise XlstockError(NO_ARTICLE)
+                    findings.check(wanted.origin.prefixed(f"it is left out, since {NO_ARTICLE}."))
         except XlstockError as error:
             if is_needed:
                 raise
@@ -148,11 +159,17 @@ def _check_the_tables(pages: list[Wanted], reading: Reading, findings: Findings)
     return reading
 
 
+def _left_out(name: str) -> TableSetUp:
+    return TableSetUp(name, TableKind.NOT_USED)
+
+
 def _draft(wanted: Wanted) -> TableSetUp:
     if wanted.sheet:
         kind = wanted.table.kind if wanted.table else TableKind.OPEN_ORDERS if wanted.is_open_orders else None
         return replace(draft_table(wanted.sheet), kind=kind)
-    return replace(wanted.table or TableSetUp("", TableKind.NOT_USED), name=wanted.origin.name)
+    if wanted.table and not wanted.is_passed_over:
+        return replace(wanted.table, name=wanted.origin.name)
+    return _left_out(wanted.origin.name)
 
 
 def _described(wanted: Wanted, articles: Articles) -> TableSetUp:
@@ -169,8 +186,12 @@ def _described(wanted: Wanted, articles: Articles) -> TableSetUp:
 def _unread(sources: Sequence[Source], pages: list[Wanted]) -> list[TableSetUp]:
     """The sheets in view that --sheet passed over."""
     read = [wanted.page for wanted in pages]
-    others = (page for source in sources for page in source.pages if page.visible and page not in read)
-    return [TableSetUp(page.name, TableKind.NOT_USED) for page in others]
+    return [
+        _left_out(page.name or PurePath(source.name).stem)
+        for source in sources
+        for page in source.pages
+        if page.visible and page not in read
+    ]
 
 
 def _with_confirmed_period(reading: Reading) -> Reading:

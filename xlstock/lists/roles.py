@@ -29,6 +29,7 @@ class Role(StrEnum):
     REVIEW = auto()
     UNIT_COST = auto()
     PRICE = auto()
+    PRICED_PER = auto()
     SALVAGE = auto()
     HOLDING_COST = auto()
     HOLDING_RATE = auto()

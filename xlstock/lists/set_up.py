@@ -12,6 +12,7 @@ NOT_USED = "not used"
 UNDECIDED = ""
 NEW = "New"
 MISSING = "Missing"
+CHANGED = "Changed"
 
 
 class TableKind(StrEnum):
@@ -33,7 +34,7 @@ class ColumnSetUp:
     """One column; or, with a `last` header, a run of periods. A run that `rolls` takes in next week's periods too.
 
     `unit` is the unit of time of its figures. `in_periods` says that they have none, whatever the header says.
-    `samples` and `remark` are for the buyer's eye; the remarks NEW and MISSING also tell a renamed column.
+    `samples` and `remark` are for the buyer's eye. The remark CHANGED is for a role that the buyer has just given.
     """
 
     header: str

@@ -18,6 +18,9 @@ SAME_TIME = 1e-8
 MOST_ARRIVALS = 3_000_000
 FEWEST_PER_ROW = 24
 
+# So many open orders that are all overdue are more likely a list of past deliveries.
+MANY_LINES = 10
+
 
 @dataclass(frozen=True)
 class Arrivals(ByRow):
@@ -79,7 +82,9 @@ def _remark_on_orders(lines: OpenOrders, terms: Terms, remarks: Remarks) -> None
     remarks.note(overdue > 0, lambda row: f"{overdue[row]:,.10g} on order is overdue, and is counted")
     if overdue.any():
         lines_overdue = counted(np.sum(lines.due < 0), "open order line")
-        remarks.check(f"{lines_overdue} overdue, and counted as about to arrive. Chase or cancel them.", overdue > 0)
+        is_all = lines.due.size >= MANY_LINES and np.all(lines.due < 0)
+        advice = "That is all of them: if they have come, leave that list out" if is_all else "Chase or cancel them"
+        remarks.check(f"{lines_overdue} overdue, and counted as about to arrive. {advice}.", overdue > 0)
 
 
 def _dated_arrivals(lines: OpenOrders, count: int) -> Arrivals:

@@ -74,7 +74,9 @@ def _largest(articles: Articles) -> list[KeyFigure]:
             "on hand": articles.on_hand.values[row],
             "each": articles.unit_cost.values[row],
         }
-        remark = ", ".join(f"{figure:,.6g} {words}" for words, figure in known.items() if not np.isnan(figure))
+        remark = ", ".join(
+            f"{round(figure, 2):,.12g} {words}" for words, figure in known.items() if not np.isnan(figure)
+        )
         remark = ": ".join(filter(None, [_described(articles, row), remark]))
         figures.append(KeyFigure(f"Largest by {'value' if by_value else 'units'}, {rank}", articles.names[row], remark))
     return figures
@@ -96,7 +98,7 @@ def key_figures(articles: Articles) -> list[KeyFigure]:
             )
         )
     if articles.calendar:
-        figures.append(KeyFigure("Today", str(dt.date.fromordinal(articles.calendar.today))))
+        figures.append(KeyFigure("Ordering on", str(dt.date.fromordinal(articles.calendar.today))))
     figures += [
         KeyFigure("Units sold lately", _total(sold), when),
         KeyFigure("Their cost", _total(sold * cost), at_cost),

@@ -32,6 +32,7 @@ def _for_reading(parser: argparse.ArgumentParser) -> None:
     add("--by", choices=("location", "article"), help="location: plan each article at each place")
     add("--blank", choices=("zero", "missing"), help="what a blank period means; default: missing")
     add("--unlisted", choices=("zero", "unknown"), help="the stock of an article that the stock list leaves out")
+    add("--count", choices=("quantities", "lines"), help="lines: each line of demand is one unit")
     add("--weeks", choices=("starting", "ending"), help="whether a week's date is its first day or its last")
     periods = "{" + ",".join(PERIODS) + "}"
     add("--period", type=values.period, metavar=periods, help="the period of demand, or to add transactions up by")

@@ -35,6 +35,7 @@ class PlanKeywords(TypedDict, total=False):
     by: str | None
     blank: str | None
     unlisted: str | None
+    count: str | None
     weeks: str | None
     period: str | None
     today: dt.date | str | None

@@ -87,6 +87,7 @@ def _reading(command: str, given: argparse.Namespace) -> Reading:
         cover=given.cover,
         weeks=given.weeks,
         unlisted=given.unlisted,
+        counts_lines=given.count == "lines",
     )
 
 

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlstock.errors import XlstockError
-from xlstock.findings import Findings
+from xlstock.findings import Finding, Findings, Severity
 from xlstock.lists import own_sheets
 from xlstock.lists.articles import Articles
 from xlstock.lists.cells.codes import code_key
 from xlstock.lists.own_sheets import SET_UP, Override
 from xlstock.lists.reading import read_articles
 from xlstock.lists.roles import Role
+from xlstock.lists.set_up import ReadingError
 from xlstock.lists.sources.opening import Source
 from xlstock.planner.backtests.rolling import rolling
 from xlstock.planner.backtests.standing import backtest
@@ -37,7 +38,7 @@ from xlstock.runs.answers import Answers, check_nothing_stops, mark_seen
 from xlstock.runs.options import BadFlag, Options, options_of
 from xlstock.runs.set_up.drawing import set_up_layout
 from xlstock.runs.set_up.reading_back import answers_on
-from xlstock.runs.set_up.wording import in_sheet_words
+from xlstock.runs.set_up.wording import as_a_sentence, in_sheet_words
 from xlstock.runs.settings import Flags
 from xlstock.threads import one_thread
 from xlstock.xlsx.layout import Layout
@@ -46,6 +47,22 @@ AS_READ = (
     "This is how your files were read. Put right what is wrong, and give this workbook with next week's files: "
     "they will be read in just this way."
 )
+
+
+class Unread(XlstockError):
+    """A reading that stopped. `answers` are all that were given, with the tables as far as they were made out."""
+
+    def __init__(self, message: str, answers: Answers) -> None:
+        super().__init__(message)
+        self.answers = answers
+
+    def sentence(self, then: str) -> str:
+        return f"Nothing has been ordered. {as_a_sentence(str(self))} Put it right here, and {then}."
+
+    def set_up_sheet(self, then: str) -> Layout:
+        """`then` is what the buyer does once it is put right."""
+        seen = [Finding(Severity.CHECK, text, seen=True) for text in sorted(self.answers.seen)]
+        return set_up_layout(self.answers, self.sentence(then), None, seen)
 
 
 def _options(command: str, flags: Flags, answers: Answers) -> Options:
@@ -89,6 +106,19 @@ class Run:
             check_nothing_stops(findings)
 
 
+def _remark_on_settings(command: str, flags: Flags, answers: Answers, findings: Findings) -> None:
+    """Say which of the answers are used, and which give way."""
+    answered = answers.flags(command)
+    if used := {flag: typed for flag, typed in answered.items() if flag not in flags}:
+        findings.note(f"From your settings: {'; '.join(f'{flag} {each}' for flag in used for each in used[flag])}.")
+    if "today" in used:
+        findings.check(f'your settings fix "today" at {used["today"][0]}, and any later sales are left out.')
+    for flag in sorted(answered.keys() & flags.keys() - set(settings.ADDING)):
+        if answered[flag] != flags[flag]:
+            say = findings.check if "settings" in flags else findings.note
+            say(f"{flag} is {flags[flag][-1]}, which wins over the {answered[flag][-1]} on the Set-up sheet.")
+
+
 def read(
     command: str,
     flags: Flags,
@@ -105,10 +135,14 @@ def read(
         raise XlstockError("it holds only sheets that xlstock wrote; give your own exports too")
     answers = (saved or Answers()).over(answers_on(own))
     options = _options(command, flags, answers)
-    articles = read_articles(theirs, options.reading, orders_file or options.open_orders)
+    try:
+        articles = read_articles(theirs, options.reading, orders_file or options.open_orders)
+    except ReadingError as error:
+        raise Unread(str(error), answers.with_flags(command, flags).with_reading(error.draft)) from None
     findings = articles.remarks.findings
-    if used := {flag: typed for flag, typed in answers.flags(command).items() if flag not in flags}:
-        findings.note(f"From your settings: {'; '.join(f'{flag} {each}' for flag in used for each in used[flag])}.")
+    _remark_on_settings(command, flags, answers, findings)
+    if own.set_ups > 1:
+        findings.check("several workbooks have a Set-up sheet, and only the last one's is used.")
     mark_seen(findings, answers.seen)
     overrides = own_sheets.matched(own.overrides, articles, options.reading.exact_codes)
     return Run(options, own_sheets.with_overrides(articles, overrides), overrides, answers, flags, theirs[0].name)

@@ -54,7 +54,7 @@ _SUPPLY = vocabulary(
 )
 _RECEIPT = _SUPPLY | vocabulary(
     "receipt receipts received receive receiving inbound incoming inward gr grn restock replenishment output "
-    "entree reception eingang wareneingang zugang entrada recepcion recebimento entrata carico ontvangst"
+    "entree reception eingang wareneingang zugang entrada ingreso recepcion recebimento entrata carico ontvangst"
 )
 _OTHER = vocabulary(
     "transfer transfers internal int adjustment adjustments adjust adj adjmt correction count stocktake scrap scrapped "

@@ -1,5 +1,6 @@
 """Units of measure, such as pieces, boxes of 6 and kilograms."""
 
+import re
 from dataclasses import dataclass
 
 from xlstock.lists.cells.text import Cell, folded, tokens, vocabulary
@@ -12,7 +13,7 @@ _PIECES = vocabulary(
 _PACKS = vocabulary("box boxes case cases carton cartons ctn pack packs pallet pallets karton caja caixa doos")
 _SIZES = {
     PIECE: {"pair pairs pr paar": 2.0, "dozen dozens doz dz dutzend docena": 12.0, "gross": 144.0},
-    "kg": {"kg kgs kilo kilos kilogram": 1.0, "g gr gram grams": 1e-3, "t tonne tonnes": 1e3, "lb lbs": 0.45359237},
+    "kg": {"kg kgs kilo kilos": 1.0, "g gr gram grams": 1e-3, "t tonne tonnes": 1e3, "lb lbs": 0.45359237},
     "l": {"l lt ltr litre litres liter liters": 1.0, "ml": 1e-3, "cl": 1e-2, "hl": 100.0},
     "m": {"m metre metres meter meters": 1.0, "cm": 1e-2, "mm": 1e-3, "km": 1e3, "ft": 0.3048},
 }
@@ -40,6 +41,7 @@ def measure(cell: Cell, told: dict[str, float]) -> Measure:
         return Measure(PIECE, told[folded(cell)])
     parts = tokens(folded(cell))
     numbers = [float(part) for part in parts if part.isdigit()]
+    parts = [re.sub(r"^kilogram\w*", "kg", part) for part in parts]
     known = [_KNOWN[part] for part in parts if part in _KNOWN]
     if len(numbers) == 1 and numbers[0] > 0 and len(known) <= 1:
         inner = known[0] if known else Measure(PIECE)

@@ -111,6 +111,7 @@ LIKELY = {
     "sales unit, unite, unite mesure, basismengeneinheit, mengeneinheit, einheit, bme, me, meins, unidad, "
     "unidad medida, "
     "unidade, unita, unita misura, eenheid",
+    Role.PRICED_PER: "priced per, peinh, preiseinheit",
     Role.UNIT_SIZE: "conversion factor, uom conversion factor, qty unit measure, umrechnungsfaktor",
     Role.DUE: "due, due date, date due, eta, expected, expected date, expected delivery, expected delivery date, "
     "expected arrival, expected receipt date, arrival, arrival date, promised date, promise date, confirmed date, "

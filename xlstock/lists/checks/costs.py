@@ -18,8 +18,8 @@ def doubt_costs(articles: Articles) -> None:
         return
     findings = articles.remarks.findings
     say = findings.stop if shares.size >= FEWEST_TO_STOP and not CREDIBLE[0] <= share <= CREDIBLE[1] else findings.check
+    times = f"{share:,.0f}" if share >= 10 else f"{share:.2g}"
     say(
-        f'the cost, "{articles.unit_cost.title}", is usually {share:.2g} times the price, "{articles.price.title}". '
-        "See whether they are swapped, or one is for another quantity than a unit.",
-        articles.unit_cost.title or "",
+        f'the cost, "{articles.unit_cost.title}", is usually {times} times the price, "{articles.price.title}". '
+        "See whether they are swapped, or one is for another quantity than a unit."
     )

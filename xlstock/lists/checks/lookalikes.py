@@ -8,7 +8,7 @@ from xlstock.arrays import Mask
 from xlstock.findings import counted, named
 from xlstock.lists.articles import Articles
 from xlstock.lists.cells.headers import Trust
-from xlstock.lists.cells.kinds import EXPIRY_WORDS, STATUS_HEADERS
+from xlstock.lists.cells.kinds import EXPIRY_WORDS, STATUS_HEADERS, UNUSABLE_WORDS, VOID_WORDS
 from xlstock.lists.cells.labels import Scale, date_label
 from xlstock.lists.cells.text import folded, tokens, vocabulary, words_of
 from xlstock.lists.confirming.binding import columns_by_place
@@ -18,6 +18,7 @@ from xlstock.lists.sheets.columns import flag_for
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.keys import grouped
 from xlstock.lists.tidying.filters import filters_by_column
+from xlstock.lists.tidying.stock_columns import may_be_a_place_of_stock
 
 # A firm has no more places than this in a column that does not say so plainly.
 MOST_PLACES = 200
@@ -108,6 +109,15 @@ def _doubt_status(sheet: Sheet, place: int, words: set[str], article: int) -> No
         )
 
 
+def _doubt_voids(sheet: Sheet, place: int) -> bool:
+    """Whether it has marks such as "Cancelled" or "Blocked", which are not heeded."""
+    marks = [text for text in sheet.column(place).cells.texts if (VOID_WORDS | UNUSABLE_WORDS) & set(words_of(text))]
+    if marks:
+        text = f'"{sheet.title(place)}" is not used, so rows marked {named(sorted(marks))} count like any other.'
+        sheet.check(f"{text} To leave them out, give {flag_for(sheet, Role.STATUS, place)}.", place=place)
+    return bool(marks)
+
+
 def _places_with(sheet: Sheet, table: TableSetUp, *roles: str) -> list[int]:
     return [place for place, column in columns_by_place(sheet.header, table).items() if column.role in roles]
 
@@ -125,10 +135,19 @@ def doubt_unused_lookalikes(sheet: Sheet, table: TableSetUp, articles: Articles)
         words = set(words_of(title))
         if (words & _COST or (words & _BUYING and words & {"price", "rate"})) and not words & _NOT_A_UNIT_COST:
             _doubt_cost(sheet, place, articles)
+        elif stock and describes_articles and may_be_a_place_of_stock(sheet, place, several=len(stock) > 1):
+            sheet.check(
+                f'"{title}" is not counted as stock. If it is, give it the role "on hand" on the Set-up sheet.',
+                place=place,
+            )
+        elif words & STATUS_HEADERS and place in sheet.header.unused | sheet.header.new and _doubt_voids(sheet, place):
+            continue
         elif words & _PLACES and keys and stock and not _places_with(sheet, table, Role.LOCATION):
             _doubt_warehouse(sheet, place, keys[0])
         elif words & EXPIRY_WORDS and stock:
-            _doubt_expiry(sheet, place, stock[0], articles.calendar.today if articles.calendar else None)
+            # A line's stock is that of its own day, and says nothing of what has expired by today.
+            today = articles.calendar.today if articles.calendar and describes_articles else None
+            _doubt_expiry(sheet, place, stock[0], today)
         elif words & (_ENDED | _ACTIVE | _REPLACED | STATUS_HEADERS | {"lifecycle"}) and keys and describes_articles:
             _doubt_status(sheet, place, words, keys[0])
         elif "conversion" in words and counts + stock and np.any(np.nan_to_num(sheet.column(place).values, nan=1) != 1):
@@ -143,5 +162,8 @@ def doubt_unobeyed_flags(sheet: Sheet, table: TableSetUp) -> None:
     for place, column in columns_by_place(sheet.header, table).items():
         found = sheet.meaning(place)
         if found and found.trust is Trust.TOLD and found.role is not Role.IGNORE and column.role == NOT_USED:
-            why = column.remark[:1].lower() + column.remark[1:] or f'a table of kind "{table.kind}" has no use for that'
+            why = (
+                column.remark[:1].lower() + column.remark[1:]
+                or "another column has that role, or this table has no use for it"
+            )
             sheet.check(f'"{column.header}" is named as {found.role}, and is not used: {why}.', place=place)

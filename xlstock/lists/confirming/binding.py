@@ -10,7 +10,7 @@ from xlstock.lists.cells.labels import Label, Scale, Series, label
 from xlstock.lists.cells.text import folded, is_blank
 from xlstock.lists.options import Reading
 from xlstock.lists.roles import Role
-from xlstock.lists.set_up import MISSING, NEW, NOT_USED, ColumnSetUp, TableKind, TableSetUp
+from xlstock.lists.set_up import CHANGED, MISSING, NEW, NOT_USED, ColumnSetUp, TableKind, TableSetUp
 from xlstock.lists.sheets.date_columns import in_date_order
 from xlstock.lists.sheets.header import Header, header_with, periods_among, told_places
 from xlstock.lists.sources.grid import Rows
@@ -94,8 +94,8 @@ def _missing(header: Header, table: TableSetUp, found: dict[int, ColumnSetUp]) -
     present = {id(column) for column in found.values()}
     flagged = {each.role for each in header.meanings.values() if each.trust is Trust.TOLD and not each.confirmed}
     renamed = {column.role for column in found.values()} - {Role.ON_HAND, Role.DATE, Role.HISTORY}
-    # Several columns may share those three roles, so one that is gone gives way only to a new one, once it is shown.
-    taken_over = {column.role for column in found.values() if column.remark == NEW}
+    # Several columns may share those three roles, so one that is gone gives way only to a newcomer, once it is shown.
+    taken_over = {column.role for column in found.values() if column.remark in (NEW, CHANGED)}
     gone = []
     for column in table.columns:
         if column.role in ("", NOT_USED, Role.IGNORE, *flagged, *renamed) or id(column) in present:
@@ -107,6 +107,17 @@ def _missing(header: Header, table: TableSetUp, found: dict[int, ColumnSetUp]) -
         elif column.role == Role.HISTORY and not run_places(header, column):
             gone.append(f'the periods such as "{column.header}" (history)')
     return gone
+
+
+def _check_one_history(header: Header) -> None:
+    """A column that is named as history would take the place of all the periods that are known by their headers."""
+    lone = [place for place, found in header.meanings.items() if found.role is Role.HISTORY and found.confirmed]
+    run = [place for place, period in header.periods.items() if period.series is Series.DEMAND]
+    if lone and run:
+        raise XlstockError(
+            f'"{header.titles[lone[0]]}" has the role history, but is not headed as the other periods are. '
+            f'Head it like "{header.titles[run[-1]]}"'
+        )
 
 
 def _dated(header: Header, guess: Header, table: TableSetUp) -> tuple[int, ...]:
@@ -150,6 +161,7 @@ def bound_header(rows: Rows, guess: Header | None, table: TableSetUp, reading: R
         if place not in accounted and not is_blank(header.cells[place]):
             header.meanings[place] = _new_meaning(header, place, header.roles) or Meaning(Role.IGNORE, Trust.TOLD)
             header.new.add(place)
+    _check_one_history(header)
     header.dated = _dated(header, guess, table)
     header.missing = _missing(header, table, found)
     return header

@@ -70,6 +70,7 @@ def _runs(sheet: Sheet, decided: bool, taken: Collection[str] = ()) -> dict[int,
 def _column(sheet: Sheet, place: int, account: Account | None, period: Unit | None) -> ColumnSetUp:
     found = sheet.meaning(place)
     is_ignored = bool(found and found.role is Role.IGNORE and found.trust is Trust.TOLD)
+    is_ignored = is_ignored and place not in sheet.header.new
     role: str = Role.IGNORE if is_ignored else account.taken if account and account.taken else NOT_USED
     if found and found.role is Role.DOCUMENT:
         role = Role.DOCUMENT
@@ -133,7 +134,9 @@ def draft_table(sheet: Sheet) -> TableSetUp:
     for place in _listed_places(sheet, in_runs | {place for _, places in runs.values() for place in places}):
         found = sheet.meaning(place)
         column = known.get(place, ColumnSetUp(sheet.title(place)))
-        if found and found.trust is Trust.TOLD:
+        if place in header.new and found and found.role is Role.IGNORE:
+            column = replace(column, role=NOT_USED)
+        elif found and found.trust is Trust.TOLD:
             column = replace(column, role=found.role, unit=found.unit if found.role in TIMED else None)
         guess = f"Looks like: {found.role}" if found and not column.role else ""
         is_new = place in header.new or column.remark == NEW

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from xlstock.lists.cells.text import folded
 from xlstock.lists.set_up import SetUp, TableKind, TableSetUp
-from xlstock.lists.sheets.header import Header
+from xlstock.lists.sheets.header import A_YEAR, Header
 
 # A table under another name must have this share of the confirmed headers.
 LEAST_SHARED = 0.6
@@ -30,13 +30,20 @@ def _likeness(table: TableSetUp, name: str, header: Header | None) -> float:
     return shared + 0.55 * same_name + 0.01 / (1 + max(others, 0))
 
 
+def _is_another_years(set_up: SetUp, table: TableSetUp, name: str) -> bool:
+    """Of a sheet for each year, next year's cannot stand in for one that is gone."""
+    demand = [each for each in set_up.tables if each.kind and each.kind.is_demand]
+    ours, theirs = A_YEAR.search(table.name), A_YEAR.search(name)
+    return bool(len(demand) > 1 and table in demand and ours and theirs and ours[0] != theirs[0])
+
+
 def matched_tables(set_up: SetUp, pages: Sequence[tuple[str, Header | None]]) -> dict[int, int]:
     """For each page that has one, by its place, the place of its confirmed table. The best pairs are made first."""
     pairs = [
         (-likeness, page, place)
         for page, (name, header) in enumerate(pages)
         for place, table in enumerate(set_up.tables)
-        if (likeness := _likeness(table, name, header))
+        if (likeness := _likeness(table, name, header)) and not _is_another_years(set_up, table, name)
     ]
     matches: dict[int, int] = {}
     for _, page, place in sorted(pairs):

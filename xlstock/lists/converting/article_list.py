@@ -60,7 +60,7 @@ def _price_for_cost(table: Table, reading: Reading, findings: Findings) -> None:
     if reading.purpose is Purpose.STOCK:
         if price.trust is Trust.TOLD:
             return
-        if price.is_selling_price or (table.lines and column.place < JOINED):
+        if price.is_selling_price or table.lines or Series.DEMAND in table.blocks and column.place >= JOINED:
             text = (
                 f'no cost is given, so orders and stock are valued at "{column.name}", which may be your selling price.'
             )
@@ -68,7 +68,17 @@ def _price_for_cost(table: Table, reading: Reading, findings: Findings) -> None:
     table.recast(Role.PRICE, Role.UNIT_COST)
 
 
+def _for_one_unit(table: Table) -> None:
+    """Costs and prices that are each for several units, as for a pack or a hundred."""
+    if Role.PRICED_PER not in table.columns:
+        return
+    units = table.columns[Role.PRICED_PER].values
+    for role in {Role.UNIT_COST, Role.PRICE} & table.columns.keys():
+        table.columns[role] = table.columns[role].scaled(1 / np.where(units > 0, units, 1.0))
+
+
 def _stand_ins(table: Table, reading: Reading, findings: Findings) -> None:
+    _for_one_unit(table)
     _price_for_cost(table, reading, findings)
     net = table.meaning(Role.ON_HAND)
     if net and net.net_of_reserved and Role.RESERVED in table.columns:

@@ -18,6 +18,8 @@ from xlstock.lists.tables.table import Block, Lines, Table, factored_values
 
 # Our own columns of periods come after all the user's.
 PLACE = 1e9
+# With fewer lines than this, a bare end of the last period is no surprise.
+FEWEST_LINES = 50
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,11 @@ def _binned(days: Indices, unit: Unit, findings: Findings) -> _Periods:
     if last - first > 2:
         first += int(days.min() - first_day(first, unit) > longest)
         last -= int(first_day(last + 1, unit) - 1 - days.max() > longest)
+    if first_day(last + 1, unit) - days.max() > max(unit.days / 2, 7) and days.size >= FEWEST_LINES:
+        findings.check(
+            f"the last line is of {_title(int(days.max()), DAY)}, and its {unit} counts as whole. "
+            "If the export was made before that ended, give --today."
+        )
     inside = (counts >= first) & (counts <= last)
     if not inside.all():
         findings.note(f"Left out an incomplete first or last {unit}, with {np.sum(~inside):,} of the lines.")

@@ -25,6 +25,8 @@ INCOMPLETE = 0.4
 # So many of the last periods may have been pasted twice, if they hold this many times the most of those before.
 LATEST = 3
 DOUBLED = 1.6
+# A short list is tested for that only if its totals vary by less than this share.
+STEADY = 0.15
 
 
 def laid_out(block: Block, length: int, remarks: Remarks, first: int = 0, flags: bool = False) -> Floats:
@@ -115,7 +117,8 @@ def _doubt_last_periods(history: Floats, year: int, remarks: Remarks) -> None:
     if len(history) >= 10 and totals.size > 6 and totals[-1] < INCOMPLETE * totals[:-1].min():
         remarks.findings.check("the last period holds far less than any before it. If it is incomplete, give --today.")
     before = np.nansum(history[:, -13:-LATEST], axis=0)
-    for count in range(LATEST, 0, -1) if len(history) >= 10 and totals.size > 6 else ():
+    has_a_usual = totals.size > 6 and (len(history) >= 10 or before.std() < STEADY * before.mean())
+    for count in range(LATEST, 0, -1) if has_a_usual else ():
         year_before = np.nansum(history[:, -year - count - 1 : -year + 1], axis=0).max(initial=0) if year > 4 else 0
         if totals[-count:].min() > DOUBLED * max(before.max(), year_before) > 0:
             remarks.findings.check(

@@ -9,6 +9,7 @@ from xlstock.findings import counted
 from xlstock.lists.cells.headers import Trust
 from xlstock.lists.roles import Role
 from xlstock.lists.sheets.columns import Uses, flag_for
+from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.keys import Grouping, grouped, last_of_each
 from xlstock.lists.tables.table import Column
 
@@ -56,6 +57,16 @@ def _doubt_several_places(uses: Uses, ledger: Ledger, heaps: Grouping, breaks: i
     return False
 
 
+def _doubt_last_balances(sheet: Sheet, place: int, lines: Indices, agrees: Mask, heaps: Grouping) -> None:
+    """The last of each heap is its stock, so a break there goes straight into the order."""
+    broken = np.zeros(sheet.count, dtype=bool)
+    broken[lines[~agrees]] = True
+    broken &= np.isin(np.arange(sheet.count), last_of_each(heaps.group, lines, heaps.count))
+    if broken.any():
+        text = f'the last "{sheet.title(place)}", which is taken as the stock, does not follow from the one before'
+        sheet.check(f"{text} and its line's quantity: {sheet.rows_named(broken)}.", broken, place)
+
+
 def _doubt_breaks(uses: Uses, ledger: Ledger, heaps: Grouping) -> None:
     sheet = uses.sheet
     place = uses.places[Role.ON_HAND]
@@ -66,7 +77,8 @@ def _doubt_breaks(uses: Uses, ledger: Ledger, heaps: Grouping) -> None:
     has_receipts = np.any((ledger.moves > 0) & ~ledger.is_demand)
     varies = grouped(heaps.group, sheet.column(place).codes).count > 2 * heaps.count
     if has_receipts and varies and agrees.mean() < RUNNING:
-        is_guess = sheet.header.meanings[place].trust is not Trust.TOLD
+        found = sheet.header.meanings[place]
+        is_guess = found.trust is not Trust.TOLD or found.confirmed
         say = (
             sheet.stop
             if agrees.mean() < FAR_APART and is_guess and "balance" in sheet.title(place).lower()
@@ -77,6 +89,8 @@ def _doubt_breaks(uses: Uses, ledger: Ledger, heaps: Grouping) -> None:
             f"is money, or lines are missing, the stock is wrong; drop it with {flag_for(sheet, Role.IGNORE, place)}.",
             place=place,
         )
+    elif has_receipts and varies:
+        _doubt_last_balances(sheet, place, lines, agrees, heaps)
 
 
 def reconciled(uses: Uses, ledger: Ledger, heaps: Grouping) -> Column:

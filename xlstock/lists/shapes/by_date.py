@@ -19,6 +19,8 @@ from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.table import Block, Cells, Column, Table
 from xlstock.lists.tidying.totals import TOTAL
 
+# So few columns of articles are listed one by one, since they may be something else.
+MOST_LISTED = 12
 CALENDAR = vocabulary("weekday weekend holiday closed is ferie feiertag wochentag promo promotion season")
 WEATHER = vocabulary("weather wind clouds rain sunshine temperature humidity vent pluie regen temperatur")
 
@@ -62,7 +64,11 @@ def from_dated_rows(sheet: Sheet) -> Table:
     dates = dates_of(sheet, sheet.header.dated, find_strays=False)
     titles = [dates.cells[code] for code in dates.codes]
     line = timeline([period for cell in titles if (period := date_label(cell))], titles, sheet.reading, sheet.findings)
-    check_distinct(line.places, titles)
+    try:
+        check_distinct(line.places, titles)
+    except XlstockError as error:
+        advice = 'name its columns with --column article="HEADER" and --column quantity="HEADER"'
+        raise XlstockError(f"{error}. If each row is one sale, {advice}") from None
     places = article_columns(sheet)
     if not places:
         raise XlstockError("it has dates and no column of demand beside them")
@@ -92,12 +98,9 @@ def from_dated_rows(sheet: Sheet) -> Table:
     accounts = [sheet_account(sheet, place, "date", Role.DATE) for place in sheet.header.dated]
     accounts.append(Account(sheet.origin.prefixed(named(map(sheet.title, places), most=3)), "an article in each"))
     accounts += [sheet_account(sheet, place, "not used", None) for place in skipped]
-    told = (
-        place
-        for place in places
-        if place in sheet.claiming(Role.ARTICLE) and sheet.header.meanings[place].trust is Trust.TOLD
-    )
-    accounts += [sheet_account(sheet, place, "an article", Role.ARTICLE) for place in told]
+    told = [place for place in sheet.claiming(Role.ARTICLE) if sheet.header.meanings[place].trust is Trust.TOLD]
+    listed = (place for place in places if place in told or count <= MOST_LISTED)
+    accounts += [sheet_account(sheet, place, "an article", Role.ARTICLE) for place in listed]
     return Table(
         numbers=np.arange(1, count + 1),
         columns={Role.ARTICLE: Column("article", names, np.arange(1, count + 1), place=-1)},

@@ -1,12 +1,16 @@
 """Telling which shape a sheet of demand has."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from xlstock.errors import XlstockError
-from xlstock.lists.cells.headers import Trust
+from xlstock.findings import named as listed
+from xlstock.lists.cells.headers import Trust, told_meaning
+from xlstock.lists.cells.text import words_of
 from xlstock.lists.periods.spacing import spacing, strays
 from xlstock.lists.periods.timeline import LEAST_PRESENT
-from xlstock.lists.roles import DEMAND_ROLES, NUMBER_ROLES, Role
+from xlstock.lists.roles import DEMAND_ROLES, LINE_ROLES, NUMBER_ROLES, Role
 from xlstock.lists.set_up import TableKind
 from xlstock.lists.shapes.by_article import from_article_rows
 from xlstock.lists.shapes.by_date import article_columns, from_dated_rows
@@ -18,6 +22,8 @@ from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.keys import grouped
 from xlstock.lists.tables.table import Table
 from xlstock.lists.tidying.filters import filtered, filters_by_column
+
+ONE_A_LINE = "Units, one a line"
 
 
 def shape_of(sheet: Sheet) -> TableKind:
@@ -67,7 +73,31 @@ def is_irregular(sheet: Sheet) -> bool:
     return dates.line is None and spacing(days[~strays(days)]).share_present < LEAST_PRESENT
 
 
+def _doubt_articles_in_columns(sheet: Sheet) -> None:
+    """With one line a day, lines look like periods. A column of words that recur gives them away."""
+    when = grouped(*(sheet.column(place).codes for place in sheet.header.dated)).group
+    words = [] if sheet.confirmed_kind else unnamed_articles(sheet, when)
+    figures = article_columns(sheet)
+    if words or any(
+        sheet.role(place) in NUMBER_ROLES - LINE_ROLES or "id" in words_of(sheet.title(place)) for place in figures
+    ):
+        sheet.check(
+            f"each column of figures is taken for an article: {listed(map(sheet.title, figures))}. If each row is one "
+            'sale, name its columns with --column article="HEADER" and --column quantity="HEADER".'
+        )
+
+
+def _with_one_unit_a_line(sheet: Sheet) -> Sheet:
+    width = len(sheet.header.cells)
+    meanings = {place: found for place, found in sheet.header.meanings.items() if found.role not in LINE_ROLES}
+    meanings[width] = told_meaning(Role.QUANTITY, ONE_A_LINE, None, confirmed=True)
+    header = replace(sheet.header, cells=[*sheet.header.cells, ONE_A_LINE], meanings=meanings)
+    return replace(sheet, header=header, rows=[[*row, "1"] for row in sheet.rows], parts=sheet.originals)
+
+
 def demand_table(sheet: Sheet) -> Table:
+    if sheet.reading.counts_lines and sheet.header.dated:
+        sheet = replace(_with_one_unit_a_line(sheet), confirmed_kind=TableKind.LINES)
     shape = shape_of(sheet)
     sheet.decide_kind(shape)
     if shape is TableKind.BY_ARTICLE:
@@ -77,6 +107,7 @@ def demand_table(sheet: Sheet) -> Table:
     if shape is TableKind.LINES:
         table = from_transactions(sheet if filters_by_column(sheet) else only_demand(sheet))
     else:
+        _doubt_articles_in_columns(sheet)
         table = from_dated_rows(filtered(sheet, filters_by_column(sheet)))
     table.date_title = sheet.title(sheet.header.dated[0])
     return table

@@ -141,10 +141,11 @@ def _stock(sheet: Sheet, column: Column, articles: Grouping, usable: Mask) -> Co
     once = np.zeros(sheet.count, dtype=bool)
     once[grouped(heaps.group, column.codes).first] = True
     repeated = heaps.sizes[heaps.group] > 1
+    outcome = "The same figure counts once."
+    if once.sum() > heaps.count:
+        outcome = "Different figures are added up, and the same figure counts once."
     sheet.check(
-        f'"{column.name}" is given more than once for an article, in {sheet.rows_named(repeated)}. '
-        "Different figures are added up, and the same figure counts once.",
-        repeated,
+        f'"{column.name}" is given more than once for an article, in {sheet.rows_named(repeated)}. {outcome}', repeated
     )
     return gathering.summed(column, articles, once)
 

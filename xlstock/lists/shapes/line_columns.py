@@ -197,7 +197,8 @@ def _spare_numbers(sheet: Sheet, uses: Uses) -> list[int]:
         for place in sheet.places
         if uses.is_free(place) and not sheet.meaning(place) and place not in sheet.header.unused
     )
-    return [place for place in free if sheet.holds_numbers(place) and not describes_the_day(sheet.title(place))]
+    figures = (place for place in free if sheet.holds_numbers(place) and "id" not in words_of(sheet.title(place)))
+    return [place for place in figures if not describes_the_day(sheet.title(place))]
 
 
 def _total(sheet: Sheet, place: int) -> str:
@@ -300,5 +301,6 @@ def _unnamed_quantity(sheet: Sheet, uses: Uses) -> int:
         return spare[0]
     choices = "".join(f"; {_total(sheet, place)}" for place in spare[:4])
     raise XlstockError(
-        f'it has dates but no quantity. {"".join(refused)}Name it with --column quantity="HEADER"{choices}'
+        f"it has dates but no quantity. {''.join(refused)}If each line is one unit, give --count lines. "
+        f'Or name it with --column quantity="HEADER"{choices}'
     )

@@ -18,6 +18,7 @@ from xlstock.lists.shapes.measures import one_unit_each, unit_sizes
 from xlstock.lists.shapes.movements import marked
 from xlstock.lists.sheets.columns import DUE, ON_ORDER, RECEIVED, Uses, choose, name_the_article, objection
 from xlstock.lists.sheets.sheet import Sheet
+from xlstock.lists.tables.keys import grouped
 from xlstock.lists.tables.table import OrderLines, Table
 
 _STILL_TO_COME = vocabulary("open outstanding remaining still offene pendiente")
@@ -129,6 +130,14 @@ def _due(uses: Uses) -> Floats:
     return due
 
 
+def _doubt_repeats(sheet: Sheet, is_open: Mask) -> None:
+    repeats = is_open.copy()
+    repeats[grouped(*(sheet.column(place).codes for place in sheet.all_places)).first] = False
+    if repeats.any():
+        text = f"some open orders repeat an earlier line in every cell, and count twice: {sheet.rows_named(repeats)}."
+        sheet.check(f"{text} If they were pasted twice, delete them.", repeats)
+
+
 def from_open_orders(sheet: Sheet, by_location: bool) -> Table:
     uses = Uses(sheet)
     choose(uses, {Role.ARTICLE, Role.NAME, Role.UNIT} | ({Role.LOCATION} if by_location else set()))
@@ -155,6 +164,7 @@ def from_open_orders(sheet: Sheet, by_location: bool) -> Table:
         table.faults |= conversion.faults
         table.columns[Role.UNIT] = sheet.column(uses.places[Role.UNIT]).take(conversion.unit_rows)
     is_open &= quantities > 0
+    _doubt_repeats(sheet, is_open)
     table.open_orders = OrderLines(articles.group[is_open], quantities[is_open], due[is_open])
     table.accounts = uses.accounts()
     return table

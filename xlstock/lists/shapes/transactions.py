@@ -102,7 +102,11 @@ def _quantities(uses: Uses) -> tuple[Floats, dict[int, str]]:
     bad = (np.isnan(column.values) | (numbers.has_unit | numbers.percent)[column.codes]) & ~allowed
     reasons = {}
     for row in np.flatnonzero(bad).tolist():
-        why = "is blank" if blank[row] else numbers.reasons[column.codes[row]] or "is not a plain number"
+        why = (
+            "is blank; if that means none, give --blank zero"
+            if blank[row]
+            else numbers.reasons[column.codes[row]] or "is not a plain number"
+        )
         reasons[row] = f"{column.name} {why}"
     return np.where(bad, 0.0, np.nan_to_num(column.values)), reasons
 
@@ -153,7 +157,8 @@ def _carried(uses: Uses, dates: Dates, articles: Grouping, moves: Movements) -> 
     if heaps.count > articles.count:
         titles = named(f'"{sheet.title(place)}"' for place in locations)
         advice = "" if sheet.reading.by_location else " To plan each place by itself, give --by location."
-        sheet.check(f"demand and stock are pooled over {titles}.{advice}", place=locations[0])
+        names = named(sorted(filter(None, sheet.column(locations[0]).cells.texts)), most=8)
+        sheet.check(f"demand and stock are pooled over {titles}: {names}.{advice}")
         uses.said |= dict.fromkeys(locations[sheet.reading.by_location :], POOLED)
     _doubt_places(uses, dates, heaps)
     # An opening balance with no date comes before every dated line.

@@ -135,6 +135,8 @@ def _settle(sheet: Sheet, role: Role, claims: list[int]) -> int:
     rivals = [place for place, found in zip(claims, meanings) if found.trust is meanings[0].trust]
     if role in HARMLESS_RIVALS or meanings[0].trust is Trust.TOLD:
         return claims[0]
+    if not meanings[0].vague and all(found.vague for found in meanings[1:]):
+        return claims[0]
     spans = {place: found.span * found.unit.days for place, found in zip(claims, meanings) if found.unit}
     if role is Role.DEMAND and len(rivals) > 1 and len({spans.get(place) for place in rivals} - {None}) == len(rivals):
         rivals.sort(key=lambda place: abs(np.log(spans[place] / 365)))

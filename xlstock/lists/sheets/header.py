@@ -23,7 +23,7 @@ from xlstock.lists.sources.grid import Rows
 ROWS_SEARCHED = 50
 ROWS_SAMPLED = 20
 MEASURES = {*TIME_WORDS, *FILLERS, *CURRENCIES, "unit", "units", "each", "kg", "period", "periods"}
-_YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
+A_YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
 
 
 @dataclass
@@ -260,13 +260,13 @@ def _completed_periods(banners: list[str], lower: list[Cell]) -> dict[int, Cell]
     own = {place: period for place, cell in enumerate(lower) if (period := label(cell)) and not meaning(cell)}
     own = {place: period for place, period in own.items() if not period.relative or not period.weak}
     open_ended = [place for place, period in own.items() if period.wraps or period.scale is Scale.COUNT]
-    years = {place: _YEAR.search(banners[place]) for place in open_ended}
+    years = {place: A_YEAR.search(banners[place]) for place in open_ended}
     repeats = len(set(own.values())) < len(own)
     cells: dict[int, Cell] = {}
     for place in own:
-        banner = label(f"{_YEAR.sub('', banners[place])} 2000-01")
+        banner = label(f"{A_YEAR.sub('', banners[place])} 2000-01")
         series = banner.series if banner else Series.UNKNOWN
-        parts = [_YEAR.sub("", banners[place])] if series not in (Series.DEMAND, Series.UNKNOWN) else []
+        parts = [A_YEAR.sub("", banners[place])] if series not in (Series.DEMAND, Series.UNKNOWN) else []
         if all(years.values()) and (year := years.get(place)):
             parts.append(year[0])
         if repeats and not parts:
@@ -310,7 +310,7 @@ def _is_title(upper: Header, lower: Header) -> bool:
     """One cell in the corner, above a row that is a header by itself, is a title, whatever date it has."""
     if upper.width > 1 or is_blank(upper.cells[0]):
         return False
-    return not (_YEAR.fullmatch(shown(upper.cells[0])) and lower.periods)
+    return not (A_YEAR.fullmatch(shown(upper.cells[0])) and lower.periods)
 
 
 def _continues(upper: Header, lower: Header, pair: Header) -> bool:
@@ -341,13 +341,19 @@ def _continues(upper: Header, lower: Header, pair: Header) -> bool:
     return adds and pair.score >= max(lower.score, upper.score)
 
 
+def _is_a_row_of(header: Header, row: Header) -> bool:
+    """A header is no date above its dates. Nor are codes such as P300 periods, where they stand under "Part"."""
+    if row.dated and date_label(row.cells[row.dated[0]]):
+        return True
+    lists_articles = Role.ARTICLE in header.roles and not header.figures
+    return lists_articles and not row.roles & {Role.ARTICLE, Role.NAME, Role.DATE} and header.width > 1
+
+
 def _is_data(row: Header, above: Header | None, best: Header | None) -> bool:
     """Below other cells, a run of bare numbers such as 1, 2, 3 is more likely demand than a header."""
     if best and best.score > 1 and row.figures and not row.dated:
         return True
-    # A header names its column of dates, and is no date itself.
-    own_date = date_label(row.cells[row.dated[0]]) if row.dated else None
-    if best and best.width >= row.width and own_date and own_date.scale is Scale.DATE and not own_date.weak:
+    if best and best.width >= row.width and _is_a_row_of(best, row):
         return True
     # Nor is "14 days" a period where it stands under "Lead time".
     if best and best.score > 1 and row.periods and not row.meanings and row.periods.keys() <= best.meanings.keys():
@@ -392,6 +398,15 @@ def find_header(rows: Rows, reading: Reading) -> Header | None:
             fitting += _fits_under(best, rows[number])
         above = alone
     return _with_numbered_columns(best, reading) if best and _is_a_dated_line(best, rows) else best
+
+
+def plain_header(rows: Rows) -> Header | None:
+    """Where no header is known: the first row that is all words and as wide as any, for the buyer to give roles to."""
+    widths = [sum(not is_blank(cell) for cell in row) for row in rows[:ROWS_SEARCHED]]
+    for number, (row, width) in enumerate(zip(rows[:-1], widths)):
+        if width == max(widths) > 1 and not any(map(is_number, row)):
+            return Header(row, number, number + 1)
+    return None
 
 
 def _is_a_dated_line(header: Header, rows: Rows) -> bool:

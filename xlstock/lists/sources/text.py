@@ -111,16 +111,19 @@ def _names_and_periods(row: list[str]) -> int:
 
 
 def _delimiter(text: str) -> str:
-    """The one under which a row reads best as a header, or else the rows are widest."""
+    """The one under which a row reads best as a header, or else the rows are widest. One that splits all the rows
+    alike beats any that is only found within cells.
+    """
 
-    def merit(delimiter: str) -> tuple[int, int]:
+    def merit(delimiter: str) -> tuple[bool, int, int]:
         try:
             reader = csv.reader(io.StringIO(text[:120_000], newline=""), delimiter=delimiter)
             rows = [row for row in islice(reader, SAMPLE_ROWS) if row]
         except csv.Error:
-            return 0, 0
+            return False, 0, 0
         usual_width = mode(map(len, rows)) if rows else 0
-        return max((_names_and_periods(row) for row in rows if len(row) > 1), default=0), usual_width
+        names = max((_names_and_periods(row) for row in rows if len(row) > 1), default=0)
+        return names > 1 and all(len(row) == usual_width for row in rows), names, usual_width
 
     return max(DELIMITERS, key=merit)
 

@@ -1,24 +1,24 @@
 """Several sheets that are one table between them: lines with their order heads, and a sheet for each year."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
 
+from xlstock.errors import XlstockError
 from xlstock.findings import counted, named
 from xlstock.lists.cells.codes import code_key
 from xlstock.lists.cells.headers import Meaning, Trust
 from xlstock.lists.cells.labels import MONTHS, Label, Series, label
-from xlstock.lists.cells.text import Cell, folded, is_blank, words_of
+from xlstock.lists.cells.text import Cell, folded, is_blank, shown, words_of
 from xlstock.lists.roles import Role
 from xlstock.lists.set_up import Decisions, TableKind
 from xlstock.lists.shapes.dates import dates_of
 from xlstock.lists.shapes.line_columns import quantity_claims
+from xlstock.lists.sheets.header import A_YEAR
 from xlstock.lists.sheets.sheet import Sheet
 
 # Order heads must be there for this share of the lines.
-LEAST_HEADED = 0.8
-_YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
+LEAST_HEADED = 0.5
 
 
 def _merged(main: Sheet, parts: list[Sheet]) -> Sheet:
@@ -70,13 +70,16 @@ def _with_heads(lines: Sheet, heads: Sheet, ours: int, theirs: int) -> Sheet:
         dated=tuple(moved[place] for place in heads.header.dated if place in moved),
         unused=lines.header.unused | {moved[place] for place in heads.header.unused if place in moved},
     )
-    headless = {row: f"its order is not in {heads.origin.name}" for row, key in enumerate(keys) if key not in head_of}
+    headless = np.array([key not in head_of for key in keys])
+    if headless.any():
+        text = f"{counted(headless.sum(), 'line')} left out, for want of an order in {heads.origin.name}"
+        lines.check(f"{text}: {lines.rows_named(headless)}.", headless)
     lines.note(
         f'Each line has the date and the other cells of its order in {heads.origin.name}, by "{lines.title(ours)}".'
     )
     heads.decisions.kind = TableKind.ORDER_HEADS
     rows = [[*row, *head_of.get(key, [""] * len(added))] for row, key in zip(lines.rows, keys)]
-    return replace(_merged(lines, [lines, heads]), header=header, rows=rows, faults=headless | lines.faults)
+    return replace(_merged(lines, [lines, heads]), header=header, rows=rows).without(headless)
 
 
 def with_heads_joined(sheets: list[Sheet]) -> list[Sheet]:
@@ -126,12 +129,12 @@ def _end_to_end(sheets: list[Sheet]) -> Sheet | None:
 
 def _dated_periods(sheet: Sheet) -> dict[int, tuple[Cell, Label]]:
     """Its history's titles with their labels; empty unless all are dated. The sheet's name may give the year."""
-    year = _YEAR.search(sheet.origin.name)
+    year = A_YEAR.search(sheet.origin.name)
     found = {}
     for place, period in sheet.header.periods.items():
         if period.series in (Series.DEMAND, Series.UNKNOWN):
             title = f"{sheet.title(place)} {year[0]}" if year and period.wraps else sheet.header.cells[place]
-            dated = label(title)
+            dated = label(title) if period.wraps else period
             if not (dated and dated.in_calendar and dated.number):
                 return {}
             found[place] = title, replace(dated, series=period.series)
@@ -149,6 +152,10 @@ def _side_by_side(sheets: list[Sheet]) -> Sheet | None:
     periods = list(map(_dated_periods, sheets))
     numbers = [(period.scale, period.number) for own in periods for _, period in own.values()]
     keys = list(map(_row_keys, sheets))
+    if len(set(numbers)) < len(numbers) and all(sheet.confirmed_kind for sheet in sheets):
+        titles = [(sheet, title) for sheet, own in zip(sheets, periods) for title, _ in own.values()]
+        sheet, title = next(each for at, each in enumerate(titles) if numbers[at] in numbers[:at])
+        raise XlstockError(f'the period "{shown(title)}" of {sheet.origin.name} appears twice')
     if not all(periods) or len(set(numbers)) < len(numbers) or any(len(set(own)) < len(own) for own in keys):
         return None
     ranked = sorted(range(len(sheets)), key=lambda at: -max(period.number or 0 for _, period in periods[at].values()))

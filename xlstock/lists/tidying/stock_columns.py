@@ -9,6 +9,7 @@ from xlstock.lists.cells.headers import Trust, told_meaning
 from xlstock.lists.cells.labels import label
 from xlstock.lists.cells.text import Cell, folded, is_blank, vocabulary, words_of
 from xlstock.lists.roles import Role
+from xlstock.lists.set_up import CHANGED
 from xlstock.lists.sheets.columns import flag_for
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.table import Cells
@@ -39,6 +40,17 @@ def _without_their_sum(sheet: Sheet, places: list[int]) -> list[int]:
         place for place, own in zip(places, figures) if len(places) > 2 and np.allclose(2 * own, figures.sum(axis=0))
     ]
     return [place for place in places if place not in sums[:1]]
+
+
+def may_be_a_place_of_stock(sheet: Sheet, place: int, several: bool) -> bool:
+    """A column headed as "Stock Hull"; or any new one of figures, where `several` already hold stock."""
+    words = words_of(sheet.title(place))
+    period = label(sheet.header.cells[place])
+    if not _OTHER_FIGURES.isdisjoint(words) or TOTAL.fullmatch(sheet.title(place)) or (period and period.in_calendar):
+        return False
+    is_headed = not _NAMES_STOCK.isdisjoint(words) and bool(_place_named(sheet, place))
+    is_known = place in sheet.header.unused | sheet.header.new
+    return sheet.holds_numbers(place) and ((is_headed and is_known) or (several and place in sheet.header.new))
 
 
 def _guessed(sheet: Sheet, is_stock: bool) -> list[int]:
@@ -89,6 +101,8 @@ def with_stock_gathered(sheet: Sheet, is_stock: bool, by_location: bool) -> Shee
     if len(places) < 2:
         return sheet
     titles = named(f'"{sheet.title(place)}"' for place in places)
+    for place in (place for place in places if not sheet.sample(place)):
+        sheet.check(f'"{sheet.title(place)}" is blank in every row, and counts as no stock.', place=place)
     width = len(sheet.header.cells)
     meanings = {place: found for place, found in sheet.header.meanings.items() if place not in places}
     meanings[width] = told_meaning(Role.ON_HAND, ALL_PLACES, None, confirmed=True)
@@ -101,7 +115,9 @@ def with_stock_gathered(sheet: Sheet, is_stock: bool, by_location: bool) -> Shee
     )
     for place in places:
         sheet.header.periods.pop(place, None)
-    say = sheet.note if told else sheet.check
+    confirmed = sheet.header.confirmed.columns if sheet.header.confirmed else ()
+    is_one_more = len({column.remark == CHANGED for column in confirmed if column.role == Role.ON_HAND}) > 1
+    say = sheet.note if told and not is_one_more else sheet.check
     gathered = replace(sheet, header=header, parts=sheet.originals)
     if not by_location or sheet.claiming(Role.LOCATION):
         advice = "" if told else f" For one alone, give {flag_for(sheet, Role.ON_HAND, places[-1])}."

@@ -7,11 +7,21 @@ from xlstock.progress import Progress
 from xlstock.reports.files.csv_file import write_csv
 from xlstock.reports.files.workbook_file import write_workbook
 from xlstock.reports.report import Listing, Report
+from xlstock.xlsx import look
+from xlstock.xlsx.drawing import draw
+from xlstock.xlsx.layout import Layout
 
 
 def write_list(listing: Listing, target: Path) -> None:
     with whole_or_nothing(target) as draft:
         write_csv(listing, draft, Progress())
+
+
+def write_sheet(layout: Layout, target: Path) -> None:
+    with whole_or_nothing(target) as draft:
+        book = look.new_workbook(draft)
+        draw(book, look.Styles(book), layout)
+        book.close()
 
 
 def write(report: Report, target: Path, progress: Progress) -> None:

@@ -21,8 +21,7 @@ from xlstock.xlsx import look
 from xlstock.xlsx.addresses import Area
 from xlstock.xlsx.layout import LINE_HEIGHT, Layout, Style
 
-# The last column, which says what each row is, is hidden.
-WIDTHS = (31, 22, 13, 46, 26, 0)
+WIDTHS = (31, 22, 13, 46, 26, 0, 0)
 TYPED = look.INPUT | {"align": "left"}
 NOTE = look.REMARK | {"align": "left", "indent": 1, "text_wrap": True, "valign": "top"}
 
@@ -102,10 +101,11 @@ def _add_table(sheet: _Sheet, table: TableSetUp) -> None:
     layout.paint(Area(row, 0, 1, KEY), look.TOTAL)
     layout.paint(Area(row, UNIT), {"bold": False})
     sheet.typed_in(row, list(map(str, TableKind)))
-    columns = () if table.kind is TableKind.NOT_USED else table.columns
+    columns = table.columns
     for column in columns:
         cells = header_text(column), role_name(column.role), unit_text(column), column.samples, column.remark
-        sheet.row(RowKind.RUN if column.last else RowKind.COLUMN, *cells)
+        number = sheet.row(RowKind.RUN if column.last else RowKind.COLUMN, *cells)
+        layout.rows[number].append(role_name(column.role))
     if columns:
         layout.paint(Area(row + 1, 0, len(columns)), {"indent": 1})
         layout.paint(Area(row + 1, VALUE, len(columns), 2), TYPED)

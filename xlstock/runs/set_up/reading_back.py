@@ -7,21 +7,23 @@ from enum import StrEnum, auto
 
 from xlstock.errors import XlstockError
 from xlstock.lists.cells.text import Cell, folded, is_blank, shown
+from xlstock.lists.confirming.correcting import with_corrections
 from xlstock.lists.own_sheets import SET_UP, SETTINGS, OwnSheets
-from xlstock.lists.set_up import SetUp, TableSetUp
+from xlstock.lists.set_up import CHANGED, SetUp, TableSetUp
 from xlstock.lists.sources.grid import Rows
 from xlstock.runs.answers import ONE_RUN, Answers
 from xlstock.runs.set_up.settings_rows import BY_LABEL, FORMS, Setting
 from xlstock.runs.set_up.stored import check_format, column_from, kind_from
 from xlstock.xlsx.serials import date_of
 
-LABEL, VALUE, UNIT, SAMPLES, REMARK, KEY = range(6)
+# The last two columns are hidden. They say what each row is, and what role we wrote there.
+LABEL, VALUE, UNIT, SAMPLES, REMARK, KEY, AS_WRITTEN = range(7)
 SEEN = "seen"
 CHOSEN_FOR = "Chosen for: "
 
 
 class RowKind(StrEnum):
-    """What a row of the sheet is, as its last column says."""
+    """What a row of the sheet is, as its key says."""
 
     FORMAT = auto()
     TEXT = auto()
@@ -41,7 +43,7 @@ def _typed(setting: Setting, cell: Cell) -> str:
 
 
 def _padded(rows: Rows) -> Iterator[tuple[int, list[Cell]]]:
-    return ((number, (row + [""] * KEY)[: KEY + 1]) for number, row in enumerate(rows, 1) if row)
+    return ((number, (row + [""] * AS_WRITTEN)[: AS_WRITTEN + 1]) for number, row in enumerate(rows, 1) if row)
 
 
 def _values(rows: Rows) -> dict[Setting, list[str]]:
@@ -71,13 +73,14 @@ def _set_up(rows: Rows) -> SetUp:
         if kind == RowKind.TABLE:
             tables.append(TableSetUp(label, kind_from(label, value)))
         elif kind in (RowKind.COLUMN, RowKind.RUN) and tables:
-            column = replace(column_from(label, value, unit, kind == RowKind.RUN), remark=shown(row[REMARK]))
+            remark = CHANGED if folded(value) != folded(row[AS_WRITTEN]) else shown(row[REMARK])
+            column = replace(column_from(label, value, unit, kind == RowKind.RUN), remark=remark)
             tables[-1] = replace(tables[-1], columns=(*tables[-1].columns, column))
         elif kind == RowKind.FORM and tables:
             tables[-1] = _with_form(tables[-1], label, value)
         elif kind == RowKind.PERIOD:
             set_up = SetUp(period=folded(value), timing=unit.partition(CHOSEN_FOR)[2])
-    return replace(set_up, tables=tuple(tables))
+    return with_corrections(replace(set_up, tables=tuple(tables)))
 
 
 def _from_set_up_sheet(rows: Rows) -> Answers:

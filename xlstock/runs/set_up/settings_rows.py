@@ -50,7 +50,7 @@ OUTGOING = Setting("Demand's sign", "outgoing", "Where lines have both", ("posit
 FORMS = {setting.flag: setting for setting in (DECIMAL, DATES, OUTGOING)}
 SECTIONS = {
     "Ordering": [
-        Setting("Most to spend now", "budget", "For Order now", command="order"),
+        Setting("Most to spend now", "budget", "For Order now. It holds until you clear it.", command="order"),
         Setting("Most that levels may be worth", "budget", "For Plan this sheet", command="plan"),
         Setting("Plan ahead", "ahead", "How far to plan the orders that would follow, as 26w or 6m", command="order"),
         Setting("Today", "today", "Blank: the day after the history ends. Clear it before next week's run."),
@@ -74,6 +74,7 @@ SECTIONS = {
         Setting(
             "Stock that is not listed is", "unlisted", "zero, if sold-out articles are left out", ("unknown", "zero")
         ),
+        Setting("Demand is counted in", "count", "lines, if each line is one unit", ("quantities", "lines")),
         Setting("A week's date is its", "weeks", "First day, or last", ("starting", "ending")),
         Setting("Period", "period", "Of the demand, or to add transactions up by", tuple(PERIODS)),
         Setting("Codes", "codes", "exact: letter case and leading zeros tell articles apart", ("loose", "exact")),

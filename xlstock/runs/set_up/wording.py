@@ -29,6 +29,7 @@ ROLES: dict[str, tuple[str, str]] = {
     Role.GROUP: ("group", "Articles that share a season"),
     Role.UNIT: ("unit", "Of measure, such as pieces or boxes"),
     Role.UNIT_SIZE: ("unit size", "The pieces in the unit of a line of sales or orders"),
+    Role.PRICED_PER: ("priced per", "The units that the cost and the price are for, if not one"),
     Role.PACK_SIZE: ("pack size", "Orders are multiples of it"),
     Role.MIN_ORDER: ("min order", "The least quantity of an order"),
     Role.SUPPLIER_MINIMUM: ("supplier minimum", "The least value of a supplier's order"),
@@ -97,3 +98,7 @@ def in_sheet_words(text: str) -> str:
     text = text.replace("choose with --sheet, once for each sheet to read", f'set the others to "{NOT_USED}"')
     text = text.replace("give --trust", "mark this as seen").replace("a --column history", 'the role "history"')
     return re.sub(r'--(?P<flag>[a-z][a-z-]*)(?P<value> "[^"]+"| [\w=!]+)?', _setting, text)
+
+
+def as_a_sentence(message: str) -> str:
+    return f"{capitalised(in_sheet_words(message))}."

@@ -1,0 +1,43 @@
+"""A role that the buyer has just given to one column is taken from the column that had it."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from xlstock.lists.cells.headers import meaning
+from xlstock.lists.roles import LINE_ROLES, NUMBER_ROLES, STOCK_ROLES, Role
+from xlstock.lists.set_up import CHANGED, NOT_USED, ColumnSetUp, SetUp, TableKind, TableSetUp
+
+# Several columns of a table may have one of these.
+SHARED = frozenset({Role.ON_HAND, Role.DATE, Role.HISTORY, Role.STATUS, Role.LOCATION, Role.IGNORE})
+# One column gives each of these, of all the tables.
+ONCE_IN_ALL = NUMBER_ROLES - SHARED - LINE_ROLES - STOCK_ROLES - {Role.RECEIVED}
+
+
+def _newly_given(table: TableSetUp) -> set[str]:
+    return {column.role for column in table.columns if column.remark == CHANGED and column.role and not column.last}
+
+
+def _displaced(column: ColumnSetUp, taken: Collection[str]) -> ColumnSetUp:
+    """A price that stood in for the cost is the price again."""
+    if column.remark == CHANGED or column.last or column.role not in taken:
+        return column
+    usual = meaning(column.header)
+    is_price = usual is not None and usual.role is Role.PRICE and Role.PRICE not in taken
+    return ColumnSetUp(column.header, Role.PRICE if is_price else NOT_USED)
+
+
+def _corrected(table: TableSetUp, elsewhere: set[str]) -> TableSetUp:
+    """A table with a quantity has lines, and not an article in each column."""
+    given = _newly_given(table)
+    if table.kind is TableKind.BY_DATE and Role.QUANTITY in given:
+        table = replace(table, kind=TableKind.LINES)
+        given.add(Role.ARTICLE)
+    shared = SHARED | {Role.ARTICLE} if table.kind is TableKind.BY_DATE else SHARED
+    taken = (given | elsewhere) - shared - {NOT_USED}
+    return replace(table, columns=tuple(_displaced(column, taken) for column in table.columns))
+
+
+def with_corrections(set_up: SetUp) -> SetUp:
+    in_use = (table for table in set_up.tables if table.kind is not TableKind.NOT_USED)
+    elsewhere = {role for table in in_use for role in _newly_given(table) if role in ONCE_IN_ALL}
+    return replace(set_up, tables=tuple(_corrected(table, elsewhere) for table in set_up.tables))
