@@ -35,3 +35,8 @@ def test_a_settings_sheet_of_format_1(order):
 def test_an_order_workbook_of_format_1(order):
     rows = {row["article"]: row for row in order(last=HERE / "order-1.xlsx").rows}
     assert (len(rows), rows["G1010"]["level"], rows["G1060"]["order"]) == (25, "500", "120")
+
+
+@pytest.mark.parametrize("name", ["order-2.xlsx", "settings-2.toml"])
+def test_a_set_up_of_format_2(order, name):
+    assert order("--settings", str(HERE / name)).rows == order(*FLAGS[:4], "--column", "ignore=Pack size").rows
