@@ -282,3 +282,37 @@ def test_a_warehouse_column_that_is_wholly_blank_is_a_doubt(read):
             stock="Item,Stock York,Stock Hull\nA,,4\nB,,1\n",
         ).checks
     )
+
+
+def test_a_row_of_figures_below_a_dated_header_is_no_header(read):
+    rows = "".join(f"{n + 30},{day},4,{50 + n},{45000 + 30 * n}\n" for n, day in enumerate(DAYS))
+    found = read(
+        lines("id_venta,id_producto,cantidad", "3{n},7,5"),
+        ventas="id_venta,fecha,id_sucursal,id_cliente,total\n" + rows,
+    )
+    assert found.histories == {"7": [5] * 10}
+
+
+@pytest.mark.parametrize("header", ["Quantidade em Estoque", "estoque_unidades", "Stock unidades"])
+def test_stock_in_units_in_other_languages(read, header):
+    assert read(SALES, items=f"Item,{header}\nA,3\nB,4\n").figures("on_hand") == {"A": 3, "B": 4}
+
+
+@pytest.mark.parametrize(
+    ("header", "words"), [("blocked_inventory", "take it off"), ("box_multiple", "multiples of it")]
+)
+def test_unused_blocked_stock_and_multiples_are_doubts(read, header, words):
+    assert words in read(SALES, items=f"Item,On hand,{header}\nA,30,6\nB,40,12\n").checks
+
+
+def test_rows_that_name_no_article_are_a_doubt(read):
+    assert "name no article" in read(SALES + ",9,2,4\n,4,1,1\n").checks
+
+
+def test_several_types_of_document_among_the_demand_are_a_doubt(read):
+    assert "sorts the lines" in read(lines("Date,Item,Qty,tipo_documento", "{day},A,5,FV\n{day},A,6,TS")).checks
+
+
+def test_a_long_spanish_date_with_its_time(read):
+    rows = "".join(f"{day} de marzo de 2020 12:28 hs.,A,5\n" for day in range(10, 16))
+    assert read("Fecha,SKU,Unidades\n" + rows).histories == {"A": [5] * 6}

@@ -218,7 +218,7 @@ def test_a_week_may_be_dated_by_its_last_day(run, title, flags, today):
     found = run(
         listed([[70] * 8], sundays, on_hand=0), *flags, job="order", open="article,quantity,due\nA0,5,2026-03-04\n"
     )
-    assert (f"Today: 2026-{today}" in found.said, "--weeks ending" in found.checks) == (True, today == "03-08")
+    assert (f"Ordering on: 2026-{today}" in found.said, "--weeks ending" in found.checks) == (True, today == "03-08")
 
 
 @pytest.mark.parametrize(("line", "words"), [("A,500,20-May", "has no year"), ("A,fifty,2026-03-10", '"fifty"')])

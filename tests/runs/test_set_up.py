@@ -360,3 +360,15 @@ def test_answers_that_give_way_or_go_stale_are_said(order, set_up):
     last = set_up(sales(), *FLAGS, answers={"Today": "2025-09-01"})
     assert 'fix "today" at 2025-09-01' in order(sales(), last=last).checks
     assert "review is 2w, which wins over the 1w" in order(sales(), "--review", "2w", last=last).said
+
+
+def test_a_correction_brings_in_a_table_that_was_left_out_for_want_of_it(order, set_up):
+    last = set_up(sales(), *FLAGS, items="Item,Sisa,Hari\nA,5,1\nB,0,1\n", answers={"Sisa": "on hand"})
+    assert order(sales(), items="Item,Sisa,Hari\nA,5,1\nB,0,1\n", last=last).column("order") == [15, 8]
+
+
+def test_a_header_that_is_named_as_the_article_is_that_in_every_table(order, set_up):
+    text = sales().replace("Item", "book_id").replace(",A,", ",1,").replace(",B,", ",2,")
+    stock = "book_id,Stock\n1,5\n2,0\n"
+    last = set_up(text, *FLAGS, stock=stock, answers={"book_id": "article"})
+    assert order(text, stock=stock, last=last).column("order") == [15, 8]

@@ -77,10 +77,6 @@ class SetUp:
     period: str = ""
     timing: str = ""
 
-    @property
-    def is_decided(self) -> bool:
-        return bool(self.tables) and all(table.is_decided for table in self.tables)
-
 
 @dataclass
 class Decisions:

@@ -10,7 +10,6 @@ from xlstock.findings import counted
 from xlstock.lists.articles import Articles
 from xlstock.lists.cells.units import MONTH, YEAR
 from xlstock.lists.roles import Role
-from xlstock.lists.set_up import TableKind
 
 LARGEST = 5
 
@@ -143,7 +142,7 @@ def usual_times(articles: Articles) -> dict[str, str]:
 
 def short_reading(articles: Articles) -> list[str]:
     """The tables and the key figures, as lines to print."""
-    tables = [f"{table.name}: {table.kind}" for table in articles.set_up.tables if table.kind is not TableKind.NOT_USED]
+    tables = [f"{table.name}: {table.kind}" for table in articles.set_up.tables]
     times = usual_times(articles)
     answers = [f"Time between orders (--review): {times['review']}", f"Lead time: {times['lead-time']}"]
     return [

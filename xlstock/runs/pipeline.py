@@ -13,7 +13,7 @@ from xlstock.lists.cells.codes import code_key
 from xlstock.lists.own_sheets import SET_UP, Override
 from xlstock.lists.reading import read_articles
 from xlstock.lists.roles import Role
-from xlstock.lists.set_up import ReadingError
+from xlstock.lists.set_up import ReadingError, TableKind
 from xlstock.lists.sources.opening import Source
 from xlstock.planner.backtests.rolling import rolling
 from xlstock.planner.backtests.standing import backtest
@@ -98,7 +98,11 @@ class Run:
     @property
     def was_confirmed(self) -> bool:
         """Whether every table that is used had its set-up, with nothing left to guess."""
-        return self.answers.set_up.is_decided and not any(table.is_new for table in self.articles.set_up.tables)
+        tables = self.articles.set_up.tables
+        unused = {table.name for table in tables if table.kind is TableKind.NOT_USED}
+        given = self.answers.set_up.tables
+        is_decided = bool(given) and all(table.is_decided or table.name in unused for table in given)
+        return is_decided and not any(table.is_new for table in tables)
 
     def check_nothing_stops(self, findings: Findings) -> None:
         mark_seen(findings, self.answers.seen)

@@ -94,6 +94,8 @@ _CODE = "(code|id|no|nr|num|number|ref|cod|codigo|codice)"
 _NAME = "(name|title|desc|description|text|nombre|nome)"
 _PLACE = "(location|store|warehouse|site|plant|branch|depot|shop|outlet|facility)"
 _STOCK = "(stock|inventory)"
+_STOCK_ABROAD = "(stock|estoque|existencias?|inventario|giacenza)"
+_COUNT = "(unidades|cantidad|quantidade|quantita|quantite|qtde?)"
 _HELD = "(level|levels|qty|quantity|units|current|closing|ending|end|final|balance|unrestricted|total|physical|actual)"
 _QUANTITY = r"\b(qty|quantity|quantities|units|quantite|menge|cantidad|unidades|quantidade|quantita|aantal)\b"
 _OUT = r"\b(sold|out|outwards?|issued|dispensed|distributed|consumed|used|vendid[ao]s?|vendut[ae]|verkocht)\b"
@@ -107,7 +109,7 @@ _NO_DEMAND = vocabulary(
 )
 _JOINED_WORDS = vocabulary(
     "quantity qty units ordered sold shipped invoiced issued received order invoice ship due date stock in on hand "
-    "level item product part code id no number name lead time days returned open"
+    "level item product part code id no number name lead time days returned open cod codigo produto producto"
 )
 _GUESSES = (
     _Guess(Role.LEAD_TIME_SD, r"(?=.*lead ?time).*\b(sd|std|stdev|stddev|deviation|sigma)\b", vocabulary("demand")),
@@ -118,6 +120,7 @@ _GUESSES = (
     _Guess(Role.RESERVED, r"\b(on|open) (so|sales orders?|customer orders?)\b", _OTHER_FIGURE | {"no", "number"}),
     _Guess(Role.SERVICE, r"service ?level", _OTHER_FIGURE),
     _Guess(Role.ON_HAND, rf"^(variant )?({_HELD} )*(in )?{_STOCK}( {_HELD})*$"),
+    _Guess(Role.ON_HAND, rf"^({_COUNT} (e[mn] )?{_STOCK_ABROAD}|{_STOCK_ABROAD} ({_COUNT}|actual|atual))$"),
     _Guess(Role.ARTICLE, rf"\bsku\b|^{_THING} {_CODE}$|^{_CODE} {_THING}$", vocabulary("supplier vendor count")),
     _Guess(Role.NAME, rf"^{_THING} {_NAME}$|^{_NAME} {_THING}$"),
     _Guess(Role.LOCATION, rf"^{_PLACE} ({_CODE}|{_NAME}|nbr)$"),

@@ -19,7 +19,7 @@ SERIAL_ZERO = dt.date(1899, 12, 30).toordinal()
 # The numbers that a spreadsheet gives to the days from 1968 to 2119.
 SERIALS = range(25_000, 80_001)
 CLOCK = re.compile(
-    r",?[ T](\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*([AP]M)?\s*(?:Z|UTC|GMT|[A-Z]{1,2}[SDE]T|[+-]\d\d:?\d\d)?$",
+    r",?[ T](\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*([AP]M)?\s*(?:Z|UTC|GMT|hs?\.?|[A-Z]{1,2}[SDE]T|[+-]\d\d:?\d\d)?$",
     re.IGNORECASE,
 )
 

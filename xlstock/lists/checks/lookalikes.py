@@ -28,6 +28,7 @@ _NOT_A_UNIT_COST = vocabulary(
     "total extended ext line shipping freight delivery order ordering holding carrying centre center method "
     "manufacturing transport quantity qty date lead sum ytd"
 )
+_LOT_SIZES = vocabulary("multiple multiples")
 _PLACES = vocabulary(
     "warehouse whs whse wh wrhs location loc store site depot branch plant shop outlet dc lager almacen bodega "
     "deposito armazem magasin entrepot magazzino magazijn"
@@ -150,6 +151,12 @@ def doubt_unused_lookalikes(sheet: Sheet, table: TableSetUp, articles: Articles)
             _doubt_expiry(sheet, place, stock[0], today)
         elif words & (_ENDED | _ACTIVE | _REPLACED | STATUS_HEADERS | {"lifecycle"}) and keys and describes_articles:
             _doubt_status(sheet, place, words, keys[0])
+        elif words & UNUSABLE_WORDS and stock and np.nansum(sheet.column(place).values) > 0:
+            flag = flag_for(sheet, Role.RESERVED, place)
+            sheet.check(f'"{title}" is not used. If it is part of the stock, take it off with {flag}.', place=place)
+        elif words & _LOT_SIZES and describes_articles and not articles.pack_size.given and sheet.holds_numbers(place):
+            flag = flag_for(sheet, Role.PACK_SIZE, place)
+            sheet.check(f'"{title}" is not used. If orders must be multiples of it, give {flag}.', place=place)
         elif "conversion" in words and counts + stock and np.any(np.nan_to_num(sheet.column(place).values, nan=1) != 1):
             flag = flag_for(sheet, Role.UNIT_SIZE, place)
             sheet.check(

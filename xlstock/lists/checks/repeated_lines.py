@@ -7,7 +7,7 @@ import numpy as np
 from xlstock.arrays import Floats, Indices, Mask
 from xlstock.findings import counted, named
 from xlstock.lists.cells import kinds
-from xlstock.lists.cells.text import Factored, folded, shown
+from xlstock.lists.cells.text import Factored, folded, shown, vocabulary, words_of
 from xlstock.lists.shapes.by_date import describes_the_day
 from xlstock.lists.shapes.dates import Dates
 from xlstock.lists.sheets.sheet import Sheet
@@ -23,6 +23,7 @@ MATERIAL = 0.02
 RECENT_DAYS = 28
 RECENT_PERIODS = 2
 FEWEST_DOUBLED = 4
+_DOCUMENTS = vocabulary("doc document documento voucher comprobante beleg")
 
 
 def _few_kinds(sheet: Sheet, place: int, headed: bool) -> tuple[list[str], Indices] | None:
@@ -44,7 +45,8 @@ def doubt_splits(sheet: Sheet, places: list[int], article: Indices, sizes: Float
     relative = logs - usual[article[lines]]
     for place in places:
         title = sheet.title(place)
-        headed = folded(title) in kinds.KIND_HEADERS
+        words = set(words_of(title))
+        headed = folded(title) in kinds.KIND_HEADERS or bool(words & kinds.KIND_HEADERS and words & _DOCUMENTS)
         found = None if describes_the_day(title) else _few_kinds(sheet, place, headed)
         if found is None:
             continue

@@ -1,9 +1,10 @@
-"""A role that the buyer has just given to one column is taken from the column that had it."""
+"""What follows from a role that the buyer has just given: another column loses it, and unused tables get a new try."""
 
 from collections.abc import Collection
 from dataclasses import replace
 
 from xlstock.lists.cells.headers import meaning
+from xlstock.lists.cells.text import folded
 from xlstock.lists.roles import LINE_ROLES, NUMBER_ROLES, STOCK_ROLES, Role
 from xlstock.lists.set_up import CHANGED, NOT_USED, ColumnSetUp, SetUp, TableKind, TableSetUp
 
@@ -37,7 +38,25 @@ def _corrected(table: TableSetUp, elsewhere: set[str]) -> TableSetUp:
     return replace(table, columns=tuple(_displaced(column, taken) for column in table.columns))
 
 
+def _was_left_out_by_us(table: TableSetUp) -> bool:
+    """Such a table shows its columns with no roles. One that the buyer has set aside has roles, or no columns."""
+    untouched = (column for column in table.columns if column.remark != CHANGED)
+    return table.kind is TableKind.NOT_USED and bool(table.columns) and not any(column.role for column in untouched)
+
+
+def _tried_again(table: TableSetUp, keys: set[str]) -> TableSetUp:
+    """A correction may be all that it lacked. A header that now names the article elsewhere does so here too."""
+    columns = (
+        replace(column, role=Role.ARTICLE) if not column.role and folded(column.header) in keys else column
+        for column in table.columns
+    )
+    return replace(table, kind=None, columns=tuple(columns))
+
+
 def with_corrections(set_up: SetUp) -> SetUp:
-    in_use = (table for table in set_up.tables if table.kind is not TableKind.NOT_USED)
+    changed = [column for table in set_up.tables for column in table.columns if column.remark == CHANGED]
+    keys = {folded(column.header) for column in changed if column.role == Role.ARTICLE}
+    tables = [_tried_again(table, keys) if changed and _was_left_out_by_us(table) else table for table in set_up.tables]
+    in_use = (table for table in tables if table.kind is not TableKind.NOT_USED)
     elsewhere = {role for table in in_use for role in _newly_given(table) if role in ONCE_IN_ALL}
-    return replace(set_up, tables=tuple(_corrected(table, elsewhere) for table in set_up.tables))
+    return replace(set_up, tables=tuple(_corrected(table, elsewhere) for table in tables))

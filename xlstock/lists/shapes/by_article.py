@@ -149,6 +149,16 @@ def _has_digits(text: str) -> bool:
     return any(letter.isdigit() for letter in text)
 
 
+def _doubt_nameless_rows(sheet: Sheet, table: Table) -> None:
+    nameless = ~table.columns[Role.ARTICLE].filled if Role.ARTICLE in table.columns else np.zeros(0, dtype=bool)
+    if nameless.sum() > 1:
+        sheet.check(
+            f"{sheet.rows_named(nameless)} name no article, and each is planned as one. If an article has a row for "
+            'each figure, choose that of the units sold with --where "HEADER=VALUE".',
+            nameless,
+        )
+
+
 def from_article_rows(sheet: Sheet) -> Table:
     table = Table(sheet.numbers, faults=dict(sheet.faults), has_period_headers=len(sheet.originals) == 1)
     uses = Uses(sheet)
@@ -164,6 +174,7 @@ def from_article_rows(sheet: Sheet) -> Table:
     doubt_further_times(uses)
     sheet.decisions.series |= {int(place): series for series, block in table.blocks.items() for place in block.places}
     table.columns = {role: sheet.column(place) for role, place in uses.places.items()}
+    _doubt_nameless_rows(sheet, table)
     used = in_blocks | set(uses.places.values())
     table.others = [unused_column(sheet, place) for place in sheet.all_places if place not in used]
     year = _year_column(sheet, table)

@@ -343,7 +343,8 @@ def _continues(upper: Header, lower: Header, pair: Header) -> bool:
 
 def _is_a_row_of(header: Header, row: Header) -> bool:
     """A header is no date above its dates. Nor are codes such as P300 periods, where they stand under "Part"."""
-    if row.dated and date_label(row.cells[row.dated[0]]):
+    dated = [place for place in (*row.dated[:1], *header.dated[:1]) if place < len(row.cells)]
+    if any(date_label(row.cells[place]) for place in dated):
         return True
     lists_articles = Role.ARTICLE in header.roles and not header.figures
     return lists_articles and not row.roles & {Role.ARTICLE, Role.NAME, Role.DATE} and header.width > 1

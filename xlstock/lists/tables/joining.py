@@ -193,8 +193,10 @@ def _leave_out(sheet: Sheet) -> None:
         sheet.note("It is left out, since it adds nothing that is used.")
         return
     titles = named(f'"{sheet.title(place)}"' for place in unknown)
-    flag = flag_for(sheet, Role.ON_HAND, unknown[-1])
-    sheet.check(f"it is left out, since nothing says what {titles} may be. Name a column, as in {flag}.")
+    advice = f"If it is the stock, give {flag_for(sheet, Role.ON_HAND, unknown[0])}."
+    if len(unknown) > 1:
+        advice = 'If one is the stock, name it with --column on_hand="HEADER".'
+    sheet.check(f"it is left out, since nothing says what {titles} may be. {advice}")
 
 
 def _remark_on_unlisted(main: Table, missing: Indices, gives_stock: bool, sheet: Sheet) -> None:

@@ -121,6 +121,15 @@ def within_budget(lines: OrderLines, least: Floats, most: Floats, budget: float)
     return Allocation(order, cut.price)
 
 
+def _costs_of_rising(lines: OrderLines, levels: Floats) -> Floats:
+    """The cost of each level, in a column for each line. Whole lots make most levels repeat, and those are spared."""
+    is_new = np.diff(levels, axis=0, prepend=-np.inf) != 0
+    costs = np.zeros_like(levels)
+    costs[is_new] = lines[np.nonzero(is_new)[1]].cost(levels[is_new])
+    last_new = np.maximum.accumulate(is_new * np.arange(len(levels))[:, None], axis=0)
+    return np.take_along_axis(costs, last_new, axis=0)
+
+
 def topped_up(lines: OrderLines, order: Floats, gap: float, room: float) -> Floats | None:
     """The order with the cheapest further lots that are worth the gap, and no more than the room. None if none are."""
     able = np.flatnonzero((lines.most > order) & (lines.unit_cost > 0))
@@ -133,7 +142,7 @@ def topped_up(lines: OrderLines, order: Floats, gap: float, room: float) -> Floa
     steps = np.linspace(0, 1, count + 1)[1:, None] ** 2 * gap / own.unit_cost
     levels = np.vstack([base, np.minimum(own.lots.at_least(base + steps), own.most)])
     values = np.diff(levels, axis=0) * own.unit_cost
-    costs_for_money = np.where(values > 0, np.diff(own.cost(levels), axis=0) / values, -np.inf)
+    costs_for_money = np.where(values > 0, np.diff(_costs_of_rising(own, levels), axis=0) / values, -np.inf)
     ranked = np.argsort(np.maximum.accumulate(costs_for_money, axis=0), axis=None, kind="stable")
     fitting = ranked[np.cumsum(values.flat[ranked]) < gap * (1 - CENT)]
     raised = levels[np.bincount(fitting % able.size, minlength=able.size), np.arange(able.size)]
