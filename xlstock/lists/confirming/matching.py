@@ -33,7 +33,8 @@ def _likeness(table: TableSetUp, name: str, header: Header | None) -> float:
 def _is_another_years(set_up: SetUp, table: TableSetUp, name: str) -> bool:
     """Of a sheet for each year, next year's cannot stand in for one that is gone."""
     demand = [each for each in set_up.tables if each.kind and each.kind.is_demand]
-    ours, theirs = A_YEAR.search(table.name), A_YEAR.search(name)
+    ours = A_YEAR.search(table.name)
+    theirs = A_YEAR.search(name)
     return bool(len(demand) > 1 and table in demand and ours and theirs and ours[0] != theirs[0])
 
 
