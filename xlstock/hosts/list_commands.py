@@ -53,8 +53,7 @@ def _message(report: Report, told: list[str]) -> str:
 
 
 def _show_the_reading(host: Host, run: pipeline.Run, sentence: str, findings: Findings) -> str:
-    layout = set_up_layout(run.next_answers, sentence, run.articles, findings.all_doubts)
-    return "\n".join([sentence, *put_set_up(host, layout)])
+    return "\n".join([sentence, *put_set_up(host, run.set_up_sheet(sentence, findings))])
 
 
 def order_now(host: Host, _: str) -> str:
@@ -70,11 +69,11 @@ def order_now(host: Host, _: str) -> str:
         decided = pipeline.decide_and_plan_ahead(run, Progress())
     except FarApart as error:
         return _show_the_reading(host, run, as_a_sentence(str(error)), error.findings)
-    report = decided.report(Progress())
+    report = decided.report(Progress(), heading=CONFIRMED)
     layouts = [*report.front, listing_layout(report.listings[0], "Articles", {}), summary_layout(report)]
     if all(layout.name != AHEAD for layout in layouts) and workbook.our_sheet(host, AHEAD) in host.sheets():
         layouts.append(no_plan_ahead())
-    told = put_set_up(host, decided.set_up_sheet(CONFIRMED))
+    told = put_set_up(host, report.back[0])
     return _message(report, told + workbook.put(host, layouts))
 
 

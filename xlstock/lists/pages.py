@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from pathlib import PurePath
 
 from xlstock.errors import XlstockError
 from xlstock.files import parsing
@@ -53,7 +52,7 @@ class Wanted:
     @property
     def names(self) -> set[str]:
         """What a flag may call it."""
-        return set(map(folded, (self.origin.name, self.page.name, self.source.name, PurePath(self.source.name).stem)))
+        return {folded(self.origin.name), folded(self.page.name), *self.source.folded_names}
 
 
 @contextmanager
@@ -71,7 +70,7 @@ def _origin(wanted: Wanted, others: list[Wanted]) -> Origin:
     alone_in_file = sum(other.source is wanted.source for other in others) == 1
     page = wanted.page.name
     if several_files and alone_in_file or not page:
-        stem = PurePath(wanted.source.name).stem
+        stem = wanted.source.stem
         name = stem if page[-1:] in ("", "1") else f"{stem} ({page})"
         label = wanted.source.name
     else:
@@ -85,16 +84,14 @@ def wanted_pages(sources: Sequence[Source], reading: Reading, open_orders: Sourc
     orders_sheet = folded(open_orders) if isinstance(open_orders, str) else None
     asked = set(map(folded, reading.sheets))
     texts = [source for source in sources if not any(page.name for page in source.pages)]
-    asked_texts = [source for source in texts if {folded(source.name), folded(PurePath(source.name).stem)} & asked]
+    asked_texts = [source for source in texts if source.folded_names & asked]
     if asked_texts:
-        found = {folded(name) for source in asked_texts for name in (source.name, PurePath(source.name).stem)}
+        found = {name for source in asked_texts for name in source.folded_names}
         kept = [source for source in sources if source in asked_texts or source not in texts]
         others = tuple(name for name in reading.sheets if folded(name) not in found)
         return wanted_pages(kept, replace(reading, sheets=others), open_orders)
     names = [page.name for source in sources for page in source.pages if page.name]
-    lone = [
-        source for source in sources if len(source.pages) == 1 and folded(PurePath(source.name).stem) == orders_sheet
-    ]
+    lone = [source for source in sources if len(source.pages) == 1 and folded(source.stem) == orders_sheet]
     if lone and orders_sheet and orders_sheet not in map(folded, names):
         return wanted_pages([source for source in sources if source is not lone[0]], reading, lone[0])
     for name in (*reading.sheets, *([open_orders] if isinstance(open_orders, str) else [])):

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import PurePath
 
 from xlstock.errors import XlstockError
 from xlstock.findings import Findings, named
@@ -21,6 +20,7 @@ from xlstock.lists.set_up import MISSING, ReadingError, SetUp, TableKind, TableS
 from xlstock.lists.shapes.choosing import demand_table
 from xlstock.lists.shapes.facts import columns_of, from_facts
 from xlstock.lists.shapes.open_orders import from_open_orders
+from xlstock.lists.sheets.columns import NO_ARTICLE
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.sources.opening import Source
 from xlstock.lists.tables.classifying import Classified, classify, has_expiry, is_open_orders, is_stock
@@ -33,7 +33,6 @@ from xlstock.lists.tidying.stock_columns import with_stock_gathered
 from xlstock.lists.tidying.totals import without_totals
 from xlstock.lists.tidying.unit_columns import with_units_joined
 
-NO_ARTICLE = 'no column names the article; name it with --column article="HEADER"'
 NO_DEMAND = (
     "no demand was found: it needs a mean column, history columns such as 2024-01 or w1, or a date column; "
     'name them with --column mean="HEADER" or --column history="FIRST..LAST"'
@@ -187,7 +186,7 @@ def _unread(sources: Sequence[Source], pages: list[Wanted]) -> list[TableSetUp]:
     """The sheets in view that --sheet passed over."""
     read = [wanted.page for wanted in pages]
     return [
-        _left_out(page.name or PurePath(source.name).stem)
+        _left_out(page.name or source.stem)
         for source in sources
         for page in source.pages
         if page.visible and page not in read

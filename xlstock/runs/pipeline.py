@@ -104,6 +104,9 @@ class Run:
         is_decided = bool(given) and all(table.is_decided or table.name in unused for table in given)
         return is_decided and not any(table.is_new for table in tables)
 
+    def set_up_sheet(self, sentence: str, findings: Findings) -> Layout:
+        return set_up_layout(self.next_answers, sentence, self.articles, findings.all_doubts)
+
     def check_nothing_stops(self, findings: Findings) -> None:
         mark_seen(findings, self.answers.seen)
         if not self.options.trust:
@@ -185,21 +188,17 @@ class Decided:
     decision: Order | Plan
     ahead: PlannedOrders | None = None
 
-    def report(self, progress: Progress, sheets: bool = True) -> Report:
-        """Without `sheets` it may have only what a CSV needs."""
+    def report(self, progress: Progress, sheets: bool = True, heading: str = AS_READ) -> Report:
+        """Without `sheets` it may have only what a CSV needs. `heading` stands atop an order's Set-up sheet."""
         run = self.run
         if isinstance(self.decision, Plan):
             report = plan_report(self.decision, run.name)
         else:
             report = order_report(self.decision, self.ahead, run.name, run.overrides, sheets, progress)
-            report = replace(report, wording=in_sheet_words, back=[self.set_up_sheet(AS_READ)] if sheets else [])
+            set_up = [run.set_up_sheet(heading, self.decision.remarks.findings)] if sheets else []
+            report = replace(report, wording=in_sheet_words, back=set_up)
         return (
             replace(report, back=[*report.back, why(self.decision, [run.options.why])]) if run.options.why else report
-        )
-
-    def set_up_sheet(self, sentence: str) -> Layout:
-        return set_up_layout(
-            self.run.next_answers, sentence, self.run.articles, self.decision.remarks.findings.all_doubts
         )
 
     def buy_list(self) -> Listing:

@@ -21,6 +21,7 @@ from xlstock.lists.tidying.totals import TOTAL
 
 # So few columns of articles are listed one by one, since they may be something else.
 MOST_LISTED = 12
+IF_LINES = 'If each row is one sale, name its columns with --column article="HEADER" and --column quantity="HEADER"'
 CALENDAR = vocabulary("weekday weekend holiday closed is ferie feiertag wochentag promo promotion season")
 WEATHER = vocabulary("weather wind clouds rain sunshine temperature humidity vent pluie regen temperatur")
 
@@ -67,8 +68,7 @@ def from_dated_rows(sheet: Sheet) -> Table:
     try:
         check_distinct(line.places, titles)
     except XlstockError as error:
-        advice = 'name its columns with --column article="HEADER" and --column quantity="HEADER"'
-        raise XlstockError(f"{error}. If each row is one sale, {advice}") from None
+        raise XlstockError(f"{error}. {IF_LINES}") from None
     places = article_columns(sheet)
     if not places:
         raise XlstockError("it has dates and no column of demand beside them")

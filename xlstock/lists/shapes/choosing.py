@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from xlstock.errors import XlstockError
-from xlstock.findings import named as listed
+from xlstock.findings import named
 from xlstock.lists.cells.headers import Trust, told_meaning
 from xlstock.lists.cells.text import words_of
 from xlstock.lists.periods.spacing import spacing, strays
@@ -13,7 +13,7 @@ from xlstock.lists.periods.timeline import LEAST_PRESENT
 from xlstock.lists.roles import DEMAND_ROLES, LINE_ROLES, NUMBER_ROLES, Role
 from xlstock.lists.set_up import TableKind
 from xlstock.lists.shapes.by_article import from_article_rows
-from xlstock.lists.shapes.by_date import article_columns, from_dated_rows
+from xlstock.lists.shapes.by_date import IF_LINES, article_columns, from_dated_rows
 from xlstock.lists.shapes.dates import dates_of
 from xlstock.lists.shapes.key_figures import only_demand
 from xlstock.lists.shapes.line_columns import RECURRING, dates_each, quantity_claims, unnamed_articles
@@ -38,15 +38,15 @@ def shape_of(sheet: Sheet) -> TableKind:
     when = grouped(*(sheet.column(place).codes for place in header.dated)).group
     dates_repeat = np.unique(when).size < sheet.count
     claims = quantity_claims(sheet)
-    named = [place for place in sheet.claiming(Role.ARTICLE, Role.NAME) if sheet.sample(place)]
-    told = [place for place in named if header.meanings[place].trust is Trust.TOLD]
-    if named and not (told and not claims and not dates_repeat and all(map(sheet.holds_numbers, told))):
-        if any(dates_each(sheet, place, when) > RECURRING for place in named):
+    naming = [place for place in sheet.claiming(Role.ARTICLE, Role.NAME) if sheet.sample(place)]
+    told = [place for place in naming if header.meanings[place].trust is Trust.TOLD]
+    if naming and not (told and not claims and not dates_repeat and all(map(sheet.holds_numbers, told))):
+        if any(dates_each(sheet, place, when) > RECURRING for place in naming):
             return TableKind.LINES
         # A list with each article once may have a date beside it, such as that of its last sale.
         stated = header.roles & DEMAND_ROLES and Role.QUANTITY not in header.roles
-        once = any(np.unique(sheet.column(place).codes).size == sheet.count for place in named)
-        vague = all(header.meanings[place].vague for place in named) and unnamed_articles(sheet, when)
+        once = any(np.unique(sheet.column(place).codes).size == sheet.count for place in naming)
+        vague = all(header.meanings[place].vague for place in naming) and unnamed_articles(sheet, when)
         return (
             TableKind.BY_ARTICLE
             if (stated and once and not vague) or header.roles & {Role.MEAN, Role.SD}
@@ -81,10 +81,7 @@ def _doubt_articles_in_columns(sheet: Sheet) -> None:
     if words or any(
         sheet.role(place) in NUMBER_ROLES - LINE_ROLES or "id" in words_of(sheet.title(place)) for place in figures
     ):
-        sheet.check(
-            f"each column of figures is taken for an article: {listed(map(sheet.title, figures))}. If each row is one "
-            'sale, name its columns with --column article="HEADER" and --column quantity="HEADER".'
-        )
+        sheet.check(f"each column of figures is taken for an article: {named(map(sheet.title, figures))}. {IF_LINES}.")
 
 
 def _with_one_unit_a_line(sheet: Sheet) -> Sheet:

@@ -15,7 +15,7 @@ from xlstock.lists.shapes import by_article, gathering
 from xlstock.lists.shapes.dates import dates_of
 from xlstock.lists.shapes.measures import one_unit_each
 from xlstock.lists.shapes.periods_across import dated_forecasts
-from xlstock.lists.sheets.columns import DATE, POOLED, Uses, choose, flag_for, name_the_article
+from xlstock.lists.sheets.columns import DATE, NO_ARTICLE, POOLED, Uses, choose, flag_for, name_the_article
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.keys import Grouping, grouped, last_of_each
 from xlstock.lists.tables.table import Column, Table
@@ -163,7 +163,7 @@ def _doubt_unused_periods(sheet: Sheet, taken: set[int]) -> None:
 def from_facts(uses: Uses, by_location: bool) -> Table:
     sheet = uses.sheet
     if Role.ARTICLE not in uses.places:
-        raise XlstockError('no column names the article; name it with --column article="HEADER"')
+        raise XlstockError(NO_ARTICLE)
     names = gathering.article_codes(uses)
     location = uses.places.get(Role.LOCATION)
     articles = gathering.by_article(sheet, names, location if by_location else None)

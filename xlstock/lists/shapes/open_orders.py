@@ -16,7 +16,7 @@ from xlstock.lists.shapes import gathering
 from xlstock.lists.shapes.dates import dates_of
 from xlstock.lists.shapes.measures import one_unit_each, unit_sizes
 from xlstock.lists.shapes.movements import marked
-from xlstock.lists.sheets.columns import DUE, ON_ORDER, RECEIVED, Uses, choose, name_the_article, objection
+from xlstock.lists.sheets.columns import DUE, NO_ARTICLE, ON_ORDER, RECEIVED, Uses, choose, name_the_article, objection
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.keys import grouped
 from xlstock.lists.tables.table import OrderLines, Table
@@ -143,7 +143,7 @@ def from_open_orders(sheet: Sheet, by_location: bool) -> Table:
     choose(uses, {Role.ARTICLE, Role.NAME, Role.UNIT} | ({Role.LOCATION} if by_location else set()))
     name_the_article(uses)
     if Role.ARTICLE not in uses.places:
-        raise XlstockError('no column names the article; name it with --column article="HEADER"')
+        raise XlstockError(NO_ARTICLE)
     names = gathering.article_codes(uses)
     articles = gathering.by_article(sheet, names, uses.places.get(Role.LOCATION))
     quantities, reasons = _quantity(uses)

@@ -18,6 +18,7 @@ from xlstock.lists.tables.table import Column
 UNIT_ROLES = STOCK_ROLES | LINE_ROLES | {Role.MEAN, Role.FORECAST, Role.CURRENT_LEVEL, Role.MIN_ORDER}
 # Where several columns claim one of these, the surest is taken without a word.
 HARMLESS_RIVALS = frozenset(Role) - NUMBER_ROLES - {Role.LAW, Role.MODEL} | {Role.CURRENT_LEVEL, Role.RECEIVED}
+NO_ARTICLE = 'no column names the article; name it with --column article="HEADER"'
 # The words for a column that is used without being passed on, and its role.
 DATE = "date"
 DUE = "due"

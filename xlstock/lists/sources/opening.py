@@ -1,10 +1,11 @@
 """The sheets of a user's file, whatever its name says that it is."""
 
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from xlstock.errors import XlstockError
 from xlstock.files import parsing, read_bytes
+from xlstock.lists.cells.text import folded
 from xlstock.lists.sources.grid import Page
 from xlstock.lists.sources.text import decode, delimited_grid
 
@@ -19,6 +20,15 @@ class Source:
     name: str
     pages: list[Page]
     is_open: bool = False
+
+    @property
+    def stem(self) -> str:
+        return PurePath(self.name).stem
+
+    @property
+    def folded_names(self) -> set[str]:
+        """What a flag may call it: its name, with or without the ending."""
+        return {folded(self.name), folded(self.stem)}
 
 
 def _packaged_pages(data: bytes) -> list[Page]:
