@@ -49,7 +49,7 @@ def firm_sheets():
         return float(cell) if re.fullmatch(r"[\d.]+", cell) else cell
 
     tables = ([list(map(typed, row)) for row in csv.reader(path.read_text().splitlines())] for path in EXAMPLE_FIRM)
-    return dict(zip(("Sales", "Items", "Open orders"), tables))
+    return dict(zip(("Sales", "Items", "Open orders", "Suppliers"), tables))
 
 
 def address(sheet, name):

@@ -10,7 +10,7 @@ from tests.books import ROOT
 LAYERS = [
     *("errors", "arrays", "findings", "files", "progress", "threads"),
     *("xlsx", "laws", "forecast", "models", "functions", "udfs"),
-    *("lists", "planner", "reports", "runs", "templates", "hosts", "cli", "generate"),
+    *("lists", "planner", "memory", "reports", "runs", "templates", "hosts", "cli", "generate"),
 ]
 SOURCES = {
     path.relative_to(ROOT / "xlstock"): path.read_text(encoding="utf-8") for path in (ROOT / "xlstock").rglob("*.py")

@@ -13,7 +13,7 @@ from xlstock.errors import InputError, XlstockError
 if TYPE_CHECKING:
     from xlstock.runs.python import order, plan
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = ["InputError", "XlstockError", "order", "plan"]
 
 

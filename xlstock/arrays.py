@@ -59,6 +59,11 @@ class ByRow:
         record: Any = self
         return replace(record, **{field.name: getattr(self, field.name)[rows] for field in fields(record)})
 
+    def followed_by(self, more: Self) -> Self:
+        record: Any = self
+        names = (field.name for field in fields(record))
+        return replace(record, **{name: np.concatenate([getattr(self, name), getattr(more, name)]) for name in names})
+
     def put(self, rows: Indices, part: Self) -> None:
         """Write `part` over those rows."""
         record: Any = self

@@ -12,6 +12,8 @@ import traceback
 import uno
 from com.sun.star.beans import PropertyValue
 from com.sun.star.connection import NoConnectException
+from com.sun.star.sheet import TableFilterField
+from com.sun.star.table import TableSortField
 
 ERRORS = {503: "#NUM!", 519: "#VALUE!", 32767: "#N/A"}
 
@@ -126,6 +128,33 @@ class Office:
         cursor.gotoStartOfUsedArea(False)
         cursor.gotoEndOfUsedArea(True)
         return cursor.getDataArray()
+
+    def _filtered(self):
+        sheet = self.document.CurrentController.ActiveSheet.RangeAddress.Sheet
+        return self.document.getPropertyValue("UnnamedDatabaseRanges").getByTable(sheet)
+
+    def sort(self, column, ascending):
+        """As the filter's button does."""
+        fields = uno.Any("[]com.sun.star.table.TableSortField", (TableSortField(Field=column, IsAscending=ascending),))
+        self._filtered().ReferredCells.sort(properties(SortFields=fields, ContainsHeader=True))
+
+    def filter(self, column=0, text=None):
+        equal = uno.Enum("com.sun.star.sheet.FilterOperator", "EQUAL")
+        wanted = () if text is None else (TableFilterField(Field=column, Operator=equal, StringValue=text),)
+        self._filtered().getFilterDescriptor().setFilterFields(wanted)
+        self._filtered().refresh()
+
+    def in_view(self, name):
+        sheet = self.document.Sheets.getByName(name)
+        return [row for number, row in enumerate(self.table(name)) if sheet.Rows.getByIndex(number).IsVisible]
+
+    def width(self, address, width=None):
+        column = self.cells(address).Columns
+        column.Width = width or column.Width
+        return column.Width
+
+    def comment(self, address, text):
+        self.document.CurrentController.ActiveSheet.Annotations.insertNew(self.cells(address).CellAddress, text)
 
     def charts(self, name):
         return self.document.Sheets.getByName(name).Charts.Count

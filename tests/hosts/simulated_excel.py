@@ -9,6 +9,7 @@ from xlstock.hosts.excel import adapter
 
 METHODS = {"Range", "Add", "CountA", "Evaluate", "Borders", "AutoFilter", "SpecialCells"}
 METHODS |= {"Activate", "Clear", "Delete", "Insert", "Merge", "Select"}
+METHODS |= {"UnMerge", "ClearComments", "ClearFormats", "Text", "AddComment", "Sort"}
 
 
 class Com:
@@ -26,6 +27,8 @@ class Com:
     def __getattr__(self, name):
         if name.startswith("_"):
             raise AttributeError(name)
+        if name == "AutoFilter" and "sheet" in type(self.target).__name__.lower():
+            return self._get(name)
         return (lambda *arguments: self._get(name, arguments)) if name in METHODS else self._get(name)
 
     def __setattr__(self, name, value):

@@ -1,14 +1,10 @@
-"""The extension in the real LibreOffice, installed by the real command into a folder of its own."""
+"""The extension in the real LibreOffice."""
 
-import json
 import os
 import random
-import select
-import shutil
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -16,6 +12,7 @@ import pytest
 
 import xlstock
 from tests.books import ROOT, filled_cells, firm_sheets, named, nearly, stored
+from tests.hosts.real_calc import needs_calc
 from tests.running import write_workbook
 from xlstock import functions
 from xlstock.cli import main
@@ -23,82 +20,12 @@ from xlstock.functions.declaration import REQUIRED
 from xlstock.hosts.calc.extension.xlstock_link import Link, WorkerLost
 from xlstock.hosts.calc.worker import excel_syntax
 from xlstock.hosts.commands import COMMANDS, TEMPLATE_NAMES
+from xlstock.lists.own_sheets import name_of
 from xlstock.templates import TEMPLATES
 from xlstock.templates.self_test import formula_text, summed
 from xlstock.templates.status import EDITED, STALE, UP_TO_DATE
 
-
-def can_drive_calc():
-    probe = "soffice --version && /usr/bin/python3 -c 'import uno'"
-    found = subprocess.run(probe, shell=True, capture_output=True, text=True)
-    return not found.returncode and int(found.stdout.split()[1].partition(".")[0]) >= 25
-
-
-pytestmark = pytest.mark.skipif(
-    not (os.environ.get("CI") or can_drive_calc()), reason="needs LibreOffice 25.2 and python3-uno, as .ci/run installs"
-)
-ALWAYS_RECALCULATE = """<oor:items xmlns:oor="http://openoffice.org/2001/registry">
-<item oor:path="/org.openoffice.Office.Calc/Formula/Load">
-<prop oor:name="OOXMLRecalcMode"><value>0</value></prop></item>
-</oor:items>"""
-HUNG_AFTER_SECONDS = 300
-
-
-class Remote:
-    def __init__(self, driver, office):
-        self.driver, self.office = driver, office
-
-    def __getattr__(self, method):
-        def call(*arguments):
-            print(json.dumps([method, *arguments], default=str), file=self.driver.stdin, flush=True)
-            answered, _, _ = select.select([self.driver.stdout], [], [], HUNG_AFTER_SECONDS)
-            if not answered:
-                os.killpg(self.office.pid, signal.SIGKILL)
-                self.driver.kill()
-                pytest.fail(f"Calc hung on {method}{arguments}")
-            reply = json.loads(self.driver.stdout.readline())
-            assert "result" in reply, reply["failure"]
-            return reply["result"]
-
-        return call
-
-    def workers(self):
-        found = subprocess.run(
-            ["pgrep", "-s", str(self.office.pid), "-f", "calc.worker"], capture_output=True, text=True
-        )
-        return list(map(int, found.stdout.split()))
-
-
-@pytest.fixture(scope="module")
-def calc(tmp_path_factory):
-    home = tmp_path_factory.mktemp("office")
-    (home / "profile/user").mkdir(parents=True)
-    (home / "profile/user/registrymodifications.xcu").write_text(ALWAYS_RECALCULATE)
-    own = {"UNO_SHARED_PACKAGES_CACHE": (home / "shared").as_uri(), "UserInstallation": (home / "profile").as_uri()}
-    env, pipe = os.environ | own | {"XLSTOCK_TIMEOUT": "8"}, f"xlstock{os.getpid()}"
-
-    def command(*arguments):
-        return subprocess.run(
-            [sys.executable, "-m", "xlstock", *arguments], env=env, check=True, capture_output=True, text=True
-        ).stdout
-
-    command("install", "calc")
-    assert "Calc: In order." in command("doctor")
-    # LibreOffice's own Python does not start while a virtual environment is first on the PATH.
-    start = [shutil.which("soffice"), "--headless", "--norestore", f"--accept=pipe,name={pipe};urp;"]
-    with subprocess.Popen(start, env=env | {"PATH": os.defpath}, start_new_session=True) as office:
-        driving = ["/usr/bin/python3", Path(__file__).with_name("calc_driver.py"), pipe]
-        try:
-            with subprocess.Popen(driving, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as driver:
-                yield (remote := Remote(driver, office))
-                remote.open()
-                print('["quit"]', file=driver.stdin, flush=True)
-            office.wait(30)
-        finally:
-            if office.poll() is None:
-                os.killpg(office.pid, signal.SIGKILL)
-    assert "Removed" in command("uninstall", "calc")
-    assert "Calc: Not installed" in command("doctor")
+pytestmark = needs_calc
 
 
 def typed(name, arguments):
@@ -401,14 +328,14 @@ def test_a_planners_monday(calc, tmp_path):
     main(["order", str(shown), "-o", str(tmp_path / "command.xlsx")])
     calc.press("Order now")
     ours = ["Buy", "Attention", "Articles", "Summary (xlstock)"]
-    assert calc.call("Sheets.ElementNames") == ["Sales", "Items", "Open orders", "Summary", "Set-up", *ours]
-    for name, sheet in zip(ours, openpyxl.load_workbook(tmp_path / "command.xlsx")):
-        assert filled_cells(calc.table(name)) == filled_cells(sheet.values), name
+    assert calc.call("Sheets.ElementNames") == [*firm_sheets(), "Summary", "Set-up", *ours, "Memory"]
+    for name, sheet in zip(ours, openpyxl.load_workbook(tmp_path / "command.xlsx", data_only=True)):
+        assert filled_cells(calc.table(name)) == nearly(filled_cells(sheet.values)), name
     assert calc.charts("Summary (xlstock)") == 1
 
     def articles():
         header, *rows = calc.table("Articles")
-        return {row[0]: dict(zip(header, row)) for row in rows}
+        return {row[0]: dict(zip(map(name_of, header), row)) for row in rows}
 
     before = articles()
     calc.activate("Set-up")
@@ -435,14 +362,14 @@ def test_a_planners_monday(calc, tmp_path):
     if folder := os.environ.get("XLSTOCK_PICTURES"):
         calc.print_to(f"{folder}/monday.pdf")
 
-    calc.activate("Buy")
-    calc.type({"L6": "phoned them"})
+    calc.activate("Summary (xlstock)")
+    calc.type({"P6": "phoned them"})
     calc.save(saved := tmp_path / "saved.xlsx")
     calc.open(saved)
     calc.press("Order now")
     assert articles()["G1060"]["order"] == 120
-    assert calc.table("Buy (kept)")[5][11] == "phoned them"
-    assert [name for name in calc.call("Sheets.ElementNames") if "kept" in name] == ["Buy (kept)"]
+    assert calc.table("Summary (kept)")[5][15] == "phoned them"
+    assert [name for name in calc.call("Sheets.ElementNames") if "kept" in name] == ["Summary (kept)"]
     assert calc.table("Summary") == [["my own notes"]]
     assert calc.charts("Summary (xlstock)") == 1
 
@@ -519,8 +446,8 @@ def test_a_settings_sheet_of_format_1_is_migrated_whole(calc, tmp_path):
     assert [shown[label] for label in labels] == ["2w", 0.98, 9000, "Box=12", "ignore"]
     assert filled_cells(calc.table("xlstock settings (kept)")) == filled_cells(old.values)
     calc.press("Order now")
-    expected = openpyxl.load_workbook(tmp_path / "command.xlsx")["Buy"]
-    assert filled_cells(calc.table("Buy")) == filled_cells(expected.values)
+    expected = openpyxl.load_workbook(tmp_path / "command.xlsx", data_only=True)["Buy"]
+    assert filled_cells(calc.table("Buy")) == nearly(filled_cells(expected.values))
 
 
 def test_the_plan_ahead_is_the_commands_and_goes_when_it_is_no_longer_asked_for(calc, tmp_path):
@@ -530,7 +457,7 @@ def test_the_plan_ahead_is_the_commands_and_goes_when_it_is_no_longer_asked_for(
     calc.press("Order now")
     answer(calc, "Plan ahead", "26w")
     calc.press("Order now")
-    expected = openpyxl.load_workbook(tmp_path / "command.xlsx")["Ahead"]
+    expected = openpyxl.load_workbook(tmp_path / "command.xlsx", data_only=True)["Ahead"]
     assert (filled_cells(calc.table("Ahead")), calc.charts("Ahead")) == (filled_cells(expected.values), 1)
     if folder := os.environ.get("XLSTOCK_PICTURES"):
         calc.print_to(f"{folder}/ahead.pdf")

@@ -16,8 +16,9 @@ from pyopenvba.interpreter._parse import parse_module
 from pyvbaanalysis import analyze_office_file
 
 import xlstock
-from tests.books import ROOT, filled_cells, firm_sheets
+from tests.books import ROOT, filled_cells, firm_sheets, nearly
 from tests.hosts.simulated_excel import Com, excel_with, from_vba, to_vba
+from tests.memory.shop import column, exports, monday
 from tests.running import write_workbook
 from xlstock import functions, udfs
 from xlstock.cli import main
@@ -217,14 +218,50 @@ def test_order_now_gives_the_commands_sheets_and_replaces_only_its_own(modules, 
     assert press(application, "order").startswith("Nothing has been ordered yet")
     for _ in range(2):
         assert press(application, "order").startswith("25 of 25 articles are planned")
-    expected = openpyxl.load_workbook(tmp_path / "command.xlsx")
-    assert [sheet.Name for sheet in sheets] == [*firm_sheets(), "Set-up", *expected.sheetnames[:-1]]
+    expected = openpyxl.load_workbook(tmp_path / "command.xlsx", data_only=True)
+    assert [sheet.Name for sheet in sheets] == [*firm_sheets(), "Set-up", *expected.sheetnames[:-2], "Memory"]
     for sheet in expected:
         drawn = filled_cells(sheets(sheet.title).UsedRange.Value2)
-        assert list(drawn.values())[2:] == list(filled_cells(sheet.values).values())[2:]
+        assert list(drawn.values())[2:] == list(nearly(filled_cells(sheet.values)).values())[2:]
     sheets("Set-up").Range("B8").Value2 = 1.65
     message = press(application, "order")
     assert ('"What service do you aim at?"' in message, "--" in message) == (True, False)
+
+
+def test_two_mondays_keep_the_filter_the_notes_and_the_placed_orders(modules, tmp_path):
+    write_workbook(book := tmp_path / "firm.xlsx", exports(0, {"A": 30, "B": 30, "C": 30}))
+    application, _ = excel(modules, book)
+    sheets = Com(application.application).ActiveWorkbook.Worksheets
+
+    def shown(sheet, name):
+        return column(sheets(sheet).UsedRange.Value2, name)
+
+    for _ in range(2):
+        press(application, "order")
+    sheets("Buy").Range("D5").Value2 = 600.0
+    sheets("Buy").Range("B6").AddComment("fragile")
+    sheets("Buy").Range("C1").ColumnWidth = 40
+    sheets("Buy").AutoFilter.Range.AutoFilter(1, "Acme")
+    assert sheets("Buy").Range("A2").Value2.startswith("Lines to order: 3, for 1,240.00.")
+    assert "hidden by the filter: 1 line" in press(application, "place")
+    assert press(application, "place").startswith("Nothing more has been placed")
+    assert (shown("Placed", "quantity"), shown("Buy", "placed_as")["B"]) == ({"A": 600, "B": 10}, "XS-00001")
+
+    sheets("Sales").Range("AB1:AB4").Value2 = ((str(monday(0)),), (10.0,), (10.0,), (10.0,))
+    sheets("Items").Range("D2:D4").Value2 = ((20.0,), (20.0,), (20.0,))
+    assert "Your filter on Buy hides 1 line" in press(application, "order")
+    assert (shown("Buy", "order"), shown("Buy", "your_note")["B"]) == ({"C": 20, "B": 10}, "fragile")
+    assert sheets("Buy").Range("C1").ColumnWidth == 40
+    assert not [sheet.Name for sheet in sheets if "kept" in sheet.Name]
+
+
+def test_a_cancelled_press_changes_nothing(modules, tmp_path, monkeypatch):
+    write_workbook(book := tmp_path / "firm.xlsx", exports(0, {"A": 30}))
+    application, _ = excel(modules, book)
+    monkeypatch.setattr("xlstock.hosts.excel.adapter._is_escape_held", lambda: True)
+    assert press(application, "order") == "It was cancelled, and nothing has been changed."
+    assert Com(application.application).ActiveWorkbook.Worksheets.Count == 3
+    assert Com(application.application).StatusBar is False
 
 
 def test_explain_error(modules, tmp_path):

@@ -153,10 +153,7 @@ def test_a_named_column_wins_over_another_tables_guess(read):
     [
         ("Price,Supplier price", "9,2", '"Supplier price" is not used, so orders are valued at "Price"'),
         ("Sales price,Colour", "9,red", "may be your selling price"),
-        ("Discontinued,Colour", "Yes,red", "are discontinued"),
-        ("Active,Colour", "FALSE,red", "are discontinued"),
-        ("Status,Colour", "Obsolete,red", "are discontinued"),
-        ("Replaced by,Colour", "B,red", "are replaced"),
+        ("Replaced with,Colour", "B,red", "although it has them as replaced"),
         ("Best before,Expires", "x,2030-01-01", "whenever it expires"),
     ],
 )
@@ -244,7 +241,7 @@ def test_one_line_a_day_is_not_taken_for_articles_in_columns_without_a_word(read
 
 def test_a_text_file_is_chosen_by_its_name_and_one_with_no_articles_is_left_out(read):
     assert read(SALES, "--sheet", "other", other=SALES.replace("A,", "C,")).histories.keys() == {"B", "C"}
-    assert "no column names the article" in read(SALES, firms="Supplier,Lead time\nAcme,3\n").checks
+    assert "no column names the article" in read(SALES, firms="Town,Lead time\nBath,3\n").checks
 
 
 def test_a_price_beside_sales_is_doubted_as_the_cost(read):

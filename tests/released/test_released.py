@@ -14,7 +14,7 @@ FLAGS = "--service", "98", "--review", "2w", "--budget", "9000"
 
 @pytest.fixture
 def order(run):
-    sales, items, open_orders = EXAMPLE_FIRM
+    sales, items, open_orders, _ = EXAMPLE_FIRM
     return lambda *flags, **more: run(sales, *flags, job="order", items=items, open_orders=open_orders, **more)
 
 

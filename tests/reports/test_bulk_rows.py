@@ -42,7 +42,7 @@ def test_the_rows_are_those_that_xlsxwriter_writes(count, tmp_path, monkeypatch)
                         put(row + 1, place, cell, style)
             for place, style in enumerate(styles) if name == "frame" else []:
                 sheet.write_blank(count, place, None, style)
-    bulk_rows.fill(tmp_path / "frame.xlsx", [rows.Rows(count, theirs, ours)], tmp_path / "bulk.xlsx", Progress())
+    bulk_rows.fill(tmp_path / "frame.xlsx", {1: rows.Rows(count, theirs, ours)}, tmp_path / "bulk.xlsx", Progress())
     plain, bulk = (re.split("(?=<c )", sheet_xml(tmp_path / f"{name}.xlsx")) for name in ("plain", "bulk"))
     assert bulk == plain
     assert openpyxl.load_workbook(tmp_path / "bulk.xlsx").active.max_row == count + 1

@@ -9,8 +9,10 @@ import pytest
 from scipy import stats
 
 from tests.books import firm_sheets
+from tests.memory.shop import lines
 from tests.planner.lists import listed
 from xlstock.lists.examples import EXAMPLE
+from xlstock.lists.own_sheets import name_of
 from xlstock.templates.formulas import calculate
 
 CERTAIN = [[10] * 24] * 6
@@ -29,43 +31,46 @@ def book(run):
     def sheets(*given, **more):
         found = run(*given, **{"job": "order", "out": "out.xlsx"} | more)
         assert found.code == 0, found.error
-        return {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(found.path)}
+        return {sheet.title: list(sheet.values) for sheet in openpyxl.load_workbook(found.path, data_only=True)}
 
     return sheets
 
 
 def by_article(rows):
-    return {row[0]: dict(zip(rows[0], row)) for row in rows[1:]}
+    return {row[0]: dict(zip(map(name_of, rows[0]), row)) for row in rows[1:]}
 
 
 def test_buy_has_each_suppliers_lines_the_most_urgent_first_with_totals(book, tmp_path):
     sheets = book(FIRM, "--buy-list", "buy.csv")
-    assert list(sheets) == ["Buy", "Attention", "Articles", "Summary", "Set-up"]
+    assert list(sheets) == ["Buy", "Attention", "Articles", "Summary", "Set-up", "Memory"]
     assert [row[:5] for row in sheets["Buy"][4:]] == [
         ("Acme", "A2", 25, 4, 100),
         ("Acme", "A0", 5, 2, 10),
-        ("Supplier's total", None, None, None, 110),
         ("Birch", "A1", 15, 3, 45),
-        ("Supplier's total", None, None, None, 45),
+        (None, None, None, None, None),
+        ("By supplier", None, None, "Minimum", "Value"),
+        ("Acme", None, None, 20, 110),
+        ("Birch", None, None, None, 45),
         ("Total", None, None, None, 155),
+        ("Of it, shown by the filter", None, None, None, 155),
     ]
     assert sheets["Buy"][4][5] == dt.datetime(2025, 3, 1)
-    assert sheets["Buy"][6][-1] == "2 lines; their minimum is 20"
-    lines = csv.DictReader((tmp_path / "buy.csv").read_text(encoding="utf-8-sig").splitlines())
-    assert [(line["article"], line["order"]) for line in lines] == [("A2", "25"), ("A0", "5"), ("A1", "15")]
+    assert [lines(sheets["Buy"])[0][name] for name in ("on_hand", "on_order", "sold", "cover")] == [5, 0, 10, 0.5]
+    saved = csv.DictReader((tmp_path / "buy.csv").read_text(encoding="utf-8-sig").splitlines())
+    assert [(line["article"], line["order"]) for line in saved] == [("A2", "25"), ("A0", "5"), ("A1", "15")]
 
 
-def test_attention_ranks_each_kind_by_money(book):
-    rows = book(FIRM, open="article,quantity,due\nA4,7,2024-10-01\n")["Attention"]
-    assert rows[1][0] == "1 not planned, 2 running out, 1 overdue, 2 in excess or dead."
-    assert [row[:3] for row in rows if str(row[0])[1:].isdigit()] == [
-        ("A5", None, None),
-        ("A2", 15, 60),
-        ("A1", 5, 15),
-        ("A4", 7, 7),
-        ("A3", 70, 3500),
-        ("A4", 170, 170),
+def test_attention_has_orders_first_and_then_the_largest_sums(book):
+    rows = book(FIRM, open="PO,article,quantity,due\nP7,A1,7,2024-10-01\n")["Attention"]
+    assert rows[1][0] == "Chase: 1. Put right: 1. Hurry: 1. Sell off: 2."
+    assert [(line["do"], line["article"], line["units"], line["value"]) for line in lines(rows)] == [
+        ("Chase", "A1", 7, 21),
+        ("Put right", "A5", None, None),
+        ("Sell off", "A3", 70, 3500),
+        ("Sell off", "A4", 170, 170),
+        ("Hurry", "A2", 15, 60),
     ]
+    assert rows[4][2:5] == ("Birch", "P7", dt.datetime(2024, 10, 1))
 
 
 def test_the_summary_has_other_targets_without_a_second_run(book):
@@ -78,7 +83,7 @@ def test_the_summary_has_other_targets_without_a_second_run(book):
 def test_overrides_on_last_weeks_workbook_are_used_and_stay(book, tmp_path):
     book(FIRM)
     last_week = openpyxl.load_workbook(tmp_path / "out.xlsx")
-    header = [cell.value for cell in last_week["Articles"][1]]
+    header = [name_of(cell.value) for cell in last_week["Articles"][1]]
     for row, title, typed in ((2, "level_override", 40), (3, "order_override", 9), (4, "order_override", "few")):
         last_week["Articles"].cell(row, header.index(title) + 1, typed)
     last_week.save(tmp_path / "last.xlsx")
@@ -153,13 +158,12 @@ DUE_ON_DAY_34 = "article,quantity,due\nA,40,2026-05-03\n"
 
 def test_attention_names_the_open_order_to_bring_forward_and_the_order_that_is_too_small(book):
     rows = book(LATE, *ON_A_MONDAY, open=DUE_ON_DAY_34)["Attention"]
-    assert (
-        "A",
-        39,
-        78,
-        "Today's order has to last until the 40 due 2026-05-03. Ask for that sooner, and order less.",
-    ) in rows
-    assert any(row[:3] == ("B", 5, 15) and "out before the next can arrive, 2026-04-06" in row[3] for row in rows)
+    advice = {(line["do"], line["article"]): line for line in lines(rows)}
+    assert advice["Bring forward", "A"]["why"] == (
+        "Ask for it by 2026-04-06, when stock runs out. Today's order of 39 could then be smaller."
+    )
+    assert (advice["Order more", "B"]["units"], advice["Order more", "B"]["value"]) == (5, 15)
+    assert "out before the next can arrive on 2026-04-06" in advice["Order more", "B"]["why"]
 
 
 def test_why_follows_the_stock_by_date(book):

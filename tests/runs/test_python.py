@@ -63,7 +63,7 @@ def test_plan_gives_what_the_command_writes_and_says_which_to_buy_from(tmp_path)
     "reader",
     [
         pd.read_csv,
-        lambda path: pd.read_csv(path, index_col="Article").convert_dtypes(),
+        lambda path: pd.read_csv(path, index_col=0).convert_dtypes(),
         lambda path: pl.read_csv(path, try_parse_dates=True),
         pl.scan_csv,
         lambda path: pd.read_csv(path).to_dict("list"),
@@ -157,7 +157,7 @@ def test_nothing_is_printed_or_written_until_asked_and_no_file_is_written_over(t
     result = xlstock.order(source, why="=1+1")
     assert (capsys.readouterr(), list(tmp_path.iterdir())) == (("", ""), [source])
     book = openpyxl.load_workbook(result.save("out.xlsx"))
-    assert (book.sheetnames[-1], book["Articles"]["A2"].data_type) == ("Why", "s")
+    assert (book.sheetnames[-2], book["Articles"]["A2"].data_type) == ("Why", "s")
     with pytest.raises(xlstock.XlstockError, match="exists"):
         result.save("out.xlsx")
     with pytest.raises(xlstock.XlstockError, match="never changed"):

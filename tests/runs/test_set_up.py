@@ -188,10 +188,10 @@ def test_a_budget_and_a_today_typed_as_flags_are_for_that_run_alone(order, set_u
 
 
 def test_a_doubt_that_is_marked_as_seen_is_raised_no_more_until_it_changes(order, set_up):
-    stock = "Item,Stock,Cost,Discontinued\nA,5,1,yes\nB,0,1,no\n"
+    stock = "Item,Stock,Cost,Expires\nA,5,1,2020-01-31\nB,1,1,2040-01-31\n"
     last = set_up(sales(), *FLAGS, "--period", "week", stock=stock, answers={"Check": "seen"})
     assert order(sales(), last=last, stock=stock).checks == ""
-    assert "discontinued" in order(sales(), last=last, stock=stock.replace("no", "yes")).checks
+    assert "expired" in order(sales(), last=last, stock=stock.replace("2040", "2020")).checks
 
 
 @pytest.mark.parametrize(
@@ -221,7 +221,7 @@ SOURCE = "\n".join(
 
 
 def test_every_flag_and_role_that_a_message_names_exists():
-    flags = {flag for command in ADDERS for flag in flags_of(command)} | {"version", "to"}
+    flags = {flag for command in ADDERS for flag in flags_of(command)} | {"version", "to", "supplier", "csv"}
     assert set(re.findall(r"(?<![\w-])--([a-z][a-z-]*[a-z])\b(?!-)", SOURCE)) - {"service-"} <= flags
     assert set(re.findall(r'--column "?(\w+)[=:]', SOURCE)) <= set(Role)
 

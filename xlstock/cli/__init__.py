@@ -39,6 +39,12 @@ def _refresh(args: argparse.Namespace) -> int:
     return int(bool(outcome.problems))
 
 
+def _place(args: argparse.Namespace) -> int:
+    from xlstock.cli import place
+
+    return place.run(args)
+
+
 def _set_up(args: argparse.Namespace) -> int:
     from xlstock.hosts import setup
 
@@ -61,6 +67,12 @@ def parser() -> argparse.ArgumentParser:
         return added
 
     flags.for_order(command("order", "forecast the coming periods, and say what to order today", jobs.run))
+    place = command("place", "place the lines of an order workbook's Buy sheet, and make the purchase orders", _place)
+    place.add_argument("book", type=Path, metavar="WORKBOOK")
+    flags.for_output(place, "workbook")
+    place.add_argument("--supplier", metavar="NAME", help="place this supplier's lines alone")
+    place.add_argument("--csv", type=Path, metavar="FOLDER", help="also write each purchase order there, as CSV")
+    flags.for_the_firm(place)
     flags.for_plan(command("plan", "give each article a standing level, for a system that orders by itself", jobs.run))
     flags.for_backtest(command("backtest", "plan from a list's earlier periods and replay the later ones", jobs.run))
     flags.for_spares(command("spares", "give the allowances for a kit of spare parts", jobs.run))

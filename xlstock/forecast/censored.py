@@ -54,4 +54,6 @@ def uncap(sales: Floats, capped: Mask, poisson: Mask) -> tuple[Floats, Floats]:
             unsettled = np.abs(filled - demand[cells]) > TOLERANCE * filled
             demand[cells] = filled
             unconverged = unconverged[np.unique(row[unsettled])]
-    return np.where(observed, demand, np.nan), hidden_variance
+    # Demand that never varied stays certain.
+    demand = np.where(np.isclose(demand, sales, rtol=0, atol=1e-7), sales, demand)
+    return np.where(observed, demand, np.nan), np.where(hidden_variance < 1e-15, 0.0, hidden_variance)

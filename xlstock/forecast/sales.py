@@ -40,6 +40,7 @@ def uncapped(sales: Floats, offered: Floats | None) -> Uncapped:
     known = np.nan_to_num(sales)
     count = np.maximum(np.sum(~np.isnan(sales), axis=1), 1)
     mean = known.sum(axis=1) / count
-    poisson = (mean < 10) & ((known**2).sum(axis=1) / count - mean**2 <= mean) & np.all(known % 1 == 0, axis=1)
+    variance = (known**2).sum(axis=1) / count - mean**2
+    poisson = (mean < 10) & (variance > 0) & (variance <= mean) & np.all(known % 1 == 0, axis=1)
     demand, hidden = uncap(sales, capped & (free > 0)[:, None], poisson)
     return Uncapped(np.where((free > 0)[:, None], demand, np.nan), hidden, capped.sum(axis=1))

@@ -9,8 +9,9 @@ from typing import Any
 from xlstock import functions
 from xlstock.errors import XlstockError
 from xlstock.functions.sheet import NO_ERROR
-from xlstock.hosts import list_commands
+from xlstock.hosts import list_commands, order_commands
 from xlstock.hosts.host import Host
+from xlstock.runs.set_up.wording import as_a_sentence
 from xlstock.templates import PURPOSES, SHEETS, workbook
 from xlstock.templates.formulas import Unsupported, calculate, calls_in
 from xlstock.templates.help import help_workbook
@@ -91,8 +92,14 @@ COMMANDS = {
         "Order now",
         "Say what to order today, from this workbook's sales, stock and open orders. The first press shows how "
         "they are read.",
-        list_commands.order_now,
+        order_commands.order_now,
         "CalculateNow",
+    ),
+    "place": Command(
+        "Place orders",
+        "Number the lines that the Buy sheet shows, remember them, and make a purchase order for each supplier.",
+        order_commands.place_orders,
+        "MailMergeStartMailMergeMenu",
     ),
     "why": Command(
         "Why this number?",
@@ -102,9 +109,21 @@ COMMANDS = {
     ),
     "buy_list": Command(
         "Buy list as CSV",
-        "Save the Buy sheet's lines beside this workbook, for another system.",
-        list_commands.save_buy_list,
+        "Save the lines that the Buy sheet shows beside this workbook, for another system.",
+        order_commands.save_buy_list,
         "ExportTextFile",
+    ),
+    "orders_csv": Command(
+        "Purchase orders as CSV",
+        "Save each of the latest purchase orders in a folder beside this workbook.",
+        order_commands.save_purchase_orders,
+        "ExportTextFile",
+    ),
+    "backtest": Command(
+        "Would it have worked?",
+        "Replay your own history, and compare the service that was promised with what it would have been.",
+        order_commands.backtest,
+        "WhatIfAnalysisMenu",
     ),
     "plan": Command(
         "Plan this sheet",
@@ -133,4 +152,4 @@ def run(host: Host, command: str, argument: str = "") -> str:
     try:
         return COMMANDS[command].run(host, argument)
     except XlstockError as error:
-        return list_commands.as_a_sentence(str(error))
+        return as_a_sentence(str(error))

@@ -19,14 +19,10 @@ from xlstock.templates.memory import Formula, MemoryBook
 from xlstock.templates.refresh import RefreshResult, refresh
 from xlstock.xlsx import inserting
 from xlstock.xlsx.addresses import Area
-from xlstock.xlsx.package import link_kinds, open_package, parse_xml, related, sheet_parts
+from xlstock.xlsx.package import child, link_kinds, open_package, parse_xml, related, serialised, sheet_parts
 
 MOST_UNPACKED = 400_000_000
 WORKBOOK = "xl/workbook.xml"
-
-
-def _child(parent: Any, name: str, /, **attributes: str) -> Any:
-    return parent.makeelement(f"{{{etree.QName(parent).namespace}}}{name}", attributes)
 
 
 def _text(element: Any) -> str:
@@ -34,14 +30,14 @@ def _text(element: Any) -> str:
 
 
 def _store(element: Any, value: Any, keep_formula: bool) -> None:
-    for child in list(element):
-        if not (keep_formula and etree.QName(child).localname == "f"):
-            element.remove(child)
+    for part in list(element):
+        if not (keep_formula and etree.QName(part).localname == "f"):
+            element.remove(part)
     for stale in ("t", "vm", *["cm"] * (not keep_formula)):
         element.attrib.pop(stale, None)
     if value is None:
         return
-    element.append(holder := _child(element, "is" if isinstance(value, str) and not keep_formula else "v"))
+    element.append(holder := child(element, "is" if isinstance(value, str) and not keep_formula else "v"))
     if isinstance(value, bool):
         element.set("t", "b")
         holder.text = str(int(value))
@@ -52,7 +48,7 @@ def _store(element: Any, value: Any, keep_formula: bool) -> None:
         holder.text = value
     else:
         element.set("t", "inlineStr")
-        holder.append(text := _child(holder, "t", **{"{http://www.w3.org/XML/1998/namespace}space": "preserve"}))
+        holder.append(text := child(holder, "t", **{"{http://www.w3.org/XML/1998/namespace}space": "preserve"}))
         text.text = value
 
 
@@ -75,8 +71,8 @@ class _SheetXml:
 
     def cell(self, place: tuple[int, int]) -> Any:
         if place not in self.cells:
-            self.cells[place] = _child(self.body, "c")
-            self.rows.setdefault(place[0], _child(self.body, "row", r=str(place[0] + 1)))
+            self.cells[place] = child(self.body, "c")
+            self.rows.setdefault(place[0], child(self.body, "row", r=str(place[0] + 1)))
         return self.cells[place]
 
     def in_order(self) -> Any:
@@ -91,10 +87,6 @@ class _SheetXml:
             rows, columns = (max(axis) + 1 for axis in zip((0, 0), *self.cells))
             dimension.set("ref", Area(0, 0, rows, columns).plain)
         return self.root
-
-
-def _serialised(root: Any) -> bytes:
-    return etree.tostring(root, xml_declaration=True, encoding="UTF-8", standalone=True)
 
 
 class FileBook(MemoryBook):
@@ -202,7 +194,7 @@ class FileBook(MemoryBook):
         super().define(sheet, name, area)
         if (sheet, name) not in self.name_elements:
             names = self.workbook.find("{*}definedNames")
-            names.append(added := _child(names, "definedName", localSheetId=str(list(self.parts).index(sheet))))
+            names.append(added := child(names, "definedName", localSheetId=str(list(self.parts).index(sheet))))
             added.set("name", name)
             self.name_elements[sheet, name] = added
         self.name_elements[sheet, name].text = area.on(sheet)
@@ -215,23 +207,23 @@ class FileBook(MemoryBook):
 
     def saved(self) -> bytes:
         """The workbook with fresh values in our own formulas, asking to be recalculated on opening."""
-        edited = {part: _serialised(root) for part, root in self.other_parts.items()}
+        edited = {part: serialised(root) for part, root in self.other_parts.items()}
         for sheet in self.changed:
             for place, cell in self.grid(sheet).items():
                 if isinstance(cell, Formula) and self.is_ours(sheet, cell):
                     _store(self.xml[sheet].cells[place], self.value(sheet, place), keep_formula=True)
-            edited[self.parts[sheet]] = _serialised(self.xml[sheet].in_order())
+            edited[self.parts[sheet]] = serialised(self.xml[sheet].in_order())
         if self.workbook.find("{*}calcPr") is None:
-            self.workbook.find("{*}definedNames").addnext(_child(self.workbook, "calcPr"))
+            self.workbook.find("{*}definedNames").addnext(child(self.workbook, "calcPr"))
         self.workbook.find("{*}calcPr").set("fullCalcOnLoad", "1")
-        edited[WORKBOOK] = _serialised(self.workbook)
+        edited[WORKBOOK] = serialised(self.workbook)
         # The order of calculation may list a cell that is now a value, and Excel rebuilds it when it is absent.
         for part in ("[Content_Types].xml", "xl/_rels/workbook.xml.rels"):
             root = parse_xml(self.package.read(part))
             root[:] = [
                 entry for entry in root if not entry.get("PartName", entry.get("Target", "")).endswith("calcChain.xml")
             ]
-            edited[part] = _serialised(root)
+            edited[part] = serialised(root)
         stream = io.BytesIO()
         with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as out:
             for part in self.package.namelist():

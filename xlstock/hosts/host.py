@@ -26,8 +26,20 @@ class Host(Book, Protocol):
     def format_of(self, sheet: str, cell: Area) -> str:
         """A cell's number format, in English."""
 
+    def widths(self, sheet: str, count: int) -> list[float]:
+        """Of its first columns, in characters; 0 for a hidden one."""
+
+    def rows_in_view(self, sheet: str, area: Area) -> list[tuple[int, int]]:
+        """Each stretch of the block's rows that nothing hides: its first, and how many."""
+
+    def comments(self, sheet: str) -> list[tuple[int, int, str]]:
+        """Each one's row, column and text."""
+
     def draw(self, layout: dict[str, Any]) -> None:
-        """Clear the sheet of that name, or add it as the last; and draw a Layout's plain form on it."""
+        """Draw a Layout's plain form over the sheet of that name, or on a new last one. It is never left empty."""
+
+    def show_progress(self, text: str, may_cancel: bool) -> bool:
+        """Gives whether the user wants to cancel. With no text, it takes the last away."""
 
     def undefine(self, sheet: str, name: str) -> None: ...
 

@@ -4,7 +4,9 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any
 
-from xlstock.arrays import Floats, Indices, Objects
+import numpy as np
+
+from xlstock.arrays import ByRow, Floats, Indices, Mask, Objects
 from xlstock.lists.calendar import Calendar
 from xlstock.lists.cells.units import Unit
 from xlstock.lists.remarks import Figures, Remarks
@@ -58,14 +60,54 @@ class Account:
 
 
 @dataclass(frozen=True)
-class OpenOrders:
-    """For each line its article's row, its quantity, and the periods until it is due: under 0 if it is overdue, and
-    NaN if that is not known.
+class OpenOrders(ByRow):
+    """For each line its article's row, the quantity to come, and the periods until it is due: under 0 if it is overdue,
+    and NaN if that is not known. `due_day` is that date, and `ordered` the quantity before any was received.
+
+    `references` has any of our own order numbers that the line bears.
     """
 
     rows: Indices
     quantities: Floats
     due: Floats
+    due_day: Floats
+    ordered: Floats
+    numbers: Objects
+    suppliers: Objects
+    references: Objects
+
+
+@dataclass(frozen=True)
+class Buying:
+    """How each row is bought. `faults` matter only to a run that orders.
+
+    `price` is that of a unit, in the supplier's `currency`; `rate` is ours for one of theirs, and NaN where it is not
+    known. `purchase_size` is the units in a `purchase_unit`. `order_days` has a column for each of Monday to Sunday.
+    `closed_from` and `reopens` have one for each closure, the earliest first, and 0 where a row has fewer.
+    """
+
+    price: Floats
+    currency: Objects
+    rate: Floats
+    supplier_code: Objects
+    purchase_unit: Objects
+    purchase_size: Floats
+    address: Objects
+    order_days: Mask
+    closed_from: Indices
+    reopens: Indices
+    faults: dict[int, str]
+
+
+@dataclass(frozen=True)
+class LifeCycle:
+    """`successor` is the row at the end of a row's chain of replacements, and `like` the one that it starts from; -1
+    for none. A row that is replaced is `discontinued` too.
+    """
+
+    discontinued: Mask
+    successor: Indices
+    like: Indices
 
 
 @dataclass(frozen=True)
@@ -75,7 +117,9 @@ class Articles:
     `period` is None where nothing says how long one is. `history` has the oldest period first, with NaN for a missing
     one, and `offered` is the stock that capped its sales. `promotions` starts with the history and may run past it, and
     `forecasts` starts where it ends. `law` holds positions in LAWS, and `model` a Model. `labels` has the columns that
-    describe an article in words.
+    describe an article in words. Money is in our own currency wherever there is a rate. `today` is the calendar's, or
+    the real date where there is none. `placed` is what has been placed and is on no list of open orders yet, and
+    `placed_today` the part of all our orders that today's run has led to.
     """
 
     names: list[str]
@@ -86,6 +130,11 @@ class Articles:
     forecasts: Floats | None
     calendar: Calendar | None
     open_orders: OpenOrders | None
+    closed_orders: OpenOrders | None
+    buying: Buying
+    life_cycle: LifeCycle
+    override_until: Floats
+    today: int
     forecast: Figures
     mean: Figures
     sd: Figures
@@ -124,10 +173,17 @@ class Articles:
     accounts: list[Account]
     history_is_dated: bool = False
     set_up: SetUp = SetUp()
+    placed: OpenOrders | None = None
+    placed_today: Floats | None = None
 
     @property
     def count(self) -> int:
         return len(self.names)
+
+    @property
+    def our_cost(self) -> Floats:
+        """The unit costs that may be added up: NaN for those in a currency with no rate."""
+        return np.where(np.isnan(self.buying.rate), np.nan, self.unit_cost.values)
 
     @property
     def period_name(self) -> str:

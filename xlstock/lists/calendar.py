@@ -9,7 +9,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from xlstock.arrays import Codes, Floats, Indices, Reals
+from xlstock.arrays import Codes, Floats, Indices, Mask, Reals
 from xlstock.lists.cells.units import MONTH, MONTHS_IN, WORKING_DAY, Unit
 from xlstock.lists.periods.spacing import as_dates, months_of
 
@@ -115,6 +115,11 @@ class Calendar:
         if counting is Counting.WORKING_DAYS:
             return self.date_after(self._days_at_working_clock(self._working_clock(0.0) + periods))
         return self.date_after(periods * self.period.days)
+
+    def put_off(self, days: Floats, start: Floats, end: Floats, working: Mask) -> Floats:
+        """Those days from today, if none from `start` to before `end` counts. `working` rows count working days."""
+        lost = self._working_clock(end) - self._working_clock(start)
+        return np.where(working, self._days_at_working_clock(self._working_clock(days) + lost), days + end - start)
 
     def days_after(self, days: Floats, time: Floats, counting: Indices) -> Floats:
         """The days from today until a time has passed that starts `days` from today.

@@ -3,4 +3,5 @@
 from pathlib import Path
 
 EXAMPLE = Path(__file__).with_name("example.csv")
-EXAMPLE_FIRM = [EXAMPLE.with_name("example_firm") / f"{name}.csv" for name in ("sales", "items", "open-orders")]
+_TABLES = "sales", "items", "open-orders", "suppliers"
+EXAMPLE_FIRM = [EXAMPLE.with_name("example_firm") / f"{name}.csv" for name in _TABLES]

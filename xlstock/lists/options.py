@@ -40,7 +40,8 @@ class Reading:
     The durations stand for the rows that have none of their own. `measures` gives the pieces in a unit of measure,
     `outgoing` the sign of a demand, and `today` is a day as date.toordinal counts them. `weeks` says whether a date
     ends its week, and `unlisted` what an article has that is not in the list of stock. With `counts_lines`, each line
-    of demand is one unit. `set_up` is what the buyer has confirmed; the other fields win over it.
+    of demand is one unit. `currency` is the firm's own.
+    `set_up` is what the buyer has confirmed; the other fields win over it.
     """
 
     purpose: Purpose = Purpose.STOCK
@@ -64,6 +65,7 @@ class Reading:
     weeks: str | None = None
     unlisted: str | None = None
     counts_lines: bool = False
+    currency: str = ""
     set_up: SetUp = SetUp()
 
     @property

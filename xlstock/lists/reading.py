@@ -19,16 +19,20 @@ from xlstock.lists.roles import Role
 from xlstock.lists.set_up import MISSING, ReadingError, SetUp, TableKind, TableSetUp
 from xlstock.lists.shapes.choosing import demand_table
 from xlstock.lists.shapes.facts import columns_of, from_facts
+from xlstock.lists.shapes.master_columns import settle_supplier_columns
 from xlstock.lists.shapes.open_orders import from_open_orders
+from xlstock.lists.shapes.suppliers import is_suppliers
 from xlstock.lists.sheets.columns import NO_ARTICLE
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.sources.opening import Source
 from xlstock.lists.tables.classifying import Classified, classify, has_expiry, is_open_orders, is_stock
 from xlstock.lists.tables.joining import has_places, join_facts, join_open_orders, keyed_like
 from xlstock.lists.tables.merging import with_heads_joined
+from xlstock.lists.tables.supplier_terms import join_suppliers, supplier_of_each
 from xlstock.lists.tables.table import Table
 from xlstock.lists.tidying.filters import filtered, filters_by_column
 from xlstock.lists.tidying.outlines import filled_down
+from xlstock.lists.tidying.several_suppliers import with_one_supplier_each
 from xlstock.lists.tidying.stock_columns import with_stock_gathered
 from xlstock.lists.tidying.totals import without_totals
 from xlstock.lists.tidying.unit_columns import with_units_joined
@@ -42,6 +46,10 @@ NO_DEMAND = (
 def _tidied(wanted: Wanted, findings: Findings) -> Sheet | None:
     """The page's sheet without its totals and outlines; None if it holds no list of articles."""
     sheet = wanted.sheet
+    if sheet and not wanted.is_open_orders and is_suppliers(sheet):
+        check_nothing_is_missing(sheet.header)
+        _remark_on_new_columns(sheet)
+        return sheet
     if sheet is None or not (sheet.header.has_demand or sheet.header.roles & {Role.ARTICLE, Role.NAME}):
         if wanted.grid and any(wanted.grid.rows):
             findings.note(wanted.origin.prefixed("It is left out, since it holds no list of articles."))
@@ -104,11 +112,13 @@ def _classified(pages: list[Wanted], reading: Reading, findings: Findings) -> Cl
             sheets.append(wanted.sheet)
     if sheets:
         check_names(pages, reading)
-    sheets = with_heads_joined(sheets)
+    suppliers = [sheet for sheet in sheets if sheet.confirmed_kind is not TableKind.OPEN_ORDERS and is_suppliers(sheet)]
+    sheets = with_heads_joined([sheet for sheet in sheets if not any(sheet is each for each in suppliers)])
     if not any(sheet.header.has_demand and sheet.confirmed_kind is not TableKind.OPEN_ORDERS for sheet in sheets):
         lots = ". A date of expiry is none of a sale" * any(map(has_expiry, sheets))
         raise failures[0] if failures else XlstockError(NO_DEMAND + lots)
-    return classify(sheets, orders_are_named=any(wanted.is_open_orders for wanted in pages))
+    found = classify(sheets, orders_are_named=any(wanted.is_open_orders for wanted in pages))
+    return replace(found, suppliers=suppliers)
 
 
 def _joined(found: Classified, reading: Reading) -> Table:
@@ -122,7 +132,10 @@ def _joined(found: Classified, reading: Reading) -> Table:
         sheet = filtered(sheet, filters_by_column(sheet), must_match=False)
         if sheet.count:
             with about(sheet.origin):
-                sheet = with_stock_gathered(keyed_like(table, sheet), is_stock(sheet), by_location)
+                settle_supplier_columns(sheet)
+                known = supplier_of_each(table) if sheet.claiming(Role.SUPPLIER) else {}
+                sheet = with_one_supplier_each(keyed_like(table, sheet), known)
+                sheet = with_stock_gathered(sheet, is_stock(sheet), by_location)
                 uses = columns_of(sheet, is_stock(sheet))
                 if Role.ARTICLE not in uses.places:
                     sheet.check("it is left out, since no column names the article.")
@@ -135,6 +148,10 @@ def _joined(found: Classified, reading: Reading) -> Table:
             with about(sheet.origin):
                 sheet = keyed_like(table, sheet)
                 join_open_orders(table, from_open_orders(sheet, by_location), sheet)
+    for sheet in found.suppliers:
+        with about(sheet.origin):
+            if not sheet.count or join_suppliers(table, sheet):
+                sheet.decide_kind(TableKind.SUPPLIERS)
     return table
 
 

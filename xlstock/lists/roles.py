@@ -53,6 +53,19 @@ class Role(StrEnum):
     STATUS = auto()
     DOCUMENT = auto()
     UNIT_SIZE = auto()
+    ORDER_DAYS = auto()
+    CLOSED_FROM = auto()
+    CLOSED_TO = auto()
+    CURRENCY = auto()
+    RATE = auto()
+    ADDRESS = auto()
+    SUPPLIER_CODE = auto()
+    PURCHASE_UNIT = auto()
+    PREFERRED = auto()
+    DISCONTINUED = auto()
+    REPLACED_BY = auto()
+    LIKE = auto()
+    OVERRIDE_UNTIL = auto()
     IGNORE = auto()
 
 
@@ -60,7 +73,14 @@ class Role(StrEnum):
 LABEL_ROLES = frozenset({Role.ARTICLE, Role.NAME, Role.LOCATION, Role.GROUP, Role.PART_CLASS, Role.SUPPLIER, Role.UNIT})
 # Columns that say how to read a row, and nothing of its article.
 READING_ROLES = frozenset({Role.DATE, Role.DUE, Role.STATUS, Role.DOCUMENT, Role.UNIT_SIZE})
-NUMBER_ROLES = frozenset(Role) - LABEL_ROLES - READING_ROLES - {Role.LAW, Role.MODEL, Role.IGNORE}
+# How an article is bought from one supplier, beside the lead time, the cost and the lot sizes.
+BUYING_ROLES = frozenset({Role.ORDER_DAYS, Role.CLOSED_FROM, Role.CLOSED_TO, Role.CURRENCY, Role.RATE, Role.ADDRESS})
+BUYING_ROLES |= {Role.SUPPLIER_CODE, Role.PURCHASE_UNIT, Role.PREFERRED}
+LIFE_CYCLE_ROLES = frozenset({Role.DISCONTINUED, Role.REPLACED_BY, Role.LIKE})
+# No line of a sale says these of its article.
+MASTER_ROLES = BUYING_ROLES | LIFE_CYCLE_ROLES | {Role.OVERRIDE_UNTIL}
+NUMBER_ROLES = frozenset(Role) - LABEL_ROLES - READING_ROLES - MASTER_ROLES - {Role.LAW, Role.MODEL, Role.IGNORE}
+NUMBER_ROLES |= {Role.RATE}
 # What a line of a transaction list may count its demand in.
 LINE_ROLES = frozenset({Role.QUANTITY, Role.DEMAND, Role.CONSUMED})
 # A list with no history needs one of these.

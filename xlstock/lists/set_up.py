@@ -22,6 +22,7 @@ class TableKind(StrEnum):
     ORDER_HEADS = "order heads"
     FACTS = "stock or item list"
     OPEN_ORDERS = "open orders"
+    SUPPLIERS = "suppliers"
     NOT_USED = "not used"
 
     @property

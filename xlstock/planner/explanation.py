@@ -22,6 +22,7 @@ FEWEST_AHEAD = 8
 MOST_AHEAD = 400
 MOST_EVENTS = 40
 ROUNDED = "Raised to the minimum order, or to whole packs"
+ENDED = "It is discontinued or replaced"
 
 
 @dataclass(frozen=True)
@@ -149,7 +150,8 @@ def _to_todays_order(adding: _Sum, order: Order, row: int) -> None:
     if order.late.bridge[row]:
         adding.to(needs.needed[row], f"To last until {order.late.named(row, order.articles.calendar)}")
     typed = not np.isnan(order.overrides.order[row])
-    adding.to(needs.wanted[row], "Your own order" if typed else ROUNDED)
+    stopped = ENDED if order.overrides.discontinued[row] else "It has been ordered today"
+    adding.to(needs.wanted[row], "Your own order" if typed else stopped if not needs.wanted[row] else ROUNDED)
     raised = order.order[row] > needs.wanted[row]
     adding.to(order.order[row], "For the supplier's minimum" if raised else "Cut for the budget, or held back")
     adding.total("Order")
@@ -198,9 +200,10 @@ def explain(decided: Order | Plan, row: int) -> Explanation:
     level = float(decided.level[row])
     order = float(decided.order[row])
     adding = _Sum(decimals=1 if items.whole[0] else 3)
+    is_ended = decided.articles.life_cycle.discontinued[row]
     events = []
     if isinstance(decided, Order):
-        _to_the_level(adding, items, level, "Your own level")
+        _to_the_level(adding, items, level, ENDED if is_ended else "Your own level")
         if not np.isnan(order):
             _to_todays_order(adding, decided, row)
         if not np.isnan(projection.on_hand[0]):
@@ -209,7 +212,7 @@ def explain(decided: Order | Plan, row: int) -> Explanation:
         variances = decided.period_variances[row]
         variances = variances[min(int(items.demand.start[0]), variances.size - 1) :]
     else:
-        _to_the_level(adding, items, level, "Lowered to fit the budget")
+        _to_the_level(adding, items, level, ENDED if is_ended else "Lowered to fit the budget")
         if not np.isnan(order):
             _to_the_need(adding, projection, level, decided.owed[row], decided.needed[row])
             adding.to(order, ROUNDED)

@@ -40,6 +40,11 @@ class Lots(ByRow):
 def lots_of(articles: Articles, items: Items, remarks: Remarks) -> Lots:
     pack = remarks.use(articles.pack_size, default=0.0)
     least = remarks.use(articles.min_order, default=0.0)
+    # The supplier sells only whole purchase units.
+    size = articles.buying.purchase_size
+    both_whole = (pack % 1 == 0) & (size % 1 == 0)
+    common = np.lcm(np.maximum(pack, 1).astype(np.int64), np.maximum(size, 1).astype(np.int64))
+    pack = np.where(size > 1, np.where(both_whole, common, np.where(pack > 0, pack, size)), pack)
     return Lots(least, step=np.where(pack > 0, pack, 1.0 * items.whole), whole=items.whole)
 
 

@@ -119,10 +119,14 @@ def _undated_arrivals(on_order: Floats, terms: Terms) -> Arrivals:
 def _arrivals(articles: Articles, terms: Terms, remarks: Remarks) -> Arrivals:
     on_order = remarks.use(articles.on_order, default=0.0)
     lines = articles.open_orders
+    if lines is not None:
+        on_order = np.zeros(articles.count)
+    if articles.placed is not None:
+        lines = lines.followed_by(articles.placed) if lines else articles.placed
     if lines is None:
         return _undated_arrivals(on_order, terms)
     _remark_on_orders(lines, terms, remarks)
-    undated = np.bincount(lines.rows, lines.quantities * np.isnan(lines.due), articles.count).astype(float)
+    undated = on_order + np.bincount(lines.rows, lines.quantities * np.isnan(lines.due), articles.count)
     return _dated_arrivals(lines, articles.count).joined(_undated_arrivals(undated, terms))
 
 

@@ -119,6 +119,10 @@ class Levels(ByRow):
     level: Floats
     reorder_point: Floats
 
+    def with_none_for(self, rows: Mask) -> "Levels":
+        """With a level of 0 for those rows, and a min that is not reached."""
+        return Levels(self.level * ~rows, np.where(rows, 0 * self.reorder_point - 1, self.reorder_point))
+
 
 @dataclass(frozen=True)
 class Expected(ByRow):

@@ -40,11 +40,17 @@ def _dates(articles: Articles, periods: int) -> str:
     return f"{dt.date.fromordinal(first)} to {dt.date.fromordinal(end - 1)}"
 
 
+def periods_in(articles: Articles, days: float) -> int:
+    """How many of the history's last periods make about so many days."""
+    known = 1 if articles.history is None else articles.history.shape[1]
+    return int(np.clip(round(days / (articles.period or MONTH).days), 1, known))
+
+
 def _sold(articles: Articles, days: float) -> tuple[Floats, str]:
     """Each row's demand in about the last so many days, and when that was."""
     if articles.history is None:
         return filled(articles.forecast.values, articles.mean.values), f"as stated for one {articles.period_name}"
-    periods = int(np.clip(round(days / (articles.period or MONTH).days), 1, articles.history.shape[1]))
+    periods = periods_in(articles, days)
     return np.nansum(articles.history[:, -periods:], axis=1), _dates(articles, periods)
 
 
@@ -62,7 +68,7 @@ def _described(articles: Articles, row: int) -> str:
 
 def _largest(articles: Articles) -> list[KeyFigure]:
     units = _sold(articles, YEAR.days)[0]
-    value = units * articles.unit_cost.values
+    value = units * articles.our_cost
     by_value = not np.isnan(value).all()
     ranked: Indices = np.argsort(-np.nan_to_num(value if by_value else units), kind="stable")[:LARGEST]
     recent = _sold(articles, MONTH.days)[0]
@@ -71,7 +77,7 @@ def _largest(articles: Articles) -> list[KeyFigure]:
         known = {
             "sold lately": recent[row],
             "on hand": articles.on_hand.values[row],
-            "each": articles.unit_cost.values[row],
+            "each": articles.buying.price[row],
         }
         remark = ", ".join(
             f"{round(figure, 2):,.12g} {words}" for words, figure in known.items() if not np.isnan(figure)
@@ -83,7 +89,7 @@ def _largest(articles: Articles) -> list[KeyFigure]:
 
 @np.errstate(all="ignore")
 def key_figures(articles: Articles) -> list[KeyFigure]:
-    cost = articles.unit_cost.values
+    cost = articles.our_cost
     at_cost = f'at "{articles.unit_cost.title}"' if articles.unit_cost.given else "no column gives a cost"
     on_hand = articles.on_hand.values
     sold, when = _sold(articles, MONTH.days)
@@ -112,6 +118,7 @@ def key_figures(articles: Articles) -> list[KeyFigure]:
         KeyFigure("Value of the stock", _total(on_hand * cost)),
         KeyFigure("Units on order", _total(_on_order(articles))),
         KeyFigure("Value on order", _total(_on_order(articles) * cost)),
+        *([KeyFigure("Units placed, not shown yet", articles.placed.quantities.sum())] if articles.placed else []),
         *_largest(articles),
     ]
 

@@ -71,7 +71,7 @@ def _sentence(plan: Plan, value: Floats) -> str:
 
 
 def plan_report(plan: Plan, source: str) -> Report:
-    unit_cost = plan.demands.items.terms.costs.unit
+    unit_cost = plan.articles.our_cost
     value = plan.level * unit_cost
     valued = not np.isnan(value).all()
     by_kind = _by_kind(plan, unit_cost)

@@ -18,16 +18,23 @@ DECIMALS = 6
 
 @dataclass(frozen=True)
 class Column:
-    """NaN in an array of numbers is an empty cell. One that `is_input` is for the planner to type in."""
+    """NaN in an array of numbers is an empty cell. One that `is_input` is for the planner to type in.
+
+    `title` is its name in a CSV. A sheet shows its `heading` and has its `width`, where it has those.
+    """
 
     title: str
     values: Sequence[object] | Floats | Objects
     format: str = GENERAL
     is_input: bool = False
+    heading: str = ""
+    width: float | None = None
 
     @property
     def style(self) -> Style:
-        return INPUT if self.is_input else {"indent": 1} if self.format == GENERAL else {"num_format": self.format}
+        if self.is_input:
+            return INPUT if self.format == GENERAL else INPUT | {"num_format": self.format}
+        return {"indent": 1} if self.format == GENERAL else {"num_format": self.format}
 
     def cells(self) -> list[object]:
         if not isinstance(self.values, np.ndarray) or self.values.dtype == object:
@@ -58,6 +65,12 @@ class Listing:
         return [f"{shown(title)} (input)" if folded(title) in ours else title for title in theirs] + ours
 
     @property
+    def headings(self) -> list[str]:
+        """The header, as a sheet shows it."""
+        theirs = self.header[: len(self.user_columns)]
+        return [*map(shown, theirs), *(column.heading or column.title for column in self.columns)]
+
+    @property
     def count(self) -> int:
         return len(self.columns[0].values)
 
@@ -79,9 +92,8 @@ class Chart:
 
 @dataclass(frozen=True, kw_only=True)
 class Report:
-    """Each of `listings` gets a sheet, and `tables` stand on the summary. `front` and `back` go round those.
-
-    `wording` puts a finding as a sheet is to show it.
+    """Each of `listings` gets a sheet, and `tables` stand on the summary. `front` and `back` go round those, and
+    `records` come last. `wording` puts a finding as a sheet is to show it.
     """
 
     title: str
@@ -93,6 +105,7 @@ class Report:
     remarks: Remarks
     front: list[Layout] = field(default_factory=list)
     back: list[Layout] = field(default_factory=list)
+    records: list[Listing] = field(default_factory=list)
     wording: Callable[[str], str] = str
 
     @property

@@ -9,14 +9,14 @@ from xlstock.reports.report import Column, Listing
 from xlstock.reports.rows import sheet_rows
 from xlstock.xlsx import look
 from xlstock.xlsx.addresses import Area
-from xlstock.xlsx.layout import Layout
+from xlstock.xlsx.layout import Formula, Layout
 
 HEADER_HEIGHT = 32
 # The rows that decide a column's width.
 SAMPLE = 200
 
 
-def titled(name: str, widths: Sequence[float], title: str, sentence: str, remark: str = "") -> Layout:
+def titled(name: str, widths: Sequence[float], title: str, sentence: str | Formula, remark: str = "") -> Layout:
     layout = Layout(name, widths)
     layout.add([[title]], look.TITLE)
     layout.heights[0] = 22
@@ -27,7 +27,7 @@ def titled(name: str, widths: Sequence[float], title: str, sentence: str, remark
 
 def add_header(layout: Layout, columns: Sequence[Column]) -> Area:
     """Each title stands as its column's cells do."""
-    area = layout.add([[column.title for column in columns]], look.HEADER)
+    area = layout.add([[column.heading or column.title for column in columns]], look.HEADER)
     for place, column in enumerate(columns):
         text = column.format == look.GENERAL
         layout.paint(Area(area.row, place), {"align": "left", "indent": int(place > 0)} if text else {"align": "right"})
@@ -52,7 +52,7 @@ def add_table(layout: Layout, table: Listing) -> Area:
 
 def width_for(title: object, cells: Iterable[object]) -> int:
     """With room for the filter's button."""
-    if title == "note":
+    if title in ("note", "Note"):
         return 70
     longest_cell = max((len(cell) for cell in cells if isinstance(cell, str)), default=8)
     longest_word = max(map(len, shown(title).split()), default=0)
@@ -60,7 +60,7 @@ def width_for(title: object, cells: Iterable[object]) -> int:
 
 
 def _sheet_cell(cell: object) -> object:
-    return cell if isinstance(cell, int | float | str | dt.date) else shown(cell)
+    return cell if isinstance(cell, int | float | str | dt.date | Formula) else shown(cell)
 
 
 def listing_layout(listing: Listing, name: str, their_formats: Mapping[object, str]) -> Layout:
@@ -69,10 +69,15 @@ def listing_layout(listing: Listing, name: str, their_formats: Mapping[object, s
     lead = next((place for place, column in enumerate(listing.user_columns) if not column.names_article), theirs)
     lead = max(lead, min(theirs, 1))
     order = [*range(lead), *range(theirs, len(listing.header)), *range(lead, theirs)]
-    header = [shown(listing.header[place]) for place in order]
+    headings = listing.headings
+    header = [headings[place] for place in order]
     rows = [[_sheet_cell(row[place]) for place in order] for row in sheet_rows(listing)]
     widths = [width_for(title, (row[place] for row in rows[:SAMPLE])) for place, title in enumerate(header)]
-    layout = Layout(name, widths, header=0, filtered=True, heights={0: HEADER_HEIGHT})
+    given = {lead + place: column.width for place, column in enumerate(listing.columns) if column.width is not None}
+    layout = Layout(name, [given.get(place, width) for place, width in enumerate(widths)], heights={0: HEADER_HEIGHT})
+    layout.header = 0
+    layout.frozen_columns = 1
+    layout.filtered = Area(0, 0, len(rows) + 1, len(header))
     layout.add([header], look.HEADER | {"bg_color": look.GREY})
     layout.paint(Area(0, lead, 1, len(listing.columns)), look.HEADER)
     layout.add(rows)

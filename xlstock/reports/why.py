@@ -6,7 +6,8 @@ import numpy as np
 
 from xlstock.arrays import Floats, blanks
 from xlstock.laws import LAWS
-from xlstock.lists.articles import Model
+from xlstock.lists.articles import Articles, Model
+from xlstock.lists.own_sheets import WHY
 from xlstock.lists.roles import Role
 from xlstock.planner.explanation import Explanation
 from xlstock.reports.ordering.articles import dates_at
@@ -17,6 +18,7 @@ from xlstock.xlsx.addresses import Area
 from xlstock.xlsx.layout import Axis, ChartKind, Graph, Layout, Series
 from xlstock.xlsx.look import DATE, UNITS, WHOLE
 
+TITLE = "Why this number: "
 MOST_BEHIND = 56
 CHART_ROWS = 19
 WIDTHS = (54, 12, 12, *[13] * 7)
@@ -87,21 +89,18 @@ def _stock_by_date(found: Explanation) -> Listing:
     return Listing("Stock by date, if demand comes as forecast", columns)
 
 
-def why_layout(found: Explanation) -> Layout:
+def full_name(articles: Articles, row: int) -> str:
+    labels = (articles.labels[role][row] for role in (Role.NAME, Role.LOCATION) if role in articles.labels)
+    return " ".join(filter(None, [articles.names[row], *labels]))
+
+
+def why_layout(found: Explanation, remark: str) -> Layout:
     """The sum beside the chart; below them the stock by date, and the chart's figures."""
     articles = found.articles
-    name = " ".join(
-        filter(
-            None,
-            [
-                articles.names[found.row],
-                *(articles.labels[role][found.row] for role in (Role.NAME, Role.LOCATION) if role in articles.labels),
-            ],
-        )
-    )
+    name = full_name(articles, found.row)
     order = "" if np.isnan(found.order) else f"Order {found.order:,.10g}. "
     sentence = f"{order}The level is {found.level:,.10g}; the aim is {_aim(found)}."
-    layout = titled("Why", WIDTHS, f"Why this number: {name}", sentence)
+    layout = titled(WHY, WIDTHS, TITLE + name, sentence, remark)
     exact = "#,##0.0" if found.items.whole[0] else look.FINE
     place = Area(
         add_header(layout, [Column("From the forecast to the order", []), Column("Units", [], exact)]).row,

@@ -41,6 +41,7 @@ def _for_reading(parser: argparse.ArgumentParser) -> None:
     add("--codes", choices=("exact", "loose"), help="exact: letter case and leading zeros tell articles apart")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, where the file leaves it in doubt")
     add("--dates", choices=("dmy", "mdy"), help="whether the day or the month comes first, likewise")
+    add("--currency", metavar="CODE", help="your own currency, which needs no rate")
     add("--encoding", help="the code page of a text file, such as cp1251")
 
 
@@ -94,6 +95,13 @@ def _for_seasons(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def for_the_firm(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("for purchase orders").add_argument
+    add("--firm", metavar="NAME", help="your firm's name")
+    add("--address", help="its address; a semicolon starts a new line")
+    add("--deliver-to", metavar="ADDRESS", help="where goods are to go, if elsewhere")
+
+
 def for_order(parser: argparse.ArgumentParser) -> None:
     _for_stock(parser)
     parser.add_argument("--budget", type=values.amount, help="the most to spend now")
@@ -106,6 +114,7 @@ def for_order(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--ahead-list", type=Path, metavar="CSV", help="also write the lines of that plan")
     _for_deciding(parser)
     _for_seasons(parser)
+    for_the_firm(parser)
 
 
 def for_backtest(parser: argparse.ArgumentParser) -> None:

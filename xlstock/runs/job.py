@@ -10,7 +10,7 @@ from pathlib import Path
 from xlstock import files
 from xlstock.errors import XlstockError
 from xlstock.lists.examples import EXAMPLE, EXAMPLE_FIRM
-from xlstock.lists.own_sheets import set_apart
+from xlstock.lists.own_sheets import PLACED, set_apart
 from xlstock.lists.sources.opening import Source, open_source
 from xlstock.progress import Progress
 from xlstock.reports.files.writing import write_list
@@ -55,6 +55,10 @@ def _opened(table: Input, encoding: str | None) -> Source:
     return replace(source, pages=[replace(page, read=cache(page.read)) for page in source.pages])
 
 
+def _has_placed_orders(path: Path) -> bool:
+    return _is_workbook(path) and any(PLACED in pages for pages in set_apart([_opened(path, None)])[1].books.values())
+
+
 @dataclass(frozen=True)
 class Job:
     """`flags` has those of a settings file among them. `saved` is the rest of that file.
@@ -90,7 +94,12 @@ class Job:
         sources = [books.get(place) or _opened(table, encoding) for place, table in enumerate(self.tables)]
         open_orders = None if self.open_orders is None else _opened(self.open_orders, encoding)
         with self.naming_a_lone_file():
-            return pipeline.read(self.options.command, self.flags, sources, open_orders, self.saved)
+            run = pipeline.read(self.options.command, self.flags, sources, open_orders, self.saved)
+        given = self.options.settings
+        if run.memory and not run.memory.ledger.count and given and _has_placed_orders(given):
+            text = f"{given.name} has placed orders, which do not count: give it as a file, and not as --settings."
+            run.articles.remarks.findings.check(text)
+        return run
 
     def check_outputs(self, report: Path | None) -> None:
         """Refuse, before any work is done, a file that could not be written or must not be."""

@@ -43,6 +43,7 @@ class PlanKeywords(TypedDict, total=False):
     codes: str | None
     decimal: str | None
     dates: str | None
+    currency: str | None
     encoding: str | None
     open_orders: object
     service: Figure | None
@@ -69,6 +70,9 @@ class OrderKeywords(PlanKeywords, total=False):
     ahead: Time | None
     buy_list: FilePath | None
     ahead_list: FilePath | None
+    firm: str | None
+    address: str | None
+    deliver_to: str | None
 
 
 def _typed(value: object) -> list[str]:

@@ -88,6 +88,7 @@ def _reading(command: str, given: argparse.Namespace) -> Reading:
         weeks=given.weeks,
         unlisted=given.unlisted,
         counts_lines=given.count == "lines",
+        currency=given.currency or "",
     )
 
 

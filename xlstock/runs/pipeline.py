@@ -3,21 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from xlstock.errors import XlstockError
 from xlstock.findings import Finding, Findings, Severity
 from xlstock.lists import own_sheets
 from xlstock.lists.articles import Articles
-from xlstock.lists.cells.codes import code_key
-from xlstock.lists.own_sheets import SET_UP, Override
+from xlstock.lists.own_sheets import SET_UP
 from xlstock.lists.reading import read_articles
-from xlstock.lists.roles import Role
 from xlstock.lists.set_up import ReadingError, TableKind
 from xlstock.lists.sources.opening import Source
+from xlstock.memory.recall import Memory, recall
 from xlstock.planner.backtests.rolling import rolling
 from xlstock.planner.backtests.standing import backtest
-from xlstock.planner.explanation import explain
 from xlstock.planner.ordering.ahead import PlannedOrders, plan_ahead
 from xlstock.planner.ordering.order import Order, OrderOptions, order
 from xlstock.planner.ordering.reconciling import reconcile
@@ -32,7 +28,6 @@ from xlstock.reports.plan import plan_report
 from xlstock.reports.report import Listing, Report
 from xlstock.reports.rolling import rolling_report
 from xlstock.reports.spares import spares_report
-from xlstock.reports.why import why_layout
 from xlstock.runs import settings
 from xlstock.runs.answers import Answers, check_nothing_stops, mark_seen
 from xlstock.runs.options import BadFlag, Options, options_of
@@ -40,6 +35,7 @@ from xlstock.runs.set_up.drawing import set_up_layout
 from xlstock.runs.set_up.reading_back import answers_on
 from xlstock.runs.set_up.wording import as_a_sentence, in_sheet_words
 from xlstock.runs.settings import Flags
+from xlstock.runs.why import row_named, why
 from xlstock.threads import one_thread
 from xlstock.xlsx.layout import Layout
 
@@ -80,12 +76,12 @@ def _options(command: str, flags: Flags, answers: Answers) -> Options:
 class Run:
     """A command's options, and the list that it has read from the source of that `name`.
 
-    `answers` are those that it was given, and `flags` what was typed over them.
+    `answers` are those that it was given, and `flags` what was typed over them. Only `order` has a `memory`.
     """
 
     options: Options
     articles: Articles
-    overrides: list[Override]
+    memory: Memory | None
     answers: Answers
     flags: Flags
     name: str
@@ -133,7 +129,7 @@ def read(
     orders_file: Source | None = None,
     saved: Answers | None = None,
 ) -> Run:
-    """Read the user's tables, with the answers and overrides on any of our own sheets among them.
+    """Read the user's tables, with the answers and the memory on any of our own sheets among them.
 
     The flags win over the `saved` answers, and those over a sheet's.
     """
@@ -150,34 +146,11 @@ def read(
     _remark_on_settings(command, flags, answers, findings)
     if own.set_ups > 1:
         findings.check("several workbooks have a Set-up sheet, and only the last one's is used.")
+    memory = None
+    if command == "order":
+        articles, memory = recall(own.books, articles, options.reading.exact_codes)
     mark_seen(findings, answers.seen)
-    overrides = own_sheets.matched(own.overrides, articles, options.reading.exact_codes)
-    return Run(options, own_sheets.with_overrides(articles, overrides), overrides, answers, flags, theirs[0].name)
-
-
-def row_named(articles: Articles, cells: Sequence[object]) -> int:
-    """The row of the article that one of the cells names; of several, the one whose other labels they have too."""
-    keys = [code_key(cell, False) for cell in cells if cell not in (None, "")]
-    labels = [articles.labels[role] for role in (Role.NAME, Role.LOCATION) if role in articles.labels]
-    for column in (np.array(articles.names, dtype=object), *labels[:1]):
-        codes = [code_key(name, False) for name in column]
-        rows = [row for row, code in enumerate(codes) if code in keys]
-        if rows:
-            return min(
-                rows,
-                key=lambda row: (-sum(code_key(each[row], False) in keys for each in labels), keys.index(codes[row])),
-            )
-    raise XlstockError(
-        f'no article is called "{cells[0]}"' if len(cells) == 1 else "select a cell in an article's row first"
-    )
-
-
-def why(decided: Order | Plan, cells: Sequence[object]) -> Layout:
-    """The Why sheet of the article that those cells name."""
-    row = row_named(decided.articles, cells)
-    if not decided.remarks.good[row] or np.isnan(decided.level[row]):
-        raise XlstockError(f"{decided.articles.names[row]} could not be planned: {decided.remarks.faults[row]}")
-    return why_layout(explain(decided, row))
+    return Run(options, articles, memory, answers, flags, theirs[0].name)
 
 
 @dataclass(frozen=True)
@@ -194,16 +167,17 @@ class Decided:
         if isinstance(self.decision, Plan):
             report = plan_report(self.decision, run.name)
         else:
-            report = order_report(self.decision, self.ahead, run.name, run.overrides, sheets, progress)
+            assert run.memory is not None
+            report = order_report(self.decision, self.ahead, run.name, run.memory, sheets, progress)
             set_up = [run.set_up_sheet(heading, self.decision.remarks.findings)] if sheets else []
             report = replace(report, wording=in_sheet_words, back=set_up)
-        return (
-            replace(report, back=[*report.back, why(self.decision, [run.options.why])]) if run.options.why else report
-        )
+        if not run.options.why:
+            return report
+        return replace(report, back=[*report.back, why(self.decision, row_named(run.articles, [run.options.why]))])
 
     def buy_list(self) -> Listing:
-        assert isinstance(self.decision, Order)
-        return buy_listing(self.decision)
+        assert isinstance(self.decision, Order) and self.run.memory is not None
+        return buy_listing(self.decision, self.run.memory)
 
     def ahead_list(self) -> Listing:
         assert isinstance(self.decision, Order) and self.ahead is not None

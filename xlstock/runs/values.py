@@ -9,7 +9,7 @@ from xlstock.lists.cells.numbers import Number, parse
 from xlstock.lists.cells.text import folded, tokens
 from xlstock.lists.cells.units import PERIODS, Duration, Unit, unit_among
 from xlstock.lists.options import Filter, Told
-from xlstock.lists.roles import Role
+from xlstock.lists.roles import MASTER_ROLES, Role
 from xlstock.planner.terms import LEAST_SERVICE
 
 COLUMN_NAMES = [role for role in Role if role is not Role.PROMOTION]
@@ -104,7 +104,11 @@ def model(text: str) -> Model:
 
 def column(text: str) -> Told:
     """NAME=HEADER, or the other way round. NAME may carry a unit, as in lead_time:days or lead_time (days)."""
-    for name, header in (text.partition("=")[::2], text.rpartition("=")[::-2]):
+    readings = [text.partition("=")[::2], text.rpartition("=")[::-2]]
+    # "Rate=mean" named a header before there was such a role, and still does.
+    if readings[0][0].strip().lower().replace(" ", "_") in MASTER_ROLES and readings[1][0] not in MASTER_ROLES:
+        readings = readings[::-1] if readings[1][0] in COLUMN_NAMES else readings
+    for name, header in readings:
         role, _, unit_words = name.replace("(", ":").partition(":")
         role = role.strip().lower().replace(" ", "_").replace("-", "_")
         unit = unit_among(tokens(unit_words))

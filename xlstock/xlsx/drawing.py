@@ -7,7 +7,8 @@ import numpy as np
 from xlstock.arrays import Indices
 from xlstock.xlsx import look
 from xlstock.xlsx.addresses import Area
-from xlstock.xlsx.layout import LINE_HEIGHT, Axis, ChartKind, Graph, Layout, Style
+from xlstock.xlsx.layout import LINE_HEIGHT, Axis, ChartKind, Formula, Graph, Layout, Style
+from xlstock.xlsx.serials import as_stored
 
 PIXELS_A_CHARACTER = 7
 PIXELS_A_POINT = 4 / 3
@@ -16,6 +17,8 @@ PIXELS_A_POINT = 4 / 3
 def _put(sheet: Any, row: int, column: int, cell: Any, style: Any) -> None:
     if isinstance(cell, int | float):
         sheet.write_number(row, column, cell, style)
+    elif isinstance(cell, Formula):
+        sheet.write_formula(row, column, cell.in_row(row), style, as_stored(cell.value))
     elif cell and cell.startswith("<r>"):
         # XlsxWriter would take this for its own rich-text markup.
         sheet.write_rich_string(row, column, cell[:1], cell[1:2], cell[2:], *[style] * bool(style))
@@ -89,6 +92,12 @@ def draw(book: Any, styles: look.Styles, layout: Layout) -> None:
     for area, source in layout.lists:
         sheet.data_validation(*area[:2], *area.last, {"validate": "list", "source": f"={source.address}"})
     if layout.header is not None:
-        sheet.freeze_panes(layout.header + 1, 0)
+        sheet.freeze_panes(layout.header + 1, layout.frozen_columns)
         sheet.repeat_rows(layout.header)
+    if layout.filtered:
+        sheet.autofilter(*layout.filtered[:2], *layout.filtered.last)
     look.one_page_wide(sheet)
+    if layout.page_starts:
+        sheet.set_portrait()
+        sheet.print_area(layout.page_starts[0], 0, len(layout.rows) - 1, layout.width - 1)
+        sheet.set_h_pagebreaks(layout.page_starts[1:])

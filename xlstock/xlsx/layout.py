@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from enum import StrEnum, auto
+from itertools import accumulate
 from typing import Any
 
 from xlstock.xlsx import look
@@ -12,6 +13,20 @@ from xlstock.xlsx.serials import as_stored
 Style = dict[str, Any]
 # In points, for text of the usual size.
 LINE_HEIGHT = 15
+ROW = "{row}"
+# In characters: what a laptop shows of a sheet.
+SCREEN_WIDTH = 180
+
+
+@dataclass(frozen=True)
+class Formula:
+    """In Excel's English syntax, with ROW for the number of the row that it stands in; and the value that it has."""
+
+    text: str
+    value: Any = ""
+
+    def in_row(self, row: int) -> str:
+        return self.text.replace(ROW, str(row + 1))
 
 
 class ChartKind(StrEnum):
@@ -55,6 +70,8 @@ class Layout:
     """Rows are added from the top. A later paint goes over an earlier one.
 
     Widths are in characters, and 0 hides a column. The rows down to `header` stay in view, and head each page.
+    The cells that are `filtered` have a filter's buttons, and a filter that the user has set on them stays. A sheet
+    with `page_starts` is printed upright, from the first of those rows on.
     A dropdown offers some `choices`; or, in `lists`, those in other cells, as Excel holds only 255 characters.
     """
 
@@ -68,7 +85,9 @@ class Layout:
     choices: list[tuple[Area, Sequence[str]]] = field(default_factory=list)
     lists: list[tuple[Area, Area]] = field(default_factory=list)
     header: int | None = None
-    filtered: bool = False
+    frozen_columns: int = 0
+    filtered: Area | None = None
+    page_starts: list[int] = field(default_factory=list)
 
     @property
     def width(self) -> int:
@@ -90,23 +109,40 @@ class Layout:
     def skip(self, count: int = 1) -> Area:
         return self.add([[]] * count)._replace(columns=self.width)
 
-    def paragraph(self, text: str, style: Style) -> None:
-        """Across the whole sheet, on as many lines as it needs."""
-        area = self.add([[text]])._replace(columns=self.width)
+    def paragraph(self, text: str | Formula, style: Style) -> None:
+        """Across the sheet as far as a screen shows it, on as many lines as it needs."""
+        edges = [edge for edge in accumulate(self.widths) if edge <= max(SCREEN_WIDTH, self.widths[0])]
+        area = self.add([[text]])._replace(columns=len(edges))
         self.paint(area, {"text_wrap": True, "valign": "top"} | style)
-        self.merged.append(area)
+        self.merged += [area] * (area.columns > 1)
         size = style.get("font_size", 11) / 11
-        lines = int(len(text) * size / sum(self.widths)) + 1
+        lines = int(len(text if isinstance(text, str) else text.value) * size / max(edges[-1], 1)) + 1
         self.heights[area.row] = LINE_HEIGHT * size * lines + 10 * ("bg_color" in style)
 
     def heading(self, text: str) -> None:
         self.add([[text]], look.HEADING)
 
     def plain(self) -> dict[str, Any]:
-        """As lists and dictionaries, with every row as long as the sheet is wide and None for a blank."""
+        """As lists and dictionaries, with every row as long as the sheet is wide and None for a blank.
+
+        Its formulas are apart, as runs down a column: the first one's row, the column, and their texts.
+        """
         rows = [[None if cell == "" else cell for cell in row] + [None] * (self.width - len(row)) for row in self.rows]
+        places = sorted(
+            (column, row)
+            for row, cells in enumerate(rows)
+            for column, cell in enumerate(cells)
+            if type(cell) is Formula
+        )
+        formulas: list[tuple[int, int, list[str]]] = []
+        for (column, row), before in zip(places, [None, *places]):
+            if before != (column, row - 1):
+                formulas.append((row, column, []))
+            formulas[-1][2].append(self.rows[row][column].in_row(row))
+            rows[row][column] = None
         return vars(self) | {
             "rows": rows,
+            "formulas": formulas,
             "heights": list(self.heights.items()),
             "graphs": list(map(asdict, self.graphs)),
         }

@@ -19,6 +19,15 @@ def parse_xml(data: bytes) -> Any:
     return etree.fromstring(data, etree.XMLParser(resolve_entities=False, no_network=True))
 
 
+def serialised(root: Any) -> bytes:
+    return etree.tostring(root, xml_declaration=True, encoding="UTF-8", standalone=True)
+
+
+def child(parent: Any, name: str, /, **attributes: str) -> Any:
+    """A new element in the parent's namespace."""
+    return parent.makeelement(f"{{{etree.QName(parent).namespace}}}{name}", attributes)
+
+
 def open_zip(data: bytes, most: int = MOST_UNPACKED) -> zipfile.ZipFile:
     """The package, unless it would unpack to a size that no list needs."""
     package = zipfile.ZipFile(io.BytesIO(data))

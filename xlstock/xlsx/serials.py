@@ -3,11 +3,16 @@
 import datetime as dt
 from typing import Any
 
+# The day before serial number 1, for dates after February 1900.
+EPOCH = dt.date(1899, 12, 30).toordinal()
+
 
 def as_stored(cell: Any) -> Any:
     """A date as its number, and any other cell as it is."""
     if not isinstance(cell, dt.date):
         return cell
+    if type(cell) is dt.date and cell.year > 1900:
+        return float(cell.toordinal() - EPOCH)
     from openpyxl.utils.datetime import to_excel
 
     return to_excel(cell)

@@ -14,9 +14,13 @@ from xlstock.errors import XlstockError
 
 # In a formula's text: a string, or else a sheet's name before a dot, an add-in's prefix, or a separator.
 _CALC_SYNTAX = re.compile(
-    r""""[^"]*"|\$?('(?:[^']|'')*'|[^\W\d]\w*)\.(?=\$?[A-Z]{1,3}\$?\d+\b(?!\())|ORG\.XLSTOCK\.\w+\.|[;|]""",
+    r""""[^"]*"|\$?('(?:[^']|'')*'|[^\W\d]\w*)\.(?=\$?[A-Z]{1,3}(?:\$?\d+\b(?!\()|:))|ORG\.XLSTOCK\.\w+\.|[;|]""",
     re.IGNORECASE,
 )
+
+
+# The same in Excel's syntax.
+_EXCEL_SYNTAX = re.compile(r""""[^"]*"|('(?:[^']|'')*'|[^\W\d]\w*)!|[,;]""")
 
 
 def _send(message: dict[str, Any]) -> None:
@@ -38,6 +42,13 @@ def excel_syntax(formula: str) -> str:
         )
 
     return _CALC_SYNTAX.sub(swap, formula.removeprefix("{").removesuffix("}") if formula.startswith("{") else formula)
+
+
+def calc_syntax(formula: str) -> str:
+    def swap(found: re.Match[str]) -> str:
+        return f"${found[1]}." if found[1] and found[1] != "REF" else {",": ";", ";": "|"}.get(found[0], found[0])
+
+    return _EXCEL_SYNTAX.sub(swap, formula)
 
 
 class Calc:
@@ -63,9 +74,11 @@ class Calc:
         """Calc calculates them all."""
 
     def write_formula(self, sheet: str, cell: Any, text: str, value: str) -> None:
-        _ask(
-            "write_formula", sheet, cell, re.sub(r'"[^"]*"|,', lambda found: ";" if found[0] == "," else found[0], text)
-        )
+        _ask("write_formula", sheet, cell, calc_syntax(text))
+
+    def draw(self, layout: dict[str, Any]) -> None:
+        formulas = [(row, column, list(map(calc_syntax, texts))) for row, column, texts in layout["formulas"]]
+        _ask("draw", layout | {"formulas": formulas})
 
     def active_formula(self) -> str:
         return excel_syntax(_ask("active_formula"))

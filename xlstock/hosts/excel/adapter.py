@@ -1,5 +1,7 @@
 """Excel's object model as a Host, and the UDF through which the ribbon reaches the commands."""
 
+import ctypes
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,6 +15,9 @@ from xlstock.hosts.excel import drawing
 from xlstock.xlsx.addresses import Area
 
 VISIBLE = -1
+VISIBLE_CELLS = 12
+ESCAPE_KEY = 0x1B
+KEY_IS_DOWN = 0x8000
 ERROR_NAMES = {2000: "#NULL!", 2007: "#DIV/0!", 2015: "#VALUE!", 2023: "#REF!", 2029: "#NAME?", 2036: "#NUM!"}
 
 
@@ -26,6 +31,12 @@ def _rows(cells: Any) -> list[list[Any]]:
     """Value2, since Value rounds a cell in a currency format to four decimals."""
     values = cells.Value2
     return [list(map(_cell, row)) for row in (values if isinstance(values, tuple) else ((values,),))]
+
+
+def _is_escape_held() -> bool:
+    if sys.platform != "win32":
+        return False
+    return bool(ctypes.windll.user32.GetAsyncKeyState(ESCAPE_KEY) & KEY_IS_DOWN)
 
 
 class Excel:
@@ -141,9 +152,35 @@ class Excel:
         if name not in self.sheets():
             sheets.Add(None, sheets(sheets.Count)).Name = name
         self._check_unprotected(name)
-        drawing.clear(sheets(name))
-        self.write(name, Area(0, 0, len(layout["rows"]), len(layout["widths"])), layout["rows"])
+        filters = drawing.filters_on(sheets(name))
+        drawing.undress(sheets(name))
+        # The old cells go in the same step in which the new come, so that no failure leaves the sheet empty.
+        used = self.used_area(name)
+        width = max(used.columns, len(layout["widths"]))
+        rows: list[list[Any]] = [*layout["rows"], *[[]] * (used.rows - len(layout["rows"]))]
+        self.write(name, Area(0, 0, len(rows), width), [row + [None] * (width - len(row)) for row in rows])
+        for row, column, texts in layout["formulas"]:
+            formulas = tuple((text,) for text in texts)
+            self._range(name, Area(row, column, len(texts))).Formula = formulas if len(texts) > 1 else texts[0]
         drawing.dress(self.application, sheets(name), layout)
+        drawing.filter_again(sheets(name), layout, filters)
+
+    def widths(self, sheet: str, count: int) -> list[float]:
+        return [float(self._range(sheet, Area(0, column)).ColumnWidth) for column in range(count)]
+
+    def rows_in_view(self, sheet: str, area: Area) -> list[tuple[int, int]]:
+        """SpecialCells takes a lone cell for the whole sheet, so it is given two columns at least."""
+        cells = self._range(sheet, area._replace(columns=max(area.columns, 2))).SpecialCells(VISIBLE_CELLS)
+        return [(block.Row - 1, block.Rows.Count) for block in cells.Areas]
+
+    def comments(self, sheet: str) -> list[tuple[int, int, str]]:
+        found = self.book.Worksheets(sheet).Comments
+        return [(each.Parent.Row - 1, each.Parent.Column - 1, each.Text()) for each in found]
+
+    def show_progress(self, text: str, may_cancel: bool) -> bool:
+        """Excel waits for us and takes no clicks meanwhile, so Cancel is the Esc key."""
+        self.application.StatusBar = f"xlstock: {text}...{' Hold Esc to cancel.' * may_cancel}" if text else False
+        return may_cancel and _is_escape_held()
 
     def rename(self, sheet: str, name: str) -> None:
         self.book.Worksheets(sheet).Name = name

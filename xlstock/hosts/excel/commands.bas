@@ -19,7 +19,7 @@ Public Sub RunXlstockCommand(ByVal tag As String, ByRef message As String)
     ' Python is busy with the command, so no cell may call it meanwhile.
     If Not Application.ActiveWorkbook Is Nothing Then
         mode = Application.Calculation
-        If mode = xlCalculationManual And InStr(" refresh order plan why ", " " & parts(0) & " ") > 0 Then Application.Calculate
+        If mode = xlCalculationManual And InStr(" refresh order plan why place backtest ", " " & parts(0) & " ") > 0 Then Application.Calculate
         Application.Calculation = xlCalculationManual
     End If
     message = XLPy.CallUDF("xlstock.hosts.excel.adapter", "press", Array(Application, parts(0), parts(1)))

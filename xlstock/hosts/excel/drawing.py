@@ -12,7 +12,11 @@ INSIDE_HORIZONTAL = 12
 LEGEND_BELOW = -4107
 LABELS_LOW = -4134
 LIST_RULE = 3
+PORTRAIT = 1
 LANDSCAPE = 2
+MANUAL_BREAK = -4135
+AND = 1
+OR = 2
 ENGLISH = 1033
 # IDispatch::Invoke's flags.
 GET = 2
@@ -94,10 +98,39 @@ def _graph(sheet: Any, graph: dict[str, Any]) -> None:
             drawn.MaximumScale = axis["most"]
 
 
-def clear(sheet: Any) -> None:
+def filters_on(sheet: Any) -> dict[Any, list[Any]]:
+    """What the user has chosen in the filter, by each column's heading, as AutoFilter's arguments.
+
+    Excel does not give back every kind, such as dates that were ticked in a tree. Such a column is then unfiltered.
+    """
+    chosen = {}
+    for field, each in enumerate(sheet.AutoFilter.Filters if sheet.AutoFilterMode else (), 1):
+        with suppress(Exception):
+            if each.On:
+                criteria = [each.Criteria1, each.Operator] if each.Operator else [each.Criteria1]
+                criteria += [each.Criteria2] if each.Operator in (AND, OR) and each.Count > 1 else []
+                table = sheet.AutoFilter.Range
+                chosen[_cells(sheet, (table.Row - 1, table.Column + field - 2)).Value2] = criteria
+    return chosen
+
+
+def filter_again(sheet: Any, layout: dict[str, Any], chosen: dict[Any, list[Any]]) -> None:
+    for field, heading in enumerate(layout["rows"][layout["header"]] if layout["filtered"] else (), 1):
+        if heading in chosen:
+            with suppress(Exception):
+                _cells(sheet, layout["filtered"]).AutoFilter(field, *chosen[heading])
+
+
+def undress(sheet: Any) -> None:
+    """Take off all but the cells' values."""
     sheet.AutoFilterMode = False
-    sheet.UsedRange.EntireRow.AutoFit()
-    sheet.Cells.Clear()
+    used = sheet.UsedRange
+    used.EntireRow.Hidden = False
+    used.EntireRow.AutoFit()
+    used.UnMerge()
+    used.ClearComments()
+    used.Validation.Delete()
+    sheet.Cells.ClearFormats()
     # Excel refuses to delete an empty collection.
     with suppress(Exception):
         sheet.ChartObjects().Delete()
@@ -120,15 +153,15 @@ def dress(application: Any, sheet: Any, layout: dict[str, Any]) -> None:
     for area, source in layout["lists"]:
         _cells(sheet, area).Validation.Add(LIST_RULE, 1, 1, f"={Area(*source).address}")
     if layout["filtered"]:
-        whole.AutoFilter(1)
+        _cells(sheet, layout["filtered"]).AutoFilter(1)
     sheet.Activate()
     window = application.ActiveWindow
-    window.DisplayGridlines = layout["filtered"]
+    window.DisplayGridlines = bool(layout["filtered"]) and not layout["header"]
     window.FreezePanes = False
     if layout["header"] is not None:
         window.Split = False
         window.ScrollRow = window.ScrollColumn = 1
-        _cells(sheet, Area(layout["header"] + 1, int(layout["filtered"]))).Select()
+        _cells(sheet, Area(layout["header"] + 1, layout["frozen_columns"])).Select()
         window.FreezePanes = True
     # The figures are all there by now. A page cannot be set up without a printer, nor a chart added to a shared book.
     with suppress(Exception):
@@ -136,8 +169,13 @@ def dress(application: Any, sheet: Any, layout: dict[str, Any]) -> None:
             _graph(sheet, graph)
     with suppress(Exception):
         page = sheet.PageSetup
-        page.Orientation = LANDSCAPE
+        page.Orientation = PORTRAIT if layout["page_starts"] else LANDSCAPE
         page.Zoom = False
         page.FitToPagesWide = 1
         page.FitToPagesTall = False
         page.PrintTitleRows = "" if layout["header"] is None else "${0}:${0}".format(layout["header"] + 1)
+        for first in layout["page_starts"][:1]:
+            page.PrintArea = Area(first, 0, len(layout["rows"]) - first, len(layout["widths"])).address
+            sheet.ResetAllPageBreaks()
+        for row in layout["page_starts"][1:]:
+            _cells(sheet, Area(row, 0)).EntireRow.PageBreak = MANUAL_BREAK

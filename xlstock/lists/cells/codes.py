@@ -7,6 +7,8 @@ from xlstock.lists.cells.text import Cell, folded, shown
 _WHOLE_NUMBER = re.compile(r"0*([0-9]+)(\.0)?")
 # The ways in which an export stops a spreadsheet from taking a code for a number.
 _KEPT_AS_TEXT = re.compile(r"""'(.+)|="(.+)\"""")
+# The number of a purchase order that xlstock has made.
+OUR_NUMBER = re.compile(r"\bXS[- ]?(\d{4,9})\b", re.IGNORECASE)
 ROUNDED = re.compile(r"\d([.,]\d{1,5})?E\+\d\d")
 
 

@@ -94,6 +94,7 @@ _CODE = "(code|id|no|nr|num|number|ref|cod|codigo|codice)"
 _NAME = "(name|title|desc|description|text|nombre|nome)"
 _PLACE = "(location|store|warehouse|site|plant|branch|depot|shop|outlet|facility)"
 _STOCK = "(stock|inventory)"
+_CLOSED = "(closed|closure|shut|shutdown|holidays?|vacation)"
 _STOCK_ABROAD = "(stock|estoque|existencias?|inventario|giacenza)"
 _COUNT = "(unidades|cantidad|quantidade|quantita|quantite|qtde?)"
 _HELD = "(level|levels|qty|quantity|units|current|closing|ending|end|final|balance|unrestricted|total|physical|actual)"
@@ -129,6 +130,8 @@ _GUESSES = (
     _Guess(Role.DEMAND, rf"(?=.*{_QUANTITY}).*({_OUT}|\b(sales|demand|usage)\b)", _NO_DEMAND),
     _Guess(Role.QUANTITY, _QUANTITY, _NO_DEMAND),
     _Guess(Role.UNIT_COST, r"^(avg|average|unit|last|landed|weighted|current|net|item|product| )*cost( price)?$"),
+    _Guess(Role.CLOSED_FROM, rf"^{_CLOSED} (from|starts?|begins?)( date)?( \d)?$"),
+    _Guess(Role.CLOSED_TO, rf"^{_CLOSED} (to|until|till|ends?)( date)?( \d)?$"),
     _Guess(Role.DUE, r"\b(due|eta|expected|promised)\b.*\bdate\b"),
     _Guess(Role.DATE, r"\b(date|datum|fecha)\b", EXPIRY_WORDS - {"exp"}),
 )

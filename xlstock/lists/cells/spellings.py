@@ -148,4 +148,22 @@ LIKELY = {
     "qty committed, committed quantity, reserviert, reservado, impegnato, gereserveerd",
     Role.BACKLOG: "backlog, backlog qty, backorder, backorders, backordered, backorder qty, qty backordered, "
     "backorder quantity, reliquat, ruckstand, auftragsruckstand",
+    Role.ORDER_DAYS: "order days, ordering days, order weekdays, jours commande, bestelltage",
+    Role.CLOSED_FROM: "closed from, closure from, closure start, shutdown from, shutdown start, geschlossen von",
+    Role.CLOSED_TO: "closed to, closed until, closure to, closure end, shutdown to, shutdown end, geschlossen bis",
+    Role.CURRENCY: "currency, currency code, purchase currency, supplier currency, ccy, curr, devise, wahrung, moneda, "
+    "moeda, valuta",
+    Role.RATE: "exchange rate, fx rate, fx, currency rate, exch rate, taux change, wechselkurs, kurs, tipo cambio",
+    Role.SUPPLIER_CODE: "supplier sku, vendor sku, supplier part no, supplier part number, vendor part no, "
+    "vendor part number, supplier item no, vendor item no, supplier item code, vendor item code, supplier article no, "
+    "supplier article code, supplier product code, vendor product code, supplier ref, supplier reference, their code, "
+    "reference fournisseur, lieferantenartikelnummer",
+    Role.PURCHASE_UNIT: "purchase unit, purchasing unit, purchase uom, purchase unit measure, purch unit measure, "
+    "buying unit, unite achat, einkaufseinheit",
+    Role.PREFERRED: "preferred, is preferred, primary, is primary, prefere, bevorzugt",
+    Role.DISCONTINUED: "discontinued, is discontinued, obsolete, delisted, end life, end of life, eol, auslaufartikel",
+    Role.REPLACED_BY: "replaced by, successor, superseded by, replacement, replacement item, replacement article, "
+    "replacement sku, remplace par, nachfolger, nachfolgeartikel",
+    Role.LIKE: "like, like article, like item, like sku, sells like, similar to",
+    Role.OVERRIDE_UNTIL: "override until, level until",
 }

@@ -10,10 +10,12 @@ from xlstock.lists.articles import Articles
 from xlstock.lists.cells.headers import Trust
 from xlstock.lists.cells.kinds import EXPIRY_WORDS, STATUS_HEADERS, UNUSABLE_WORDS, VOID_WORDS
 from xlstock.lists.cells.labels import Scale, date_label
-from xlstock.lists.cells.text import folded, tokens, vocabulary, words_of
+from xlstock.lists.cells.marks import NO
+from xlstock.lists.cells.text import folded, vocabulary, words_of
 from xlstock.lists.confirming.binding import columns_by_place
 from xlstock.lists.roles import LINE_ROLES, Role
 from xlstock.lists.set_up import NOT_USED, TableKind, TableSetUp
+from xlstock.lists.shapes.master_columns import ended_rows, tells_life_cycle
 from xlstock.lists.sheets.columns import flag_for
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.keys import grouped
@@ -33,13 +35,7 @@ _PLACES = vocabulary(
     "warehouse whs whse wh wrhs location loc store site depot branch plant shop outlet dc lager almacen bodega "
     "deposito armazem magasin entrepot magazzino magazijn"
 )
-_ENDED = vocabulary(
-    "discontinued discontinue disc obsolete inactive withdrawn delisted eol phased phaseout retired archived "
-    "disabled auslauf ausgelaufen descontinuado descatalogado obsoleto"
-)
-_ACTIVE = vocabulary("active enabled aktiv actif activo ativo")
 _REPLACED = vocabulary("replaced replacement successor superseded supersession nachfolger remplace")
-_NO = vocabulary("0 no n false f nein non")
 
 
 def _cells_where(sheet: Sheet, place: int, holds: Callable[[str], bool]) -> Mask:
@@ -85,26 +81,17 @@ def _doubt_expiry(sheet: Sheet, place: int, stock: int, today: int | None) -> No
         sheet.check(f'"{title}" is not used: stock counts as on hand whenever it expires.', place=place)
 
 
-def _ended_rows(sheet: Sheet, place: int, words: set[str]) -> Mask:
-    if words & _ENDED:
-        return _cells_where(sheet, place, lambda text: folded(text) not in _NO and folded(text) not in _ACTIVE)
-    if words & _ACTIVE:
-        return _cells_where(sheet, place, lambda text: folded(text) in _NO | _ENDED)
-    return _cells_where(sheet, place, lambda text: not _ENDED.isdisjoint(tokens(text)) or "end of life" in folded(text))
-
-
 def _doubt_status(sheet: Sheet, place: int, words: set[str], article: int) -> None:
     replaced = bool(words & _REPLACED) and not words & {"cost", "value"}
     rows = (
-        _cells_where(sheet, place, lambda text: folded(text) not in _NO)
-        if replaced
-        else _ended_rows(sheet, place, words)
+        _cells_where(sheet, place, lambda text: folded(text) not in NO) if replaced else ended_rows(sheet.column(place))
     )
     if rows.any():
         names = named(dict.fromkeys(sheet.column(article).texts[rows].tolist()))
+        flag = flag_for(sheet, Role.REPLACED_BY if replaced else Role.DISCONTINUED, place)
         sheet.check(
-            f'by "{sheet.title(place)}", these are {"replaced" if replaced else "discontinued"}, and are ordered like '
-            f"any other: {names}. To stop that, give them a level of 0.",
+            f'"{sheet.title(place)}" is not used, so these are ordered although it has them as '
+            f"{'replaced' if replaced else 'discontinued'}: {names}. To stop that, give {flag}.",
             rows,
             place,
         )
@@ -125,13 +112,14 @@ def _places_with(sheet: Sheet, table: TableSetUp, *roles: str) -> list[int]:
 
 def doubt_unused_lookalikes(sheet: Sheet, table: TableSetUp, articles: Articles) -> None:
     """A column that the buyer has set to be ignored raises none, nor one by which --where chooses rows."""
-    if table.kind is TableKind.BY_DATE or not sheet.count:
+    if table.kind in (TableKind.BY_DATE, TableKind.SUPPLIERS) or not sheet.count:
         return
     keys = _places_with(sheet, table, Role.ARTICLE)
     stock = _places_with(sheet, table, Role.ON_HAND)
     counts = _places_with(sheet, table, Role.ON_ORDER, *LINE_ROLES)
     describes_articles = table.kind in (TableKind.BY_ARTICLE, TableKind.FACTS)
-    for place in set(_places_with(sheet, table, NOT_USED, Role.STATUS)) - filters_by_column(sheet).keys():
+    unused = _places_with(sheet, table, NOT_USED)
+    for place in {*unused, *_places_with(sheet, table, Role.STATUS)} - filters_by_column(sheet).keys():
         title = sheet.title(place)
         words = set(words_of(title))
         if (words & _COST or (words & _BUYING and words & {"price", "rate"})) and not words & _NOT_A_UNIT_COST:
@@ -149,8 +137,9 @@ def doubt_unused_lookalikes(sheet: Sheet, table: TableSetUp, articles: Articles)
             # A line's stock is that of its own day, and says nothing of what has expired by today.
             today = articles.calendar.today if articles.calendar and describes_articles else None
             _doubt_expiry(sheet, place, stock[0], today)
-        elif words & (_ENDED | _ACTIVE | _REPLACED | STATUS_HEADERS | {"lifecycle"}) and keys and describes_articles:
-            _doubt_status(sheet, place, words, keys[0])
+        elif words & _REPLACED or tells_life_cycle(title):
+            if keys and describes_articles and place in unused:
+                _doubt_status(sheet, place, words, keys[0])
         elif words & UNUSABLE_WORDS and stock and np.nansum(sheet.column(place).values) > 0:
             flag = flag_for(sheet, Role.RESERVED, place)
             sheet.check(f'"{title}" is not used. If it is part of the stock, take it off with {flag}.', place=place)

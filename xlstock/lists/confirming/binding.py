@@ -9,7 +9,7 @@ from xlstock.lists.cells.headers import Meaning, Trust, meaning, told_meaning
 from xlstock.lists.cells.labels import Label, Scale, Series, label
 from xlstock.lists.cells.text import folded, is_blank
 from xlstock.lists.options import Reading
-from xlstock.lists.roles import Role
+from xlstock.lists.roles import LIFE_CYCLE_ROLES, Role
 from xlstock.lists.set_up import CHANGED, MISSING, NEW, NOT_USED, ColumnSetUp, TableKind, TableSetUp
 from xlstock.lists.sheets.date_columns import in_date_order
 from xlstock.lists.sheets.header import Header, header_with, periods_among, told_places
@@ -22,7 +22,7 @@ SERIES_OF = {
     Role.OFFERED: Series.OFFERED,
 }
 # A new column under one of these very names was typed for us, so to use it is no guess.
-OUR_OWN = (Role.LEVEL_OVERRIDE, Role.ORDER_OVERRIDE)
+OUR_OWN = frozenset({Role.LEVEL_OVERRIDE, Role.ORDER_OVERRIDE, Role.OVERRIDE_UNTIL, *LIFE_CYCLE_ROLES})
 
 
 def run_key(period: Label) -> tuple[object, ...]:
@@ -82,7 +82,7 @@ def _new_meaning(header: Header, place: int, roles: set[Role]) -> Meaning | None
     """A new column is not used, but for an override; and a forecast, for the articles that have no history."""
     cell = header.cells[place]
     found = meaning(cell)
-    if found and folded(cell) in OUR_OWN and found.role not in roles:
+    if found and folded(cell).replace(" ", "_") in OUR_OWN and found.role not in roles:
         return told_meaning(found.role, cell, None, confirmed=True)
     if found and found.role is Role.FORECAST and found.trust is Trust.SURE and not roles & {Role.MEAN, Role.FORECAST}:
         return told_meaning(Role.MEAN, cell, None, confirmed=True)
@@ -124,7 +124,7 @@ def _dated(header: Header, guess: Header, table: TableSetUp) -> tuple[int, ...]:
     def told(role: Role) -> list[int]:
         return [place for place, each in header.meanings.items() if each.role is role and each.trust is Trust.TOLD]
 
-    if table.kind is TableKind.BY_ARTICLE:
+    if table.kind in (TableKind.BY_ARTICLE, TableKind.SUPPLIERS):
         return ()
     may_be_due = table.kind in (TableKind.OPEN_ORDERS, TableKind.ORDER_HEADS)
     dates = told(Role.DATE) or (told(Role.DUE) if may_be_due else [])

@@ -5,20 +5,22 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlstock.arrays import Floats, blanks
+from xlstock.arrays import Floats, blanks, filled
 from xlstock.errors import XlstockError
 from xlstock.findings import Findings
 from xlstock.laws import LAWS
-from xlstock.lists.articles import MODELS, Account, Articles, OpenOrders, UserColumn
+from xlstock.lists.articles import MODELS, Account, Articles, Buying, LifeCycle, OpenOrders, UserColumn
 from xlstock.lists.calendar import Calendar
 from xlstock.lists.cells.headers import Trust
 from xlstock.lists.cells.labels import Series
 from xlstock.lists.cells.text import shown
 from xlstock.lists.cells.units import MONTH, PERIODS, Duration, Unit
 from xlstock.lists.converting.bucketing import add_up
+from xlstock.lists.converting.buying import buying_of
 from xlstock.lists.converting.figures import Converter, in_days, time_units
 from xlstock.lists.converting.forecasts import forecasts_of
 from xlstock.lists.converting.histories import history_of, laid_out
+from xlstock.lists.converting.life_cycle import last_days_of_levels, life_cycle_of
 from xlstock.lists.converting.week_endings import settle_week_endings
 from xlstock.lists.options import Purpose, Reading
 from xlstock.lists.periods.timeline import agrees
@@ -225,12 +227,25 @@ def _open_orders(table: Table, calendar: Calendar | None, findings: Findings) ->
     if lines is None:
         return None
     due = blanks(lines.due.size)
-    dated = ~np.isnan(lines.due)
+    dated = ~np.isnan(lines.due) & (lines.quantities > 0)
     if calendar:
         due[dated] = calendar.periods_until(lines.due[dated].astype(int))
     elif dated.any():
         findings.check("nothing says how long a period is, so every open order counts, whenever it is due (--period).")
-    return OpenOrders(lines.rows, lines.quantities, due)
+    return OpenOrders(
+        lines.rows, lines.quantities, due, lines.due, lines.ordered, lines.numbers, lines.suppliers, lines.references
+    )
+
+
+def _in_our_currency(figures: Figures, buying: Buying) -> Figures:
+    return replace(figures, values=figures.values * filled(buying.rate, 1.0))
+
+
+def _fault_absent(table: Table, life_cycle: LifeCycle, remarks: Remarks) -> None:
+    """An article needs no demand of its own if it takes another's, or is not bought."""
+    excused = life_cycle.discontinued | (life_cycle.like >= 0)
+    excused[life_cycle.successor[life_cycle.successor >= 0]] = True
+    remarks.fault_each(table.absent, ~excused)
 
 
 def _user_column(column: Column, role: Role | None) -> UserColumn:
@@ -320,6 +335,11 @@ def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
             )
     known = 0 if history is None else history.shape[1]
     calendar = _calendar(table, read.period, reading)
+    today = calendar.today if calendar else reading.today or dt.date.today().toordinal()
+    buying = buying_of(read, reading)
+    life_cycle = life_cycle_of(table, reading, today, remarks)
+    _fault_absent(table, life_cycle, remarks)
+    orders = _open_orders(table, calendar, findings)
     return Articles(
         names=names,
         period=read.period,
@@ -328,7 +348,12 @@ def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
         promotions=_promotions(table, known, remarks),
         forecasts=forecasts_of(table, known, calendar, remarks),
         calendar=calendar,
-        open_orders=_open_orders(table, calendar, findings),
+        open_orders=orders and orders[orders.quantities > 0],
+        closed_orders=orders and orders[orders.quantities == 0],
+        buying=buying,
+        life_cycle=life_cycle,
+        override_until=last_days_of_levels(table, reading, remarks),
+        today=today,
         forecast=forecast,
         mean=mean,
         sd=sd,
@@ -337,7 +362,7 @@ def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
         lead_time=times.lead_time,
         lead_time_sd=times.lead_time_sd,
         review=times.review,
-        unit_cost=read.plain(Role.UNIT_COST),
+        unit_cost=_in_our_currency(read.plain(Role.UNIT_COST), buying),
         price=read.plain(Role.PRICE),
         salvage=read.plain(Role.SALVAGE, signed=stock),
         holding_cost=holding_cost,
@@ -355,7 +380,7 @@ def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
         order_quantity=read.plain(Role.ORDER_QUANTITY),
         pack_size=read.plain(Role.PACK_SIZE),
         current_level=read.plain(Role.CURRENT_LEVEL),
-        supplier_minimum=read.plain(Role.SUPPLIER_MINIMUM),
+        supplier_minimum=_in_our_currency(read.plain(Role.SUPPLIER_MINIMUM), buying),
         level_override=read.plain(Role.LEVEL_OVERRIDE),
         order_override=read.plain(Role.ORDER_OVERRIDE),
         consumed=consumed,

@@ -17,11 +17,13 @@ from xlstock.lists.shapes.by_date import IF_LINES, article_columns, from_dated_r
 from xlstock.lists.shapes.dates import dates_of
 from xlstock.lists.shapes.key_figures import only_demand
 from xlstock.lists.shapes.line_columns import RECURRING, dates_each, quantity_claims, unnamed_articles
+from xlstock.lists.shapes.master_columns import settle_supplier_columns
 from xlstock.lists.shapes.transactions import from_transactions
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.keys import grouped
 from xlstock.lists.tables.table import Table
 from xlstock.lists.tidying.filters import filtered, filters_by_column
+from xlstock.lists.tidying.several_suppliers import with_one_supplier_each
 
 ONE_A_LINE = "Units, one a line"
 
@@ -98,7 +100,8 @@ def demand_table(sheet: Sheet) -> Table:
     shape = shape_of(sheet)
     sheet.decide_kind(shape)
     if shape is TableKind.BY_ARTICLE:
-        return from_article_rows(only_demand(filtered(sheet, filters_by_column(sheet))))
+        settle_supplier_columns(sheet)
+        return from_article_rows(with_one_supplier_each(only_demand(filtered(sheet, filters_by_column(sheet)))))
     if not sheet.header.dated:
         raise XlstockError('no column gives the date of each demand; name it with --column date="HEADER"')
     if shape is TableKind.LINES:

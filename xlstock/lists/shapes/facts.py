@@ -13,6 +13,7 @@ from xlstock.lists.checks.unused_columns import doubt_further_times
 from xlstock.lists.roles import LABEL_ROLES, STOCK_ROLES, Role
 from xlstock.lists.shapes import by_article, gathering
 from xlstock.lists.shapes.dates import dates_of
+from xlstock.lists.shapes.master_columns import take_statuses
 from xlstock.lists.shapes.measures import one_unit_each
 from xlstock.lists.shapes.periods_across import dated_forecasts
 from xlstock.lists.sheets.columns import DATE, NO_ARTICLE, POOLED, Uses, choose, flag_for, name_the_article
@@ -22,18 +23,7 @@ from xlstock.lists.tables.table import Column, Table
 from xlstock.lists.tidying.filters import filters_by_column
 
 # Where an article's rows disagree on one of these, its first row's is good enough.
-DESCRIPTIVE = LABEL_ROLES | {Role.UNIT_COST, Role.PRICE}
-SUPPLIERS_TERMS = frozenset(
-    {
-        Role.LEAD_TIME,
-        Role.LEAD_TIME_SD,
-        Role.REVIEW,
-        Role.MIN_ORDER,
-        Role.PACK_SIZE,
-        Role.SUPPLIER_MINIMUM,
-        Role.UNIT_COST,
-    }
-)
+DESCRIPTIVE = LABEL_ROLES | {Role.UNIT_COST, Role.PRICE, Role.SUPPLIER_CODE, Role.ADDRESS, Role.PREFERRED}
 _STATE_HEADERS = STATUS_HEADERS | vocabulary("type disposition condition bestandsart")
 
 
@@ -93,15 +83,8 @@ def columns_of(sheet: Sheet, is_stock: bool) -> Uses:
     return uses
 
 
-def _has_a_row_for_each_supplier(sheet: Sheet, articles: Grouping) -> bool:
-    suppliers = sheet.claiming(Role.SUPPLIER)
-    return bool(suppliers) and grouped(articles.group, sheet.column(suppliers[0]).codes).count == sheet.count
-
-
 def _agreed(sheet: Sheet, role: Role, column: Column, articles: Grouping) -> Column:
-    """Each article's one value. Of several suppliers' terms, all are the first one's, blank or not."""
-    if role in SUPPLIERS_TERMS and articles.count < sheet.count and _has_a_row_for_each_supplier(sheet, articles):
-        return column.take(articles.first)
+    """Each article's one value."""
     filled = np.flatnonzero(column.filled)
     first = last_of_each(articles.group, filled[::-1], articles.count)
     own = column.take(first)
@@ -196,6 +179,7 @@ def from_facts(uses: Uses, by_location: bool) -> Table:
             table.columns[role] = _stock(sheet, column.scaled(counts), articles, usable)
         elif role not in table.columns:
             table.columns[role] = _agreed(sheet, role, column.converted(role, factors), articles)
+    take_statuses(uses, table, articles)
     table.dated_forecasts = dated_forecasts(sheet) if articles.count == sheet.count else None
     taken = set(map(int, table.dated_forecasts.block.places)) if table.dated_forecasts else set()
     _doubt_unused_periods(sheet, taken)

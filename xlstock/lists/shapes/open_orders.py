@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from xlstock.arrays import Floats, Mask, blanks
+from xlstock.arrays import Floats, Mask, Objects, blanks, no_texts
 from xlstock.errors import XlstockError
 from xlstock.findings import counted, named
 from xlstock.lists.cells import kinds
+from xlstock.lists.cells.codes import OUR_NUMBER
 from xlstock.lists.cells.headers import Trust
 from xlstock.lists.cells.labels import Scale, date_label
 from xlstock.lists.cells.text import vocabulary, words_of
@@ -16,12 +17,25 @@ from xlstock.lists.shapes import gathering
 from xlstock.lists.shapes.dates import dates_of
 from xlstock.lists.shapes.measures import one_unit_each, unit_sizes
 from xlstock.lists.shapes.movements import marked
-from xlstock.lists.sheets.columns import DUE, NO_ARTICLE, ON_ORDER, RECEIVED, Uses, choose, name_the_article, objection
+from xlstock.lists.sheets.columns import (
+    DUE,
+    NO_ARTICLE,
+    ON_ORDER,
+    ORDER_NUMBER,
+    ORDERED_FROM,
+    RECEIVED,
+    Uses,
+    choose,
+    name_the_article,
+    objection,
+)
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.keys import grouped
 from xlstock.lists.tables.table import OrderLines, Table
 
 _STILL_TO_COME = vocabulary("open outstanding remaining still offene pendiente")
+_ORDER = vocabulary("order po purchase purchasing document doc ebeln bestellung bestellnummer beleg commande pedido")
+_NUMBER = vocabulary("no nr num number id ref reference code our")
 _DELIVERED = vocabulary("received delivered")
 _ENDED = kinds.VOID_HEADERS | _DELIVERED | vocabulary("closed completed complete elikz endlieferung")
 
@@ -33,8 +47,8 @@ def _delivered(sheet: Sheet) -> list[int]:
     return told or [place for place in headed if sheet.holds_numbers(place) and sheet.role(place) is not Role.DATE]
 
 
-def _quantity(uses: Uses) -> tuple[Floats, dict[int, str]]:
-    """What is still to come: as given, or what was ordered less what has been received."""
+def _quantity(uses: Uses) -> tuple[Floats, Floats, dict[int, str]]:
+    """What is still to come: as given, or what was ordered less what has been received. And what was ordered."""
     sheet = uses.sheet
     delivered = [place for place in _delivered(sheet) if place not in sheet.header.unused]
     claims = sheet.claiming(Role.ON_ORDER, Role.QUANTITY)
@@ -56,10 +70,11 @@ def _quantity(uses: Uses) -> tuple[Floats, dict[int, str]]:
         row: f"{column.name} {numbers.reasons[column.codes[row]] or ('is negative' if values[row] < 0 else 'is blank')}"
         for row in np.flatnonzero(~(values >= 0)).tolist()
     }
+    whole = next((sheet.column(at).values for at in ordered if at not in remaining), values)
     if delivered and not remaining:
         uses.said[delivered[0]] = RECEIVED
         values = values - np.nan_to_num(sheet.column(delivered[0]).values)
-    return np.maximum(np.nan_to_num(values), 0.0), reasons
+    return np.maximum(np.nan_to_num(values), 0.0), whole, reasons
 
 
 def _ends_a_line(sheet: Sheet, place: int, flagged: Mask) -> bool:
@@ -138,6 +153,34 @@ def _doubt_repeats(sheet: Sheet, is_open: Mask) -> None:
         sheet.check(f"{text} If they were pasted twice, delete them.", repeats)
 
 
+def _numbers_and_suppliers(uses: Uses) -> tuple[Objects, Objects]:
+    sheet = uses.sheet
+    numbers = sheet.claiming(Role.DOCUMENT)
+    for place in filter(sheet.may_guess, filter(uses.is_free, sheet.places)):
+        words = set(words_of(sheet.title(place)))
+        names_an_order = words & _ORDER and words <= _ORDER | _NUMBER
+        if names_an_order or (words and words <= _NUMBER and not sheet.holds_numbers(place)):
+            numbers.append(place)
+
+    def texts(places: list[int], words: str) -> Objects:
+        uses.said |= dict.fromkeys(places[:1], words)
+        return sheet.column(places[0]).texts if places else no_texts(sheet.count)
+
+    return texts(numbers, ORDER_NUMBER), texts(sheet.claiming(Role.SUPPLIER), ORDERED_FROM)
+
+
+def _references(sheet: Sheet) -> Objects:
+    """A system that numbers orders itself may have ours as a reference or a comment."""
+    found = no_texts(sheet.count)
+    for place in sheet.places:
+        if OUR_NUMBER.search(sheet.as_one_text(place)):
+            column = sheet.column(place)
+            numbers = (OUR_NUMBER.search(text) for text in column.cells.texts)
+            own = np.array([number[0] if number else "" for number in numbers], dtype=object)[column.codes]
+            found = np.where(found == "", own, found)
+    return found
+
+
 def from_open_orders(sheet: Sheet, by_location: bool) -> Table:
     uses = Uses(sheet)
     choose(uses, {Role.ARTICLE, Role.NAME, Role.UNIT} | ({Role.LOCATION} if by_location else set()))
@@ -146,7 +189,7 @@ def from_open_orders(sheet: Sheet, by_location: bool) -> Table:
         raise XlstockError(NO_ARTICLE)
     names = gathering.article_codes(uses)
     articles = gathering.by_article(sheet, names, uses.places.get(Role.LOCATION))
-    quantities, reasons = _quantity(uses)
+    quantities, ordered, reasons = _quantity(uses)
     is_open = ~_closed(uses)
     due = _due(uses)
     table = Table(sheet.numbers[articles.first])
@@ -155,16 +198,21 @@ def from_open_orders(sheet: Sheet, by_location: bool) -> Table:
     for row, reason in (_with_no_year(uses) | reasons | sheet.faults).items():
         if is_open[row]:
             table.faults[int(articles.group[row])] = f"{sheet.origin.name}, row {sheet.numbers[row]}: {reason}"
+    factors: Floats = np.ones(sheet.count)
     if (sizes := unit_sizes(uses)) is not None:
-        quantities = quantities * sizes
+        factors = sizes
         table.columns.pop(Role.UNIT, None)
     elif Role.UNIT in uses.places:
         conversion = one_unit_each(sheet, uses.places[Role.UNIT], articles, is_open)
-        quantities = quantities * conversion.factors
+        factors = conversion.factors
         table.faults |= conversion.faults
         table.columns[Role.UNIT] = sheet.column(uses.places[Role.UNIT]).take(conversion.unit_rows)
     is_open &= quantities > 0
     _doubt_repeats(sheet, is_open)
-    table.open_orders = OrderLines(articles.group[is_open], quantities[is_open], due[is_open])
+    numbers, suppliers = _numbers_and_suppliers(uses)
+    to_come = np.where(is_open, quantities * factors, 0.0)
+    table.open_orders = OrderLines(
+        articles.group, to_come, due, ordered * factors, numbers, suppliers, _references(sheet)
+    )
     table.accounts = uses.accounts()
     return table

@@ -12,7 +12,7 @@ from xlstock.lists.cells.headers import Trust, meaning
 from xlstock.lists.cells.text import shown
 from xlstock.lists.checks.repeated_lines import doubt_repeats, recent
 from xlstock.lists.checks.unused_columns import doubt_further_times, doubt_returns, doubt_variants
-from xlstock.lists.roles import LINE_ROLES, READING_ROLES, STOCK_ROLES, Role
+from xlstock.lists.roles import LINE_ROLES, MASTER_ROLES, READING_ROLES, STOCK_ROLES, Role
 from xlstock.lists.shapes import gathering
 from xlstock.lists.shapes.balances import Ledger, reconciled
 from xlstock.lists.shapes.dates import Dates, dates_of
@@ -26,7 +26,7 @@ from xlstock.lists.tables.table import Cells, Column, Lines, Table
 from xlstock.lists.tidying.filters import filtered, filters_by_column, selected
 
 # What a line may say of its article, beside its demand.
-CARRIED = frozenset(Role) - LINE_ROLES - READING_ROLES - {Role.ARTICLE, Role.RECEIVED, Role.OFFERED}
+CARRIED = frozenset(Role) - LINE_ROLES - READING_ROLES - MASTER_ROLES - {Role.ARTICLE, Role.RECEIVED, Role.OFFERED}
 # The lines of demand should span this share of the time that all lines do, if those fall on so many days.
 LEAST_SPAN = 0.5
 FEWEST_DAYS = 5

@@ -27,6 +27,11 @@ RECEIVED = "received already"
 RECEIPTS = "not used: receipts are no demand"
 POOLED = "location, pooled"
 UNIT_SIZE = "the pieces in a unit"
+ORDER_NUMBER = "the order's number"
+ORDERED_FROM = "the order's supplier"
+ADDRESS = "the supplier's address"
+CLOSED_FROM = "closed from"
+CLOSED_TO = "closed to"
 _SAID_ROLES = {
     DATE: Role.DATE,
     DUE: Role.DUE,
@@ -35,6 +40,11 @@ _SAID_ROLES = {
     RECEIPTS: Role.RECEIVED,
     POOLED: Role.LOCATION,
     UNIT_SIZE: Role.UNIT_SIZE,
+    ORDER_NUMBER: Role.DOCUMENT,
+    ORDERED_FROM: Role.SUPPLIER,
+    ADDRESS: Role.ADDRESS,
+    CLOSED_FROM: Role.CLOSED_FROM,
+    CLOSED_TO: Role.CLOSED_TO,
 }
 
 

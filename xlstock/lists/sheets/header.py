@@ -381,6 +381,9 @@ def find_header(rows: Rows, reading: Reading) -> Header | None:
     for _, number in zip(range(ROWS_SEARCHED), filled):
         if best and best.has_demand and best.score > 1 and fitting >= 2:
             break
+        # A closure's dates would pass for a header of periods.
+        if best and best.roles >= {Role.CLOSED_FROM, Role.CLOSED_TO}:
+            break
         alone = _read(rows[number], number, number + 1, rows, reading)
         found = alone
         if above and above.end == number and not above_is_data and not _is_title(above, alone):

@@ -12,7 +12,7 @@ import numpy as np
 
 from xlstock.arrays import Indices, Mask
 from xlstock.findings import Findings, counted, named
-from xlstock.lists.cells.headers import Meaning, Trust
+from xlstock.lists.cells.headers import Meaning, Trust, described
 from xlstock.lists.cells.numbers import MARKS, MONEY_SIGN, decimal_mark, is_number
 from xlstock.lists.cells.text import Cell, Factored, is_blank, shown
 from xlstock.lists.options import Reading
@@ -107,6 +107,15 @@ class Sheet:
 
     def role(self, place: int) -> Role | None:
         return self.header.meanings[place].role if place in self.header.meanings else None
+
+    def may_guess(self, place: int) -> bool:
+        """Whether neither a flag nor the set-up has settled what the column is."""
+        found = self.meaning(place)
+        return place not in self.header.unused and not (found and found.trust is Trust.TOLD)
+
+    def take_for(self, place: int, role: Role) -> None:
+        """Give the column a role that its cells or its neighbours show, and its header alone does not."""
+        self.header.meanings[place] = described(role, Trust.LIKELY, self.header.cells[place])
 
     def claiming(self, *roles: Role) -> list[int]:
         """The columns whose headers name one of those roles, surest first."""

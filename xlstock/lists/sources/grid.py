@@ -1,7 +1,7 @@
 """The cells of one sheet or text file, before anything is made of them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from xlstock.errors import XlstockError
 from xlstock.lists.cells.text import Cell, Unreadable
@@ -26,12 +26,26 @@ class Grid:
 
 
 @dataclass(frozen=True)
+class Look:
+    """What a sheet has beside its values: its columns' widths in characters, 0 for a hidden one; the rows that are
+    hidden; its formulas and comments by row and column; and a way to get a cell's number format, if there is one.
+    """
+
+    widths: dict[int, float] = field(default_factory=dict)
+    hidden_rows: frozenset[int] = frozenset()
+    formulas: dict[tuple[int, int], str] = field(default_factory=dict)
+    comments: dict[tuple[int, int], str] = field(default_factory=dict)
+    format_of: Callable[[int, int], str] | None = None
+
+
+@dataclass(frozen=True)
 class Page:
     """A sheet that has not been read yet. A text file has one, with no name."""
 
     name: str
     read: Callable[[], Grid]
     visible: bool = True
+    look: Callable[[], Look] = Look
 
 
 def error_cell(shown: str) -> Unreadable:

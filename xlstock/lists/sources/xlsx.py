@@ -10,7 +10,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -19,6 +19,7 @@ from xlstock.errors import XlstockError
 from xlstock.lists.cells.text import Cell
 from xlstock.lists.sources import grid
 from xlstock.lists.sources.grid import UNCALCULATED, Grid, Page, Rows, SparseRows
+from xlstock.lists.sources.xlsx_look import xlsx_look
 from xlstock.xlsx.package import parse_xml, sheet_parts
 
 _CELL = re.compile(rb"<(?:\w+:)?c ([^>]*[^/>])>(.*?)</(?:\w+:)?c>", re.DOTALL)
@@ -149,4 +150,5 @@ def _read(data: bytes, package: zipfile.ZipFile, book: CalamineWorkbook, name: s
 
 def xlsx_pages(data: bytes, package: zipfile.ZipFile) -> list[Page]:
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    return calamine_pages(book, partial(_read, data, package, book))
+    pages = calamine_pages(book, partial(_read, data, package, book))
+    return [replace(page, look=partial(xlsx_look, package, page.name)) for page in pages]

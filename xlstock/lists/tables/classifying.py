@@ -32,6 +32,7 @@ class Classified:
     demand: Sheet
     facts: list[Sheet] = field(default_factory=list)
     open_orders: list[Sheet] = field(default_factory=list)
+    suppliers: list[Sheet] = field(default_factory=list)
 
 
 def _called(sheet: Sheet, words: frozenset[str]) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlstock.arrays import Floats, Indices
+from xlstock.arrays import Floats, Indices, Mask
 from xlstock.errors import XlstockError
 from xlstock.findings import counted, named
 from xlstock.lists.cells.codes import bracketed_code, code_key
@@ -12,11 +12,12 @@ from xlstock.lists.cells.headers import Meaning, Trust
 from xlstock.lists.cells.labels import Series
 from xlstock.lists.cells.measures import is_a_pack, measure
 from xlstock.lists.cells.text import Factored
-from xlstock.lists.roles import STOCK_ROLES, Role
+from xlstock.lists.roles import LIFE_CYCLE_ROLES, STOCK_ROLES, Role
+from xlstock.lists.shapes.master_columns import LIFE_CYCLE, with_marks_of
 from xlstock.lists.sheets.columns import flag_for
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.keys import grouped, key_codes, last_of_each
-from xlstock.lists.tables.table import Cells, Column, OrderLines, Table
+from xlstock.lists.tables.table import Cells, Column, Table
 
 # Each joined table's columns are placed this far on, after those before it.
 JOINED = 100_000
@@ -94,6 +95,14 @@ def _names(table: Table, rows: Indices) -> str:
     return named(names.tolist(), most=10)
 
 
+def _inherits_demand(main: Table, other: Table) -> Mask:
+    """The other table's rows that are like another article, or replace one."""
+    links = (table.columns[Role.REPLACED_BY] for table in (main, other) if Role.REPLACED_BY in table.columns)
+    successors = {code_key(cell) for column in links for cell in column.cells.distinct}
+    inherits = np.array([code_key(name) in successors for name in other.columns[Role.ARTICLE].texts])
+    return inherits | other.columns[Role.LIKE].filled if Role.LIKE in other.columns else inherits
+
+
 def _add_unmatched(main: Table, other: Table, match: Indices, sheet: Sheet) -> Indices:
     """Give the other table's remaining rows a row each. Gives the match for the longer table."""
     extra = np.setdiff1d(np.arange(other.count), match)
@@ -113,8 +122,9 @@ def _add_unmatched(main: Table, other: Table, match: Indices, sheet: Sheet) -> I
         main.note(new.tolist(), absent)
         main.unsold = np.append(main.unsold, new)
     elif not (other.columns.keys() & {Role.MEAN, Role.FORECAST} or other.dated_forecasts):
-        main.faults |= dict.fromkeys(new.tolist(), absent)
-    sheet.check(f"no demand is listed for {counted(extra.size, 'article')}: {_names(other, extra)}.")
+        main.absent |= dict.fromkeys(new.tolist(), absent)
+    if (unexplained := extra[~_inherits_demand(main, other)[extra]]).size:
+        sheet.check(f"no demand is listed for {counted(unexplained.size, 'article')}: {_names(other, unexplained)}.")
     return np.append(match, extra)
 
 
@@ -228,11 +238,16 @@ def _gives_way(main: Table, role: Role, theirs: Column) -> bool:
 def join_facts(main: Table, other: Table, sheet: Sheet) -> bool:
     """Add the other table's columns to the main one. Gives whether it had any use."""
     wanted = [role for role in other.columns if role not in (*KEYS, Role.UNIT)]
-    new = [role for role in wanted if role not in main.columns or _gives_way(main, role, other.columns[role])]
+    new = [
+        role
+        for role in wanted
+        if role not in main.columns or role is Role.DISCONTINUED or _gives_way(main, role, other.columns[role])
+    ]
     forecasts = None if main.dated_forecasts or Series.FORECAST in main.blocks else other.dated_forecasts
     if other.dated_forecasts and not forecasts:
         sheet.check("its forecasts by period are not used, since another list gives some.")
-    if not (set(new) - {Role.NAME} or forecasts):
+    has_status = any(account.meaning == LIFE_CYCLE for account in other.accounts)
+    if not (set(new) - {Role.NAME} or forecasts or has_status):
         _leave_out(sheet)
         return False
     rows = _attach(main, other, sheet)
@@ -245,12 +260,14 @@ def join_facts(main: Table, other: Table, sheet: Sheet) -> bool:
     start = JOINED * (1 + max(column.place for column in main.columns.values()) // JOINED)
     for role in new:
         column = other.columns[role].take(own_rows if role in UNSHARED else rows).converted(role, factors)
-        if role in main.columns:
+        if role is Role.DISCONTINUED:
+            column = with_marks_of(main.columns.get(role), column)
+        elif role in main.columns:
             main.leave_out(role, f"{sheet.origin.name} gives it")
         main.columns[role] = replace(column, place=start + column.place)
     if forecasts:
         main.dated_forecasts = replace(forecasts.take(own_rows), factors=factors)
-    if np.any(rows < 0) and set(new) - {Role.NAME}:
+    if np.any(rows < 0) and set(new) - {Role.NAME} - LIFE_CYCLE_ROLES:
         _remark_on_unlisted(main, np.flatnonzero(rows < 0), Role.ON_HAND in new, sheet)
     _take_accounts(main, other, {*new, *KEYS, Role.UNIT}, "another list gives it")
     return True
@@ -269,13 +286,14 @@ def join_open_orders(main: Table, other: Table, sheet: Sheet) -> None:
     owner[own_rows[own_rows >= 0]] = np.flatnonzero(own_rows >= 0)
     kept = owner[lines.rows] >= 0
     owners = owner[lines.rows[kept]]
-    earlier = main.open_orders or OrderLines(np.zeros(0, dtype=int), np.zeros(0), np.zeros(0))
-    main.open_orders = OrderLines(
-        rows=np.append(earlier.rows, owners),
-        quantities=np.append(earlier.quantities, lines.quantities[kept] * factors[owners]),
-        due=np.append(earlier.due, lines.due[kept]),
+    lines = replace(
+        lines[kept],
+        rows=owners,
+        quantities=lines.quantities[kept] * factors[owners],
+        ordered=lines.ordered[kept] * factors[owners],
     )
-    sheet.note(f"Counted as on order: {counted(kept.sum(), 'open order line')}.")
+    main.open_orders = main.open_orders.followed_by(lines) if main.open_orders else lines
+    sheet.note(f"Counted as on order: {counted(np.sum(lines.quantities > 0), 'open order line')}.")
     if Role.ON_ORDER in main.columns:
         stated = np.nan_to_num(main.columns[Role.ON_ORDER].values)
         listed = np.bincount(main.open_orders.rows, main.open_orders.quantities, main.count)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from xlstock.arrays import Floats, Indices, Mask, Objects, blanks, no_texts
+from xlstock.arrays import ByRow, Floats, Indices, Mask, Objects, blanks, no_texts
 from xlstock.lists.articles import Account
 from xlstock.lists.cells.headers import Meaning
 from xlstock.lists.cells.labels import Series
@@ -200,12 +200,19 @@ class Lines:
 
 
 @dataclass(frozen=True)
-class OrderLines:
-    """Open orders: for each line its row of the table, its quantity, and the day on which it is due, or NaN."""
+class OrderLines(ByRow):
+    """Orders: for each line its row of the table, the quantity still to come, and the day on which it is due, or NaN.
+
+    `ordered` is the quantity before any was received. `references` has any of our own order numbers on the line.
+    """
 
     rows: Indices
     quantities: Floats
     due: Floats
+    ordered: Floats
+    numbers: Objects
+    suppliers: Objects
+    references: Objects
 
 
 @dataclass
@@ -213,7 +220,8 @@ class Table:
     """`numbers` are the rows' numbers in their file. `end` is the day after the history's last period, and `as_of`
     the day after the last line of a transaction list. `others` are the user's columns that are only passed on.
     `date_title` heads its dates, if they run down; `has_period_headers` says that its history's titles are those of the
-    user's own columns. `unsold` are the rows that no line of a transaction list names.
+    user's own columns. `unsold` are the rows that no line of a transaction list names; `absent` says of a row that
+    another kind of list gives no demand for it. `closures` has the first and last day of each of its supplier's.
     """
 
     numbers: Indices
@@ -224,6 +232,8 @@ class Table:
     lines: Lines | None = None
     unsold: Indices = field(default_factory=lambda: np.zeros(0, dtype=int))
     open_orders: OrderLines | None = None
+    absent: dict[int, str] = field(default_factory=dict)
+    closures: dict[int, list[tuple[Cell, Cell]]] = field(default_factory=dict)
     period: Unit | None = None
     end: int | None = None
     as_of: int | None = None

@@ -89,7 +89,10 @@ def _later_orders(order: Order, calendar: Calendar, progress: Progress) -> Itera
             review = following[rows]
             projection = _projection_at(today.items[rows], shelves, rows, review)
             lots = order.lots[rows]
-            overrides = Overrides(order.overrides.level[rows], blanks(rows.size))
+            has_lapsed = calendar.date_after(review.day) > order.articles.override_until[rows]
+            level = np.where(has_lapsed, np.nan, order.overrides.level[rows])
+            unsettled = np.zeros(rows.size, dtype=bool)
+            overrides = Overrides(level, blanks(rows.size), order.overrides.discontinued[rows], unsettled)
             needs = needs_of(projection, policy_levels(projection.items), lots, overrides)
             quantity = np.nan_to_num(
                 purchase(projection, needs, lots, order.suppliers[rows], None, calendar.period).order
@@ -113,7 +116,10 @@ def plan_ahead(order: Order, progress: Progress) -> PlannedOrders:
         )
     rows = np.flatnonzero(order.order > 0)
     today = PlannedOrders(
-        rows, np.full(rows.size, calendar.today), calendar.date_after(order.arrival_day[rows]), order.order[rows]
+        rows,
+        calendar.date_after(order.order_day[rows]),
+        calendar.date_after(order.arrival_day[rows]),
+        order.order[rows],
     )
     parts = [today, *_later_orders(order, calendar, progress)]
     return PlannedOrders(

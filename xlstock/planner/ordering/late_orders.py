@@ -32,7 +32,7 @@ class LateOrders:
 def late_orders(projection: Projection, needs: Needs) -> LateOrders:
     count = needs.needed.size
     late = LateOrders(np.zeros(count), blanks(count), blanks(count))
-    rows = np.flatnonzero(projection.has_segments & (needs.needed > 0) & ~needs.is_typed)
+    rows = np.flatnonzero(projection.has_segments & (needs.needed > 0) & ~needs.is_fixed)
     if not rows.size:
         return late
     own = projection[rows]

@@ -13,22 +13,29 @@ from xlstock.planner.terms import Levels
 
 @dataclass(frozen=True)
 class Overrides(ByRow):
-    """The levels and orders that the planner has typed; NaN where there is none."""
+    """The levels and orders that the planner has typed; NaN where there is none.
+
+    Only a typed order buys a row that is `discontinued`, or one that is `settled` by an order placed today.
+    """
 
     level: Floats
     order: Floats
+    discontinued: Mask
+    settled: Mask
 
 
 @dataclass(frozen=True)
 class Needs(ByRow):
     """`levels` has the typed level in place of ours. `needed` is the order that it asks for, and `wanted` that order
     in whole lots, or the typed one. `our_level` and `our_order` are what they would be with no override.
+    Neither a budget nor a supplier's minimum changes an order that `is_fixed`.
     """
 
     levels: Levels
     needed: Floats
     wanted: Floats
     is_typed: Mask
+    is_fixed: Mask
     our_level: Floats
     our_order: Floats
 
@@ -43,6 +50,7 @@ class Needs(ByRow):
             needed=kept(self.needed),
             wanted=kept(self.wanted),
             is_typed=self.is_typed & rows,
+            is_fixed=self.is_fixed & rows,
             our_level=kept(self.our_level),
             our_order=kept(self.our_order),
         )
@@ -51,18 +59,21 @@ class Needs(ByRow):
 def needs_of(projection: Projection, ours: Levels, lots: Lots, overrides: Overrides) -> Needs:
     """A typed level is ordered up to under any model. A row whose level is NaN gets no order."""
     planned = np.isfinite(ours.level)
-    has_level = planned & ~np.isnan(overrides.level)
+    ours = ours.with_none_for(overrides.discontinued)
+    stopped = overrides.discontinued | overrides.settled
+    has_level = planned & ~np.isnan(overrides.level) & ~overrides.discontinued
     has_order = planned & ~np.isnan(overrides.order)
     level = np.where(has_level, overrides.level, ours.level)
     # A min-max row's min stays at or below its max.
     levels = Levels(level, np.minimum(ours.reorder_point, level))
-    our_need = policy_orders(projection, ours)
+    our_need = policy_orders(projection, ours) * ~overrides.discontinued
     needed = filled(orders_to_level(projection, levels, has_level), our_need)
     return Needs(
         levels=levels,
         needed=needed,
-        wanted=np.where(has_order, overrides.order, lots.order_for(needed)),
+        wanted=np.where(has_order, overrides.order, lots.order_for(needed) * ~stopped),
         is_typed=has_level | has_order,
+        is_fixed=has_level | has_order | stopped,
         our_level=ours.level,
         our_order=lots.order_for(our_need),
     )

@@ -23,6 +23,7 @@ from xlstock.planner.ordering.stock_status import StockStatus, stock_status
 from xlstock.planner.ordering.timetable import Timetable, timetable_of
 from xlstock.planner.projection import Projection
 from xlstock.planner.stock import stock_of
+from xlstock.planner.succession import with_life_cycle
 from xlstock.planner.targets import abc_classes, with_targets
 from xlstock.planner.terms import Defaults, Items, Levels
 from xlstock.progress import Progress
@@ -43,13 +44,16 @@ class OrderOptions:
 class Order:
     """Today's decision for each row. NaN is an empty cell.
 
-    `projection` is without today's order, which arrives `arrival_day` days from now. `service` is the chance of no
-    shortage in the cycle that starts then. `days_ahead` is how far the plan ahead is to go; 0 for none.
+    `listed` is the list before successors took over. `projection` is without today's order, which is dated `order_day`
+    days from now and arrives on `arrival_day`. `service` is the chance of no shortage in the cycle that starts then.
+    `days_ahead` is how far the plan ahead is to go; 0 for none.
     """
 
     articles: Articles
+    listed: Articles
     remarks: Remarks
     timetable: Timetable
+    order_day: Floats
     arrival_day: Floats
     days_ahead: float
     projection: Projection
@@ -77,7 +81,8 @@ class Order:
 
     @property
     def unit_cost(self) -> Floats:
-        return self.items.terms.costs.unit
+        """In our own money; NaN in a currency with no rate."""
+        return self.articles.our_cost
 
     @property
     def value(self) -> Floats:
@@ -97,22 +102,43 @@ def _days_ahead(articles: Articles, ahead: Duration | None) -> float:
     return float(calendar.days_after(np.zeros(1), periods, np.array([Counting.of(unit)]))[0])
 
 
-def _needs(projection: Projection, lots: Lots, overrides: Overrides, budget: float | None, remarks: Remarks) -> Needs:
-    """Each good row's needs. One that has no answer, or cannot be priced for the budget, gets a fault and NaN."""
+def _budget_left(articles: Articles, budget: float | None, remarks: Remarks) -> float | None:
+    if budget is None or articles.placed_today is None:
+        return budget
+    if spent := float(np.nansum(articles.placed_today * articles.our_cost)):
+        remarks.findings.note(f"Of the budget of {budget:,.2f}, the orders placed today have taken {spent:,.2f}.")
+    return max(budget - spent, 0.0)
+
+
+def _overrides(articles: Articles, remarks: Remarks) -> Overrides:
+    level = remarks.use(articles.level_override)
+    has_lapsed = (articles.override_until < articles.today) & ~np.isnan(level)
+    remarks.note(has_lapsed, lambda row: f"your level of {level[row]:,.10g} has lapsed")
+    return Overrides(
+        level=np.where(has_lapsed, np.nan, level),
+        order=remarks.use(articles.order_override),
+        discontinued=articles.life_cycle.discontinued,
+        settled=np.zeros(articles.count, dtype=bool) if articles.placed_today is None else articles.placed_today > 0,
+    )
+
+
+def _needs(projection: Projection, lots: Lots, overrides: Overrides, remarks: Remarks) -> Needs:
+    """Each good row's needs. One that has no answer gets a fault."""
     needs = needs_of(projection, decide_levels(projection.items, remarks), lots, overrides)
     remarks.fault(~np.isnan(projection.on_hand) & ~np.isfinite(needs.needed), NO_ANSWER)
-    if budget is not None:
-        remarks.fault(np.isnan(projection.terms.costs.unit) & (needs.wanted > 0), "a budget needs this row's unit cost")
-    return needs.only(remarks.good)
+    return needs
 
 
 def _remark_on_needs(needs: Needs, overrides: Overrides, lots: Lots, remarks: Remarks) -> None:
     has_order = ~np.isnan(overrides.order)
-    remarks.note(~np.isnan(overrides.level), lambda row: f"your level, in place of our {needs.our_level[row]:,.10g}")
+    remarks.note(
+        ~np.isnan(overrides.level) & ~overrides.discontinued,
+        lambda row: f"your level, in place of our {needs.our_level[row]:,.10g}",
+    )
     remarks.note(
         has_order & ~np.isnan(needs.our_order), lambda row: f"your order, in place of our {needs.our_order[row]:,.10g}"
     )
-    note_rounding(np.where(has_order, np.nan, needs.needed), lots, remarks)
+    note_rounding(np.where(has_order | overrides.settled, np.nan, needs.needed), lots, remarks)
 
 
 def safety_stock_of(items: Items, levels: Levels, forecast: Floats) -> Floats:
@@ -131,16 +157,24 @@ def order(articles: Articles, defaults: Defaults, options: OrderOptions, progres
         )
     calendar = articles.calendar
     days_ahead = _days_ahead(articles, options.ahead)
-    remarks = articles.remarks.copy()
+    listed = articles
+    articles = with_life_cycle(articles)
+    remarks = articles.remarks
+    remarks.fault_each(articles.buying.faults)
+    budget = _budget_left(articles, options.budget, remarks)
     terms = terms_of(articles, defaults, remarks)
     timetable = timetable_of(articles, terms)
+    order_day: Floats = np.zeros(articles.count)
     arrival_day = blanks(articles.count)
     if calendar:
         today = timetable.review_number(calendar, np.zeros(articles.count))
         terms = today.applied_to(terms)
+        order_day = today.day
         arrival_day = today.arrival_day
+    elif articles.buying.order_days.any() or articles.buying.reopens.any():
+        remarks.findings.check("nothing says how long a period is, so order days and closures are not used (--period).")
     stock = stock_of(articles, terms, remarks)
-    overrides = Overrides(remarks.use(articles.level_override), remarks.use(articles.order_override))
+    overrides = _overrides(articles, remarks)
     periods_ahead = float(calendar.periods_in(days_ahead)) if calendar else 0.0
     demand = forecast_demand(articles, terms, options.season, remarks, progress, periods_ahead)
     items = with_targets(demand.items, articles, defaults, remarks)
@@ -149,21 +183,27 @@ def order(articles: Articles, defaults: Defaults, options: OrderOptions, progres
     projection = Projection(items, stock.on_hand, stock.arrivals)
     lots = lots_of(articles, items, remarks)
     suppliers = suppliers_of(articles, remarks)
-    needs = _needs(projection, lots, overrides, options.budget, remarks)
+    needs = _needs(projection, lots, overrides, remarks)
+    if budget is not None:
+        remarks.fault(np.isnan(terms.costs.unit) & (needs.wanted > 0), "a budget needs this row's unit cost")
+        remarks.fault(np.isnan(articles.buying.rate) & (needs.wanted > 0), "a budget needs a rate for its currency")
+    needs = needs.only(remarks.good)
     late = late_orders(projection, needs)
-    bought = purchase(projection, needs, lots, suppliers, options.budget, articles.period)
+    bought = purchase(projection, needs, lots, suppliers, budget, articles.period)
     remarks.note(
         late.bridge > 0, lambda row: f"{late.bridge[row]:,.6g} more is needed to last until {late.named(row, calendar)}"
     )
     _remark_on_needs(needs, overrides, lots, remarks)
-    remark_on_purchases(bought, needs, suppliers, terms.costs.unit, options.budget, remarks)
+    remark_on_purchases(bought, needs, suppliers, terms.costs.unit, budget, remarks)
 
     forecast = np.where(remarks.good, items.demand.total(terms.cover), np.nan)
     service_at_level = expect(items, needs.levels, remarks.good & np.isnan(stock.on_hand)).service
     return Order(
         articles=articles,
+        listed=listed,
         remarks=remarks,
         timetable=timetable,
+        order_day=order_day,
         arrival_day=arrival_day,
         days_ahead=days_ahead,
         projection=projection,
@@ -176,7 +216,7 @@ def order(articles: Articles, defaults: Defaults, options: OrderOptions, progres
         late=late,
         order=bought.order,
         forecast=forecast,
-        safety_stock=safety_stock_of(items, needs.levels, forecast),
+        safety_stock=safety_stock_of(items, needs.levels, forecast) * ~overrides.discontinued + 0.0,
         service=filled(service_after(projection, bought.order), service_at_level),
         stock=stock_status(projection, needs, bought.order, lots, demand.idle, articles.period or MONTH),
         abc=abc_classes(items, remarks.good),

@@ -23,7 +23,7 @@ PERISHABLE_TOP_UP = 0.25
 
 @dataclass(frozen=True)
 class Suppliers(ByRow):
-    """For each row, its supplier's number, name and minimum order value."""
+    """For each row, its supplier's number, name and minimum order value in our money."""
 
     numbers: Indices
     names: Objects
@@ -48,7 +48,7 @@ def suppliers_of(articles: Articles, remarks: Remarks) -> Suppliers:
     minimums = np.zeros(first.size)
     np.maximum.at(minimums, numbers, np.where(labels == "", 0.0, stated))
     remarks.doubt((labels == "") & (stated > 0), "it names no supplier, so its supplier minimum is not applied")
-    differing = np.unique(numbers[(stated > 0) & (labels != "") & (stated != minimums[numbers])])
+    differing = np.unique(numbers[(stated > 0) & (labels != "") & ~np.isclose(stated, minimums[numbers])])
     if differing.size:
         text = f"the rows of {named(labels[first[differing]])} give different minimums; the highest is used."
         remarks.findings.check(text)
@@ -90,11 +90,11 @@ def purchase(
     if budget is not None and not under.any() and values.sum() <= budget:
         budget = None
     in_play: Mask = under[suppliers.numbers] | (budget is not None)
-    rows = np.flatnonzero(in_play & ~np.isnan(value) & ~needs.is_typed)
+    rows = np.flatnonzero(in_play & ~np.isnan(value) & ~needs.is_fixed)
     choices = np.where(under, Choice.STAY_UNDER, Choice.NOTHING)
     if rows.size:
         committed = np.bincount(
-            suppliers.numbers, np.nan_to_num(value) * needs.is_typed * in_play, minimums.size
+            suppliers.numbers, np.nan_to_num(value) * needs.is_fixed * in_play, minimums.size
         ).astype(float)
         found = meet_minimums(
             SupplierOrders(
@@ -117,7 +117,7 @@ def remark_on_purchases(
     wanted = needs.wanted
 
     def minimum(row: int) -> str:
-        return f"the supplier's minimum of {suppliers.minimums[row]:,.10g}"
+        return f"the supplier's minimum of {round(suppliers.minimums[row], 2):,.10g}"
 
     def check(rows: Mask, what: str) -> None:
         if rows.any():

@@ -44,7 +44,7 @@ class StockStatus:
 
 def _cycle_shortfall(projection: Projection, needs: Needs, order: Floats) -> Floats:
     """A shortage that the row's own target or costs choose is not counted; one from waiting for the min is."""
-    waits_for_min = (projection.terms.model == Model.MIN_MAX) & (order == 0)
+    waits_for_min = (projection.terms.model == Model.MIN_MAX) & (order == 0) & (needs.our_level > 0)
     short = np.maximum(-projection.with_order(order).lowest_in_cycle(), 0.0)
     return np.where((order < needs.our_order) | waits_for_min, short, 0.0)
 

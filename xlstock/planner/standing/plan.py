@@ -17,6 +17,7 @@ from xlstock.planner.projection import Projection
 from xlstock.planner.standing.budget import within_budget
 from xlstock.planner.standing.demand import StandingDemand, own_forecast, standing_demand
 from xlstock.planner.stock import stock_of
+from xlstock.planner.succession import with_life_cycle
 from xlstock.planner.targets import with_targets
 from xlstock.planner.terms import Defaults, Expected
 from xlstock.progress import Progress
@@ -44,7 +45,8 @@ def plan(articles: Articles, defaults: Defaults, budget: float | None, progress:
     """Fit each row's demand, and decide its level. `budget` is the most that the levels together may be worth."""
     if budget is not None and not articles.unit_cost.given:
         raise XlstockError("a budget needs a unit_cost column")
-    remarks = articles.remarks.copy()
+    articles = with_life_cycle(articles)
+    remarks = articles.remarks
     terms = terms_of(articles, defaults, remarks)
     stock = stock_of(articles, terms, remarks)
     progress.stage("Fitting demand")
@@ -52,11 +54,13 @@ def plan(articles: Articles, defaults: Defaults, budget: float | None, progress:
     items = with_targets(demands.items, articles, defaults, remarks)
     demands = replace(demands, items=items)
     levels = decide_levels(items, remarks)
+    ended = articles.life_cycle.discontinued
+    levels = levels.with_none_for(ended)
     if budget is not None:
         levels = replace(levels, level=within_budget(items, levels.level, budget, remarks))
     # A system that orders up to a level adds the open orders up, whenever they are due.
     projection = Projection(items, stock.on_hand, stock.arrivals).as_if_in_time()
-    needed = policy_orders(projection, levels)
+    needed = np.where(ended, 0 * stock.on_hand, policy_orders(projection, levels))
     remarks.fault(~np.isnan(stock.on_hand) & ~np.isfinite(needed), NO_ANSWER)
     lots = lots_of(articles, items, remarks)
     note_rounding(needed, lots, remarks)

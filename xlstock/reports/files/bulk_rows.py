@@ -9,13 +9,14 @@ import datetime as dt
 import html
 import re
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
 from typing import IO
 
 from xlstock.progress import Progress
 from xlstock.reports.rows import Rows
+from xlstock.xlsx.layout import Formula
 from xlstock.xlsx.serials import as_stored
 
 LONGEST_TEXT = 32_767
@@ -29,6 +30,8 @@ def _tail(cell: object, style: str, date_style: str) -> str:
     """A cell's XML, from after its address."""
     if isinstance(cell, int | float):
         return f"{style}><v>{cell:.16G}</v></c>"
+    if isinstance(cell, Formula):
+        return f"{style}><f>{html.escape(cell.text[1:], quote=False)}</f></c>"
     if isinstance(cell, dt.date):
         return _tail(as_stored(cell), date_style, date_style)
     if not (text := str(cell)):
@@ -55,9 +58,9 @@ def _write_sheet(sheet: str, rows: Rows, file: IO[str], progress: Progress) -> N
     file.write(sheet[end:])
 
 
-def fill(source: Path, lists: Sequence[Rows], target: Path, progress: Progress, first: int = 1) -> None:
-    """Copy the workbook with those rows in its sheets from the `first` on. Scratch files go beside the source."""
-    parts = {f"xl/worksheets/sheet{number}.xml": rows for number, rows in enumerate(lists, first) if rows.count}
+def fill(source: Path, lists: Mapping[int, Rows], target: Path, progress: Progress) -> None:
+    """Copy the workbook with those rows in its sheets of those numbers. Scratch files go beside the source."""
+    parts = {f"xl/worksheets/sheet{number}.xml": rows for number, rows in lists.items() if rows.count}
     with zipfile.ZipFile(source) as old, zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as new:
         for name in old.namelist():
             if name not in parts:

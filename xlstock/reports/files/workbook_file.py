@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from xlstock.errors import XlstockError
-from xlstock.lists.cells.text import shown
 from xlstock.progress import Progress
 from xlstock.reports.files.bulk_rows import fill
 from xlstock.reports.report import Listing, Report
@@ -31,23 +30,26 @@ def _size_columns(sheet: "Worksheet", styles: look.Styles, listing: Listing) -> 
     folded = periods if len(periods) > PERIODS_SHOWN else set()
     samples: list[Iterable[object]] = [column.cells[column.codes[:SAMPLE]] for column in listing.user_columns]
     samples += [column.values[:SAMPLE] for column in listing.columns]
+    widths = {place: column.width for place, column in enumerate(listing.columns, len(listing.user_columns))}
     inputs = {place for place, column in enumerate(listing.columns, len(listing.user_columns)) if column.is_input}
-    for place, (title, sample) in enumerate(zip(listing.header, samples)):
+    for place, (title, sample) in enumerate(zip(listing.headings, samples)):
         outline = {"level": 1, "hidden": True} if place in folded else {"collapsed": place - 1 in folded}
         fill = styles(look.INPUT) if place in inputs else None
-        sheet.set_column(place, place, width_for(title, sample), fill, outline)
+        width = widths.get(place)
+        outline |= {"hidden": True} if width == 0 else {}
+        sheet.set_column(place, place, width or width_for(title, sample), fill, outline)
 
 
 def _add_listing(book: "Workbook", styles: look.Styles, listing: Listing) -> None:
     """All but the rows, for which it leaves the stencil that `bulk_rows` needs."""
     sheet = book.add_worksheet(listing.name)
-    header = listing.header
+    header = listing.headings
     theirs = len(listing.user_columns)
     _size_columns(sheet, styles, listing)
     sheet.set_row(0, 32)
     for place, title in enumerate(header):
         style = styles(look.HEADER, bg_color=look.NAVY if place >= theirs else look.GREY)
-        sheet.write_string(0, place, shown(title), style)
+        sheet.write_string(0, place, title, style)
     stencil = [styles(num_format=look.DATE)] * theirs
     stencil += [styles(column.style) for column in listing.columns]
     for place, style in enumerate(stencil if listing.count else []):
@@ -72,6 +74,9 @@ def write_workbook(report: Report, path: Path, progress: Progress) -> None:
             _add_listing(book, styles, listing)
         for layout in (summary_layout(report), *report.back):
             draw(book, styles, layout)
+        for listing in report.records:
+            _add_listing(book, styles, listing)
+        numbers = {sheet.name: number for number, sheet in enumerate(book.worksheets(), 1)}
         book.close()
-        lists = [Rows.of(listing).for_a_sheet() for listing in report.listings]
-        fill(frame, lists, path, progress, first=len(report.front) + 1)
+        lists = {numbers[each.name]: Rows.of(each).for_a_sheet() for each in (*report.listings, *report.records)}
+        fill(frame, lists, path, progress)

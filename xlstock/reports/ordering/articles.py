@@ -1,6 +1,7 @@
 """Each article's row of today's orders."""
 
 import datetime as dt
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,16 +10,22 @@ import numpy as np
 from xlstock.arrays import Floats, Indices, Objects, no_texts
 from xlstock.lists.calendar import Calendar
 from xlstock.lists.cells.text import shown
-from xlstock.lists.own_sheets import Override
+from xlstock.lists.own_sheets import ARTICLES
 from xlstock.lists.roles import Role
+from xlstock.memory.cells import as_date
+from xlstock.memory.entries import Entry
+from xlstock.memory.recall import Memory
 from xlstock.planner.ordering.order import Order
 from xlstock.reports.plan import quantity_format
 from xlstock.reports.report import Column, Listing
-from xlstock.xlsx.look import AMOUNT, DATE, SHARE, UNITS
+from xlstock.reports.worked import Draft, arranged
+from xlstock.xlsx.look import AMOUNT, DATE, GENERAL, SHARE, UNITS, WHOLE
 
 # Stock that lasts longer than this many years is given no date.
 MOST_YEARS = 50
-ABSENT = "not in the list this time; your override is kept"
+# Nearly every line is rounded to a pack, which would hide the notes that matter.
+ROUNDING = re.compile(r"order raised from \S+ for the minimum or pack(; )?")
+ABSENT = "not in the list this time; what you typed is kept"
 
 
 def as_dates(days: Indices) -> Objects:
@@ -46,6 +53,13 @@ def arrival_dates(order: Order, rows: Indices) -> list[dt.date | str]:
     return dates.tolist()
 
 
+def order_dates(order: Order, rows: Indices) -> Objects:
+    """Today, or the supplier's next order day; blanks where the list has no dates."""
+    if order.articles.calendar is None:
+        return no_texts(rows.size)
+    return as_dates(order.articles.calendar.date_after(order.order_day[rows]))
+
+
 def _most_days(calendar: Calendar) -> int:
     return min(MOST_YEARS * 365, dt.date.max.toordinal() - calendar.today - 365)
 
@@ -68,66 +82,138 @@ def label_columns(order: Order, rows: Indices) -> list[Column]:
     return [names, *(Column(role, labels[role][rows]) for role in (Role.NAME, Role.LOCATION) if role in labels)]
 
 
-def _override_columns(order: Order, placed: dict[int, Override], quantity: str) -> list[Column]:
-    """The columns to type in. They hold only what was typed on our own sheet, so that a figure taken out of the
-    user's list stays out.
-    """
-    levels = no_texts(order.articles.count)
-    orders = no_texts(order.articles.count)
-    for row, override in placed.items():
-        levels[row] = _as_typed(override.level)
-        orders[row] = _as_typed(override.order)
-    columns = [Column(Role.ORDER_OVERRIDE, orders, is_input=True), Column(Role.LEVEL_OVERRIDE, levels, is_input=True)]
-    if order.articles.level_override.given or order.articles.order_override.given:
-        typed = order.needs.is_typed
-        columns.append(Column("our_order", np.where(typed, order.needs.our_order, np.nan), quantity))
-        columns.append(Column("our_level", np.where(typed, order.needs.our_level, np.nan), quantity))
-    return columns
+def telling_notes(order: Order, rows: Indices) -> list[str]:
+    """Those rows' notes, or their faults, but for what they say of packs."""
+    texts = np.where(order.remarks.good, order.remarks.notes, order.remarks.faults)[rows]
+    return [note and ROUNDING.sub("", note).strip("; ") for note in texts]
+
+
+def on_order(order: Order) -> Floats:
+    """All that is to come, whenever it is due, and whether or not the user's own tables show it."""
+    return np.asarray(order.projection.arrivals.quantities.sum(axis=1))
+
+
+def has_currencies(order: Order) -> bool:
+    """Whether some article is bought in another currency than ours."""
+    buying = order.articles.buying
+    return bool(np.any((buying.rate != 1) & ~np.isnan(buying.price)))
+
+
+def cover_column(order: Order, rows: Indices) -> Column:
+    return Column("cover", order.stock.cover[rows], UNITS, heading=f"Cover ({order.articles.period_name}s)")
+
+
+def run_record(order: Order, memory: Memory) -> dict[str, object]:
+    """What a table says of the run that drew it."""
+    day = order.articles.today
+    return {"day": str(as_date(day)), "stamp": memory.ledger.stamp(day)}
 
 
 def _as_typed(cell: object) -> object:
-    return cell if isinstance(cell, int | float) else shown(cell)
+    return cell if isinstance(cell, int | float | dt.date) else shown(cell)
 
 
-def _with_absent(column: Column, absent: Sequence[Override]) -> Column:
-    cells = [
-        {
-            "article": each.article,
-            Role.LOCATION: each.location,
-            Role.LEVEL_OVERRIDE: _as_typed(each.level),
-            Role.ORDER_OVERRIDE: _as_typed(each.order),
-            "note": ABSENT,
-        }.get(column.title, "")
+def _typed_cells(entry: Entry) -> dict[str, object]:
+    typed = {Role.ORDER_OVERRIDE: entry.order, Role.LEVEL_OVERRIDE: entry.level, Role.OVERRIDE_UNTIL: entry.until}
+    return {str(role): _as_typed(cell) for role, cell in typed.items()}
+
+
+def _typed_column(order: Order, memory: Memory, role: Role, format: str = GENERAL) -> Column:
+    """It holds only what was typed on our own sheets, so that a figure taken out of the user's list stays out."""
+    cells = no_texts(order.articles.count)
+    for row, entry in memory.by_row.items():
+        cells[row] = _typed_cells(entry)[role]
+    return Column(str(role), cells, format, is_input=True)
+
+
+def _our_figures(order: Order, quantity: str) -> list[Column]:
+    if not (order.articles.level_override.given or order.articles.order_override.given):
+        return []
+    needs = order.needs
+    figures = {"our_order": needs.our_order, "our_level": needs.our_level}
+    return [Column(name, np.where(needs.is_typed, values, np.nan), quantity) for name, values in figures.items()]
+
+
+def _lead_time(order: Order) -> Column:
+    """In calendar days, closures included, wherever the list has a calendar."""
+    period = order.articles.period
+    lead_time = np.where(order.remarks.good, order.timetable.lead_time, np.nan)
+    if period is None:
+        return Column("lead_time", lead_time, UNITS, heading="Lead time (periods)")
+    return Column("lead_time", order.arrival_day - order.order_day + 0 * lead_time, WHOLE, heading="Lead time (days)")
+
+
+def _with_absent(column: Column, absent: Sequence[Entry]) -> Column:
+    own = (
+        {"article": each.key.article, "location": each.key.location, "note": ABSENT} | _typed_cells(each)
         for each in absent
-    ]
-    return replace(column, values=column.cells() + cells)
+    )
+    return replace(column, values=column.cells() + [cells.get(column.title, "") for cells in own])
 
 
-def article_listing(order: Order, overrides: Sequence[Override]) -> Listing:
-    """A row for every article, and one for each override whose article is no longer in the list."""
+def _absent(memory: Memory) -> list[Entry]:
+    return [entry for entry in memory.entries if entry.row is None]
+
+
+def article_listing(order: Order, memory: Memory) -> Listing:
+    """A row for every article, and one for each that is no longer in the list and has something typed for it."""
+    articles = order.articles
     stock = order.stock
-    reorder_point = order.needs.levels.reorder_point
-    labels = order.articles.labels
+    reorder_point = np.where(order.overrides.discontinued, np.nan, order.needs.levels.reorder_point)
+    labels = articles.labels
+    rows = np.arange(articles.count)
     quantity = quantity_format(order.level, order.order)
     position = np.where(order.remarks.good, order.projection.position, np.nan)
+    on_hand = order.listed.on_hand.values
+    price = articles.buying.price
+    money = [Column("currency", articles.buying.currency), Column("our_value", order.value, AMOUNT)]
     columns = [
-        *label_columns(order, np.arange(order.articles.count)),
+        *label_columns(order, rows),
         Column("status", stock.status),
         Column("order", order.order, quantity),
-        Column("order_value", order.value, AMOUNT),
+        Column("order_value", order.order * price, AMOUNT),
         Column("level", order.level, quantity),
         *([] if np.isnan(reorder_point).all() else [Column("reorder_point", reorder_point, quantity)]),
         Column("position", position, quantity_format(position)),
-        Column("cover", stock.cover, UNITS),
-        Column("runs_out", dates_at(order.articles.calendar, stock.runs_out), DATE),
-        Column("abc", order.abc),
+        cover_column(order, rows),
+        Column("runs_out", dates_at(articles.calendar, stock.runs_out), DATE, width=12),
+        Column("abc", order.abc, heading="ABC"),
         Column("expected_service", order.service, SHARE),
-        *_override_columns(order, {each.row: each for each in overrides if each.row is not None}, quantity),
-        Column("forecast", order.forecast, UNITS),
+        _typed_column(order, memory, Role.ORDER_OVERRIDE),
+        _typed_column(order, memory, Role.LEVEL_OVERRIDE),
+        _typed_column(order, memory, Role.OVERRIDE_UNTIL, DATE),
+        *_our_figures(order, quantity),
+        Column("on_hand", on_hand, quantity_format(on_hand)),
+        Column("on_order", on_order(order), quantity_format(on_order(order))),
+        _lead_time(order),
+        Column("unit_cost", price, AMOUNT),
+        *(money if has_currencies(order) else []),
+        Column("forecast", order.forecast, UNITS, heading="Forecast (units covered)"),
         Column("safety_stock", order.safety_stock, UNITS),
         Column("excess_value", stock.excess * order.unit_cost, AMOUNT),
         *([Column(Role.SUPPLIER, labels[Role.SUPPLIER])] if Role.SUPPLIER in labels else []),
+        Column("order_on", order_dates(order, rows), DATE, width=12),
         Column("note", order.remarks.texts()),
     ]
-    absent = [each for each in overrides if each.row is None]
-    return Listing("Articles", [_with_absent(column, absent) for column in columns] if absent else columns)
+    absent = _absent(memory)
+    return Listing(ARTICLES, [_with_absent(column, absent) for column in columns] if absent else columns)
+
+
+def articles_sheet(order: Order, memory: Memory) -> Listing:
+    """With every column that the buyer has added to Buy or Attention, since those have only some articles."""
+    absent = _absent(memory)
+    entries = memory.by_row
+    nothing: dict[str, object] = {}
+    draft = Draft(
+        name=ARTICLES,
+        columns=article_listing(order, memory).columns,
+        keys=[*memory.keys, *(entry.key for entry in absent)],
+        theirs=[
+            *(entries[row].theirs if row in entries else nothing for row in range(order.articles.count)),
+            *(entry.theirs for entry in absent),
+        ],
+        record=run_record(order, memory),
+        their_names=[name for entry in memory.entries for name in entry.theirs],
+        watched=("order", "level"),
+    )
+    return arranged(draft, memory.arrangements[ARTICLES], first_row=1).listing

@@ -1,167 +1,167 @@
-"""The Attention sheet: what an order alone will not put right, each kind ranked by money."""
+"""The Attention sheet: what to do beside ordering. Placed orders come first, and within each part the largest sums."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from xlstock.arrays import Floats, Mask
+from xlstock.lists.own_sheets import ATTENTION
+from xlstock.lists.roles import Role
+from xlstock.memory.recall import Memory
+from xlstock.planner.ordering.expediting import Action
 from xlstock.planner.ordering.order import Order
 from xlstock.planner.ordering.stock_status import Status
-from xlstock.reports.ordering.articles import arrival_dates, dates_at, label_columns, today
-from xlstock.reports.report import Column, Listing
-from xlstock.reports.tables import add_table, titled
+from xlstock.reports.ordering.articles import arrival_dates, dates_at, run_record, supplier_names, telling_notes, today
+from xlstock.reports.ordering.order_advice import CONFIRM, Advice, advice_on_orders
+from xlstock.reports.plan import quantity_format
+from xlstock.reports.report import Column
+from xlstock.reports.worked import FIRST_LINE, Draft, add_strays, arranged, paint_lines, worked_layout
 from xlstock.xlsx import look
 from xlstock.xlsx.layout import Layout
-from xlstock.xlsx.look import UNITS, WHOLE
+from xlstock.xlsx.look import DATE, WHOLE
 
+# Of each kind of advice on articles. Every order that needs some is listed.
 MOST_ROWS = 200
+PUT_RIGHT = "Put right"
+REMARK = "Orders that you have placed come first, and then articles; in each part, the largest sums."
 
 
 @dataclass(frozen=True)
 class _Kind:
-    """One table of the sheet. `counted` follows the number of its rows in the sheet's sentence."""
+    """Advice for some articles."""
 
-    title: str
-    counted: str
+    do: str
     rows: Mask
-    units_title: str
     units: Floats
     why: Callable[[int], str]
 
 
-def _overdue(order: Order) -> Floats:
-    lines = order.articles.open_orders
-    if lines is None:
-        return np.zeros(order.articles.count)
-    return np.bincount(lines.rows, lines.quantities * (lines.due < 0), order.articles.count).astype(float)
-
-
-def _kinds(order: Order) -> list[_Kind]:
+def _kinds(order: Order, hurried: Mask) -> list[_Kind]:
+    """`hurried` marks the rows that have an order to chase or to bring forward."""
     stock = order.stock
     remarks = order.remarks
     articles = order.articles
-    notes = remarks.texts()
-    overdue = _overdue(order)
+    notes = telling_notes(order, np.arange(articles.count))
     terms = order.items.terms
 
     def when(time: float) -> str:
-        return str(dates_at(articles.calendar, np.array([time]))[0] or f"in {time:.1f} {articles.period_name}s")
+        date = dates_at(articles.calendar, np.array([time]))[0]
+        return f"on {date}" if date else f"in {time:.1f} {articles.period_name}s"
 
     def short(row: int) -> str:
         out = "Out now" if order.projection.on_hand[row] <= 0 else f"Runs out {when(stock.runs_out[row])}"
-        due = order.projection.arrivals[np.array([row])]
-        chased = (
-            (due.quantities > 0)
-            & (due.times >= stock.runs_out[row] * (stock.shortfall[row] > 0))
-            & due.are_before(terms.lead_time[[row]])
-        )
-        if chased.any() and articles.open_orders is not None:
-            coming = f"{due.quantities[chased][0]:,.10g} on order should come {when(due.times[chased][0])}"
-            return f"{out}; {coming}. Chase that."
+        if not order.order[row] > 0:
+            return f"{out}. Ask for what is on order sooner."
         if not terms.lead_time[row]:
             return f"{out}, until today's order comes."
-        arrives = arrival_dates(order, np.array([row]))[0] or when(terms.lead_time[row])
-        return f"{out}; an order placed today arrives {arrives}. Ask for it sooner."
+        date = arrival_dates(order, np.array([row]))[0]
+        return (
+            f"{out}; today's order arrives {f'on {date}' if date else when(terms.lead_time[row])}. Ask for it sooner."
+        )
 
     def too_little(row: int) -> str:
         bought = f"With an order of {order.order[row]:,.10g}" if order.order[row] else "With no order"
         reason = notes[row] or "the position is still above the min"
-        return f"{bought}, it is out before the next can arrive, {when(terms.cover[row])} ({reason})."
-
-    def too_late(row: int) -> str:
-        late = order.late.named(row, articles.calendar)
-        return f"Today's order has to last until {late}. Ask for that sooner, and order less."
+        return f"{bought}, it is out before the next can arrive {when(terms.cover[row])} ({reason})."
 
     def surplus(row: int) -> str:
+        if order.overrides.discontinued[row]:
+            return "Discontinued, and more than a quarter will sell."
         if stock.status[row] == Status.DEAD:
             return "Dead: no demand for a year, or it has ended."
         return f"Lasts {stock.cover[row]:,.0f} {articles.period_name}s; its level is {order.level[row]:,.10g}."
 
+    def noted(row: int) -> str:
+        return f"{notes[row][:1].upper()}{notes[row][1:]}."
+
+    def topped_up(_: int) -> str:
+        return "Bought only to reach the supplier's minimum, and not needed this quarter."
+
     def overridden(row: int) -> str:
-        return f"{notes[row]}; expect {order.service[row]:.0%} service"
+        lasts = "A level stays until you clear it" if np.isnan(order.overrides.order[row]) else "It is for today alone"
+        return f"{noted(row)} Expect {order.service[row]:.0%} service. {lasts}."
 
     idle = np.isin(stock.status, [Status.EXCESS, Status.DEAD])
-    doubtful = remarks.good & (
-        remarks.doubtful | ((order.needs.wanted > 0) & (order.order == 0) & ~(stock.cycle_shortfall > 0))
-    )
+    held_back = (order.needs.wanted > 0) & (order.order == 0) & ~(stock.cycle_shortfall > 0)
+    doubtful = remarks.good & remarks.doubtful & ~order.overrides.discontinued
     return [
-        _Kind(
-            "Could not be planned", "not planned", ~remarks.good, "On hand", order.projection.on_hand, notes.__getitem__
-        ),
-        _Kind(
-            "Out before an order can arrive",
-            "running out",
-            stock.out_before_order,
-            "Units short",
-            np.ceil(stock.shortfall.round(6)),
-            short,
-        ),
-        _Kind(
-            "Too little is ordered",
-            "ordered short",
-            stock.cycle_shortfall > 0,
-            "Units short",
-            np.ceil(stock.cycle_shortfall.round(6)),
-            too_little,
-        ),
-        _Kind(
-            "Open orders that come too late",
-            "waiting for a late order",
-            order.late.bridge > 0,
-            "Units more needed",
-            order.late.bridge,
-            too_late,
-        ),
-        _Kind(
-            "Overdue orders",
-            "overdue",
-            overdue > 0,
-            "Units overdue",
-            overdue,
-            lambda row: "Counted as about to arrive. Chase or cancel.",
-        ),
-        _Kind("Excess and dead stock", "in excess or dead", idle, "Units too many", stock.excess, surplus),
-        _Kind(
-            "Topped up into excess",
-            "topped up into excess",
-            stock.excess_topped_up > 0,
-            "Units added",
-            stock.excess_topped_up,
-            lambda row: "Bought only to reach the supplier's minimum, and not needed this quarter.",
-        ),
-        _Kind("Doubtful rows", "doubtful", doubtful, "Order wanted", order.needs.wanted, notes.__getitem__),
-        _Kind(
-            "Your overrides, which stay until you clear them",
-            "overridden",
-            order.needs.is_typed,
-            "Order",
-            order.order,
-            overridden,
-        ),
+        _Kind(PUT_RIGHT, ~remarks.good, order.projection.on_hand, lambda row: f"Not planned: {notes[row]}."),
+        _Kind("Hurry", stock.out_before_order & ~hurried, np.ceil(stock.shortfall.round(6)), short),
+        _Kind("Order more", stock.cycle_shortfall > 0, np.ceil(stock.cycle_shortfall.round(6)), too_little),
+        _Kind("Sell off", idle, stock.excess, surplus),
+        _Kind("Check the top-up", stock.excess_topped_up > 0, stock.excess_topped_up, topped_up),
+        _Kind("Order if it can't wait", held_back, order.needs.wanted, noted),
+        _Kind("Check the article", doubtful, np.where(order.order > 0, order.order, np.nan), noted),
+        _Kind("Check your override", order.needs.is_typed, order.order, overridden),
     ]
 
 
-def attention_layout(order: Order) -> Layout:
-    kinds = [kind for kind in _kinds(order) if kind.rows.any()]
-    sentence = ", ".join(f"{kind.rows.sum():,} {kind.counted}" for kind in kinds) or "Nothing needs your attention"
-    labels = len(label_columns(order, np.zeros(0, dtype=int)))
-    widths = [*[13, 30, 14][:labels], 12, 12, 90]
-    layout = titled("Attention", widths, f"Attention{today(order)}", f"{sentence}.", "The most money comes first.")
-    for kind in kinds:
-        layout.skip()
+def _largest_first(advice: list[Advice]) -> list[Advice]:
+    return sorted(advice, key=lambda each: (-np.nan_to_num(each.value), -np.nan_to_num(each.units)))
+
+
+def _advice(order: Order, memory: Memory) -> tuple[list[Advice], Counter[str]]:
+    """The lines, and how many there are of each kind before any is left out."""
+    on_orders = _largest_first(advice_on_orders(order, memory))
+    confirmations = [each for each in on_orders if each.do == CONFIRM]
+    on_orders = [each for each in on_orders if each.do != CONFIRM]
+    hurried = np.zeros(order.articles.count, dtype=bool)
+    hurried[[each.row for each in on_orders if each.do == Action.BRING_FORWARD and each.row is not None]] = True
+    counts = Counter(each.do for each in on_orders)
+    suppliers = supplier_names(order)
+    on_articles = []
+    for kind in _kinds(order, hurried):
         value = kind.units * order.unit_cost
         rows = np.flatnonzero(kind.rows)
         rows = rows[np.lexsort((-np.nan_to_num(kind.units[rows]), -np.nan_to_num(value[rows])))]
-        shown = rows[:MOST_ROWS]
-        whole = np.all(np.nan_to_num(kind.units[shown]) % 1 == 0)
-        columns = [
-            *(Column(column.title.capitalize(), column.values) for column in label_columns(order, shown)),
-            Column(kind.units_title, kind.units[shown], WHOLE if whole else UNITS),
-            Column("Value at cost", value[shown], WHOLE),
-            Column("Why", list(map(kind.why, shown.tolist()))),
-        ]
-        add_table(layout, Listing(kind.title, columns))
-        if rows.size > shown.size:
-            layout.add([[f"and {rows.size - shown.size:,} more: filter the Articles sheet."]], look.REMARK)
+        counts[kind.do] = rows.size
+        for row in rows[:MOST_ROWS].tolist():
+            on_articles.append(
+                Advice(kind.do, memory.keys[row], row, kind.units[row], value[row], kind.why(row), suppliers[row])
+            )
+    counts[CONFIRM] = len(confirmations)
+    on_articles = sorted(_largest_first(on_articles), key=lambda each: each.do != PUT_RIGHT)
+    return on_orders + on_articles + confirmations[:MOST_ROWS], +counts
+
+
+def _columns(order: Order, advice: list[Advice]) -> list[Column]:
+    labels = order.articles.labels
+    units = np.array([each.units for each in advice], dtype=float)
+    columns = [
+        Column("do", [each.do for each in advice], width=20),
+        Column("article", [each.key.article for each in advice], width=12),
+    ]
+    if Role.NAME in labels:
+        names = ["" if each.row is None else labels[Role.NAME][each.row] for each in advice]
+        columns.append(Column("name", names, width=24))
+    if Role.LOCATION in labels:
+        columns.append(Column("location", [each.key.location for each in advice], width=14))
+    return [
+        *columns,
+        Column("supplier", [each.supplier for each in advice], width=21),
+        Column("order_no", [each.number for each in advice], heading="Order no.", width=11),
+        Column("due", [each.due for each in advice], DATE, width=11),
+        Column("units", units, quantity_format(units), width=8),
+        Column("value", np.array([each.value for each in advice], dtype=float), WHOLE, width=9),
+        Column("why", [each.why for each in advice], width=62),
+    ]
+
+
+def attention_layout(order: Order, memory: Memory) -> Layout:
+    advice, counts = _advice(order, memory)
+    theirs = {entry.key: entry.theirs for entry in memory.entries}
+    theirs |= {memory.keys[row]: entry.theirs for row, entry in memory.by_row.items()}
+    keys = [each.key for each in advice]
+    draft = Draft(
+        ATTENTION, _columns(order, advice), keys, [theirs.get(key, {}) for key in keys], run_record(order, memory)
+    )
+    table = arranged(draft, memory.arrangements[ATTENTION], FIRST_LINE)
+    sentence = ". ".join(f"{do}: {count:,}" for do, count in counts.items()) or "Nothing needs your attention"
+    cut = f" Only the {MOST_ROWS} largest of a kind are here; Articles has the rest." * (len(advice) < counts.total())
+    layout = worked_layout(table, f"Attention{today(order)}", f"{sentence}.", REMARK + cut)
+    paint_lines(layout, table, [each.do in (*Action, PUT_RIGHT) for each in advice], "do", {"bold": True})
+    paint_lines(layout, table, [each.do in (Action.CHASE, PUT_RIGHT) for each in advice], "do", look.ALARM)
+    add_strays(layout, table)
     return layout

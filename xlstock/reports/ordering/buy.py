@@ -1,90 +1,184 @@
-"""The Buy sheet: only what to order, by supplier, the most urgent first."""
+"""The Buy sheet: what to order, by supplier, the most urgent first. The buyer can change a line where it stands."""
 
-import re
+from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
-from xlstock.arrays import Indices
+from xlstock.arrays import Indices, Mask, no_texts
 from xlstock.findings import counted
+from xlstock.lists.cells.text import Cell, is_blank
+from xlstock.lists.own_sheets import BUY
+from xlstock.lists.roles import Role
+from xlstock.memory.cells import amount_in, stored
+from xlstock.memory.following import total_on_order
+from xlstock.memory.ledger import Origin, record_of
+from xlstock.memory.recall import Memory
+from xlstock.memory.worked_table import in_line
 from xlstock.planner.ordering.order import Order
-from xlstock.reports.ordering.articles import arrival_dates, dates_at, label_columns, supplier_names, today
+from xlstock.reports.key_figures import periods_in
+from xlstock.reports.ordering import articles as parts
+from xlstock.reports.ordering.buy_totals import add_totals, live_sentence
 from xlstock.reports.plan import quantity_format
 from xlstock.reports.report import Column, Listing
-from xlstock.reports.rows import sheet_rows
-from xlstock.reports.tables import add_header, format_columns, titled
+from xlstock.reports.worked import FIRST_LINE, Draft, add_strays, arranged, paint_lines, worked_layout
 from xlstock.xlsx import look
-from xlstock.xlsx.addresses import Area
 from xlstock.xlsx.layout import Layout
 from xlstock.xlsx.look import AMOUNT, DATE
 
-# Nearly every line is rounded to a pack, which would hide the notes that matter.
-ROUNDING = re.compile(r"order raised from \S+ for the minimum or pack(; )?")
-WIDTHS = {"supplier": 25, "article": 12, "name": 27, "location": 14, "arrives": 14, "runs_out": 14, "note": 50}
+RECENT_DAYS = 28
+WIDTHS = {"supplier": 21, "article": 11, "name": 24, "location": 14, "order_value": 11, "our_value": 11, "note": 34}
+WIDTHS |= {"arrives": 11, "runs_out": 11, "order_on": 11, "placed_as": 10, "currency": 11}
+FIGURE_WIDTH = 8
+REMARK = "Type over an order to change it, or 0 to leave it out; then press Place orders. Red: out before it arrives."
 
 
-def by_supplier(order: Order) -> list[Indices]:
-    """Each supplier's rows to order. The most urgent runs out soonest, counted from its delivery."""
-    rows = np.flatnonzero(order.remarks.good & (order.order > 0))
+def product(first: str, second: str) -> str:
+    """The formula for two of a line's cells multiplied; blank unless both are numbers."""
+    return f'=IF(COUNT({in_line(first)},{in_line(second)})=2,{in_line(first)}*{in_line(second)},"")'
+
+
+def _in_order(order: Order, among: Mask) -> Indices:
+    """By supplier. The most urgent runs out soonest, counted from its delivery."""
+    rows = np.flatnonzero(among)
     slack = np.nan_to_num(order.stock.runs_out - order.items.terms.lead_time, nan=np.inf)
-    groups: dict[int, list[int]] = {}
+    groups = defaultdict(list)
     for row in rows[np.lexsort((slack[rows], ~order.stock.out_before_order[rows]))].tolist():
-        groups.setdefault(order.suppliers.numbers[row], []).append(row)
-    return list(map(np.array, groups.values()))
+        groups[order.suppliers.numbers[row]].append(row)
+    return np.array([row for group in groups.values() for row in group], dtype=int)
 
 
-def buy_listing(order: Order) -> Listing:
-    """A line for each order, and nothing else, for another system to take in."""
-    rows = np.concatenate([np.zeros(0, dtype=int), *by_supplier(order)])
-    calendar = order.articles.calendar
-    columns = [
-        Column("supplier", supplier_names(order)[rows]),
-        *label_columns(order, rows),
-        Column("order", order.order[rows], quantity_format(order.order[rows])),
-        Column("unit_cost", order.unit_cost[rows], AMOUNT),
-        Column("order_value", order.value[rows], AMOUNT),
-        Column("arrives", arrival_dates(order, rows), DATE),
-        Column("runs_out", dates_at(calendar, order.stock.runs_out[rows]), DATE),
-        Column("note", [ROUNDING.sub("", note).strip("; ") for note in order.remarks.notes[rows]]),
+def _first_columns(order: Order, rows: Indices) -> list[Column]:
+    price = order.articles.buying.price[rows]
+    return [
+        Column("supplier", parts.supplier_names(order)[rows]),
+        *parts.label_columns(order, rows),
+        Column("order", order.order[rows], quantity_format(order.order[rows]), is_input=True),
+        Column("unit_cost", price, AMOUNT),
+        Column("order_value", order.order[rows] * price, AMOUNT),
+        Column("arrives", parts.arrival_dates(order, rows), DATE),
+        Column("runs_out", parts.dates_at(order.articles.calendar, order.stock.runs_out[rows]), DATE),
     ]
-    return Listing("Buy", columns)
 
 
-def buy_layout(order: Order, sentence: str) -> Layout:
-    listing = buy_listing(order)
-    columns = listing.columns
-    remark = "A date in red is before the order can arrive. To change a line, type an override on the Articles sheet."
-    layout = titled("Buy", [WIDTHS.get(column.title, 12) for column in columns], f"Buy{today(order)}", sentence, remark)
-    layout.header = add_header(
-        layout, [Column(each.title.replace("_", " ").capitalize(), [], each.format) for each in columns]
-    ).row
-    body = Area(len(layout.rows), 0)
-    lines = sheet_rows(listing)
-    values = order.value
+def _money_columns(order: Order, rows: Indices) -> list[Column]:
+    buying = order.articles.buying
+    if not parts.has_currencies(order):
+        return []
+    return [
+        Column("currency", buying.currency[rows]),
+        Column("rate", buying.rate[rows], "0.00##"),
+        Column("our_value", order.value[rows], AMOUNT),
+    ]
 
-    def add_total(words: str, rows: Indices, note: str) -> None:
-        cells: list[object] = [""] * len(columns)
-        cells[0] = words
-        cells[listing.place("order_value")] = (
-            "" if np.isnan(values[rows]).all() else round(float(np.nansum(values[rows])), 2)
+
+def _typed(order: Order, memory: Memory, rows: Indices) -> dict[int, dict[str, Cell]]:
+    """By line, the cells that the buyer has typed over for today, and the values that follow from a cost."""
+    entries = memory.by_row
+    typed = {}
+    for line, row in enumerate(rows.tolist()):
+        if row in entries and entries[row].terms:
+            typed[line] = cells = dict(entries[row].terms)
+            if "unit_cost" in cells:
+                value = order.order[row] * (np.nan if (cost := amount_in(cells["unit_cost"])) is None else cost)
+                cells |= {"order_value": stored(value), "our_value": stored(value * order.articles.buying.rate[row])}
+    return typed
+
+
+def buy_listing(order: Order, memory: Memory) -> Listing:
+    """A line for each order, and nothing else, for another system to take in."""
+    rows = _in_order(order, order.remarks.good & (order.order > 0))
+    codes = order.articles.buying.supplier_code
+    columns = [
+        *_first_columns(order, rows),
+        Column("note", parts.telling_notes(order, rows)),
+        Column("order_on", parts.order_dates(order, rows), DATE),
+        *_money_columns(order, rows),
+        *([Column("supplier_code", codes[rows])] if codes.any() else []),
+    ]
+    typed = _typed(order, memory, rows)
+    for place, column in enumerate(columns if typed else []):
+        cells = [typed.get(line, {}).get(column.title, cell) for line, cell in enumerate(column.cells())]
+        columns[place] = replace(column, values=cells)
+    return Listing(BUY, columns)
+
+
+def _stock_columns(order: Order, rows: Indices) -> list[Column]:
+    articles = order.articles
+    figures = {"on_hand": articles.on_hand.values[rows], "on_order": parts.on_order(order)[rows]}
+    columns = [Column(name, values, quantity_format(values)) for name, values in figures.items()]
+    if articles.history is not None:
+        periods = periods_in(articles, RECENT_DAYS)
+        sold = np.nansum(articles.history[rows, -periods:], axis=1)
+        heading = f"Sold ({counted(periods, articles.period_name)})"
+        columns.append(Column("sold", sold, quantity_format(sold), heading=heading, width=10))
+    columns.append(parts.cover_column(order, rows))
+    packs = np.where(order.lots.step != 1, order.lots.step, articles.pack_size.values)[rows]
+    if np.any(packs > 0):
+        columns.append(Column("pack_size", np.where(packs > 0, packs, np.nan), quantity_format(packs)))
+    if Role.UNIT in articles.labels:
+        columns.append(Column("unit", articles.labels[Role.UNIT][rows]))
+    return columns
+
+
+def _origins(order: Order, memory: Memory, rows: Indices) -> list[dict[str, object]]:
+    listed = order.listed
+    buying = listed.buying
+    on_order = total_on_order(listed)
+    own_units = listed.labels.get(Role.UNIT, no_texts(listed.count))
+    origins = (
+        Origin(
+            on_hand=stored(listed.on_hand.values[row]),
+            on_order=float(on_order[row]),
+            others=memory.followed.others.get(row, []),
+            code=buying.supplier_code[row],
+            unit=buying.purchase_unit[row],
+            size=float(buying.purchase_size[row]),
+            own_unit=own_units[row],
+            address=buying.address[row],
         )
-        cells[-1] = "; ".join(filter(None, [counted(rows.size, "line"), note]))
-        layout.add([cells], look.TOTAL)
+        for row in rows.tolist()
+    )
+    return list(map(record_of, origins))
 
-    groups = by_supplier(order)
-    for rows in groups:
-        area = layout.add([next(lines) for _ in rows], look.RULED)
-        # The short ones come first.
-        late = int(order.stock.out_before_order[rows].sum())
-        layout.paint(Area(area.row, listing.place("runs_out"), late), look.ALARM)
-        minimum = order.suppliers.minimums[rows].max()
-        if len(groups) > 1 or minimum:
-            add_total(
-                "Supplier's total",
-                rows,
-                f"their minimum is {minimum:,.10g}" * bool(minimum),
-            )
-    if groups:
-        unpriced = sum(int(np.isnan(values[rows]).sum()) for rows in groups)
-        add_total("Total", np.concatenate(groups), f"{unpriced:,} with no cost" * bool(unpriced))
-    format_columns(layout, body._replace(rows=len(layout.rows) - body.row), columns)
+
+def _draft(order: Order, memory: Memory, rows: Indices) -> Draft:
+    entries = memory.by_row
+    columns = [
+        *_first_columns(order, rows),
+        *_money_columns(order, rows),
+        *([Column("order_on", parts.order_dates(order, rows), DATE)] if order.order_day[rows].any() else []),
+        *_stock_columns(order, rows),
+        Column("placed_as", no_texts(rows.size)),
+        Column("note", parts.telling_notes(order, rows)),
+    ]
+    for place, column in enumerate(columns):
+        cells = column.cells()
+        if column.title == "order":
+            cells = [entries[row].order if cell == "" else cell for row, cell in zip(rows.tolist(), cells)]
+        columns[place] = replace(column, values=cells, width=column.width or WIDTHS.get(column.title, FIGURE_WIDTH))
+    return Draft(
+        name=BUY,
+        columns=columns,
+        keys=[memory.keys[row] for row in rows.tolist()],
+        theirs=[entries[row].theirs if row in entries else {} for row in rows.tolist()],
+        record=parts.run_record(order, memory),
+        formulas={"order_value": product("order", "unit_cost"), "our_value": product("order_value", "rate")},
+        more={"origin": _origins(order, memory, rows), "own_currency": order.articles.buying.currency[rows].tolist()},
+        typed=_typed(order, memory, rows),
+    )
+
+
+def buy_layout(order: Order, memory: Memory, ending: str) -> Layout:
+    """A line that the buyer has typed on stays, even at 0. `ending` follows the total in the sheet's sentence."""
+    among = order.remarks.good & (order.order > 0)
+    among[[row for row, entry in memory.by_row.items() if not is_blank(entry.order)]] = True
+    rows = _in_order(order, among)
+    table = arranged(_draft(order, memory, rows), memory.arrangements[BUY], FIRST_LINE)
+    layout = worked_layout(table, f"Buy{parts.today(order)}", live_sentence(table, ending), REMARK)
+    paint_lines(layout, table, order.stock.out_before_order[rows].tolist(), "runs_out", look.ALARM)
+    if rows.size:
+        minimums = order.suppliers.minimums / np.nan_to_num(order.articles.buying.rate, nan=1.0)
+        add_totals(layout, table, dict(zip(parts.supplier_names(order)[rows], minimums[rows].round(2).tolist())))
+    add_strays(layout, table)
     return layout

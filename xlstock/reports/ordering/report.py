@@ -1,21 +1,24 @@
 """Today's orders as a planner reads them."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from xlstock.findings import counted
-from xlstock.lists.own_sheets import Override
+from xlstock.lists.own_sheets import PLACED
+from xlstock.memory.comparing import outcome_of, snapshot_of, totals_of
+from xlstock.memory.recall import Memory
 from xlstock.planner.ordering.ahead import PlannedOrders
 from xlstock.planner.ordering.order import Order
 from xlstock.planner.ordering.service_curve import service_curve
 from xlstock.progress import Progress
 from xlstock.reports.ordering.ahead import ahead_layout
-from xlstock.reports.ordering.articles import article_listing
+from xlstock.reports.ordering.articles import article_listing, articles_sheet
 from xlstock.reports.ordering.attention import attention_layout
 from xlstock.reports.ordering.buy import buy_layout
+from xlstock.reports.ordering.memory_sheet import memory_listing
+from xlstock.reports.ordering.placed import placed_layout
+from xlstock.reports.ordering.since import since_layout
 from xlstock.reports.report import Chart, Column, Groups, Listing, Report
-from xlstock.xlsx.layout import ChartKind
+from xlstock.xlsx.layout import ChartKind, Layout
 from xlstock.xlsx.look import SHARE, WHOLE
 
 
@@ -47,15 +50,20 @@ def _at_other_targets(order: Order, progress: Progress) -> Listing:
     return Listing("With one target for all, and no budget or override", columns)
 
 
-def sentence(order: Order) -> str:
-    """The decision in a line."""
-    good = order.remarks.good
-    words = f"{good.sum():,} of {good.size:,} articles are planned."
-    if np.isnan(order.order).all():
-        return words
+def _worth(order: Order) -> str:
+    """Currencies with no rate are named apart."""
+    buying = order.articles.buying
     value = order.value
-    worth = "" if np.isnan(value).all() else f", for {np.nansum(value):,.2f}"
-    words += f" Order {counted(np.sum(order.order > 0), 'article')} now{worth}."
+    sums = [] if np.isnan(value).all() else [f"{np.nansum(value):,.2f}"]
+    theirs = np.where(np.isnan(buying.rate), np.nan_to_num(order.order * buying.price), 0.0)
+    sums += [
+        f"{code} {theirs[buying.currency == code].sum():,.2f}" for code in sorted(set(buying.currency[theirs > 0]))
+    ]
+    return f", for {' and '.join(sums)}" if sums else ""
+
+
+def _shortages(order: Order) -> str:
+    words = ""
     if short := np.sum(order.stock.out_before_order):
         words += f" {short:,} will be out before an order can arrive."
     if later := np.sum((order.stock.cycle_shortfall > 0) & ~order.stock.out_before_order):
@@ -63,24 +71,47 @@ def sentence(order: Order) -> str:
     return words
 
 
+def sentence(order: Order) -> str:
+    """The decision in a line."""
+    good = order.remarks.good
+    words = f"{good.sum():,} of {good.size:,} articles are planned."
+    if np.isnan(order.order).all():
+        return words
+    return f"{words} Order {counted(np.sum(order.order > 0), 'article')} now{_worth(order)}.{_shortages(order)}"
+
+
+def _sheets(order: Order, ahead: PlannedOrders | None, memory: Memory) -> tuple[list[Layout], Listing]:
+    """Those that come before Articles, and the Memory."""
+    unplanned = np.sum(~order.remarks.good)
+    ending = _shortages(order) + f" {counted(unplanned, 'article')} could not be planned." * bool(unplanned)
+    if order.articles.placed_today is not None:
+        ending += f" Placed today, and not shown here: {np.count_nonzero(order.articles.placed_today):,}."
+    front = [buy_layout(order, memory, ending), attention_layout(order, memory)]
+    past = memory.past
+    now = snapshot_of(order, memory.listed_order)
+    outcome = outcome_of(order, past)
+    totals = totals_of(order, outcome)
+    if past.runs:
+        front.append(since_layout(order, past.snapshot, now, [*past.runs, totals], outcome))
+    if ahead is not None:
+        front.append(ahead_layout(order, ahead))
+    if memory.ledger.count or memory.ledger.lines:
+        front.append(placed_layout(memory.ledger, order.articles.today, memory.arrangements[PLACED]))
+    return front, memory_listing(memory, now, totals)
+
+
 def order_report(
-    order: Order,
-    ahead: PlannedOrders | None,
-    source: str,
-    overrides: Sequence[Override],
-    sheets: bool,
-    progress: Progress,
+    order: Order, ahead: PlannedOrders | None, source: str, memory: Memory, sheets: bool, progress: Progress
 ) -> Report:
     """Today's orders, and the plan ahead if there is one. Without `sheets` it has only what a CSV needs."""
     curve = _at_other_targets(order, progress) if sheets else Listing("", [Column("", []), Column("", [])])
-    front = [buy_layout(order, sentence(order)), attention_layout(order)] if sheets else []
-    if sheets and ahead is not None:
-        front.append(ahead_layout(order, ahead))
+    front, remembered = _sheets(order, ahead, memory) if sheets else ([], None)
     return Report(
         title=f"Orders for {source}",
         sentence=sentence(order),
         front=front,
-        listings=[article_listing(order, overrides)],
+        listings=[articles_sheet(order, memory) if sheets else article_listing(order, memory)],
+        records=[remembered] if remembered else [],
         tables=[_by_status(order), curve],
         chart=Chart(
             title="Stock against service",

@@ -56,6 +56,12 @@ SECTIONS = {
         Setting("Today", "today", "Blank: the day after the history ends. Clear it before next week's run."),
         Setting("Season", "season", "Its length in periods, or 1 for none. Blank: a year, and a week for days."),
     ],
+    "Your firm, for purchase orders": [
+        Setting("Your firm's name", "firm", ""),
+        Setting("Your address", "address", "A semicolon starts a new line"),
+        Setting("Deliver to", "deliver-to", "Blank: your address"),
+        Setting("Your currency", "currency", "As EUR. Any other needs a rate in the suppliers table."),
+    ],
     "Targets and costs, for articles with none of their own": [
         Setting("Service for class A", "service-a", "For the articles that make 80% of the value of demand"),
         Setting("Service for class B", "service-b", "For the next 15%"),

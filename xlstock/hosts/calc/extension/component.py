@@ -18,6 +18,7 @@ from org.xlstock import XFunctions
 from xlstock_blanks import Index
 from xlstock_document import Document
 from xlstock_link import Link, WorkerLost
+from xlstock_progress import Cancelled, dialog_of
 
 with open(os.path.join(os.path.dirname(__file__), "xlstock.json"), encoding="utf-8") as _file:
     SETTINGS = json.load(_file)
@@ -159,24 +160,12 @@ class Commands(unohelper.Base, XJobExecutor):
         return self.context.ServiceManager.createInstanceWithContext(f"com.sun.star.{name}", self.context)
 
     def _choose_template(self) -> str:
-        model = self._service("awt.UnoControlDialogModel")
-        model.Title = "New from template"
-        model.Width = 270
-        model.Height = 168
-        controls = (
-            (
-                "ListBox",
-                {"PositionY": 6, "Height": 136, "StringItemList": tuple(map(": ".join, SETTINGS["templates"].items()))},
-            ),
-            ("Button", {"PositionY": 148, "Height": 14, "Label": "Open", "PushButtonType": 1, "DefaultButton": True}),
-        )
-        for kind, settings in controls:
-            control = model.createInstance(f"com.sun.star.awt.UnoControl{kind}Model")
-            for name, value in {"PositionX": 6, "Width": 258, **settings}.items():
-                setattr(control, name, value)
-            model.insertByName(kind, control)
-        dialog = self._service("awt.UnoControlDialog")
-        dialog.setModel(model)
+        templates = tuple(map(": ".join, SETTINGS["templates"].items()))
+        controls = {
+            "ListBox": {"PositionY": 6, "Height": 136, "StringItemList": templates},
+            "Button": {"PositionY": 148, "Height": 14, "Label": "Open", "PushButtonType": 1, "DefaultButton": True},
+        }
+        dialog = dialog_of(self._service, "New from template", (270, 168), controls)
         dialog.createPeer(self._service("awt.Toolkit"), None)
         dialog.getControl("ListBox").selectItemPos(0, True)
         chosen = dialog.getControl("ListBox").getSelectedItem() if dialog.execute() else ""
@@ -192,11 +181,14 @@ class Commands(unohelper.Base, XJobExecutor):
         # Or a chart is drawn again for each of its cells.
         document.lockControllers()
         try:
-            message = link.request(request, 10 * PATIENCE, lambda method, *values: getattr(host, method)(*values))
+            message = link.request(request, 10 * PATIENCE, host.answer, host.progress.wait)
         except WorkerLost:
             message = LOST
+        except Cancelled:
+            message = "It was cancelled, and nothing has been changed."
         finally:
             link.stop()
+            host.progress.close()
             document.unlockControllers()
             document.UndoManager.leaveUndoContext()
         return message
@@ -204,7 +196,7 @@ class Commands(unohelper.Base, XJobExecutor):
     def trigger(self, tag: str) -> None:
         command, _, argument = tag.partition(":")
         # Taken at the click: by the end of a command another window may be the current one, or none.
-        host = Document(self._service("frame.Desktop"))
+        host = Document(self._service("frame.Desktop"), self._service)
         if command == "new" and not (argument := argument or self._choose_template()):
             return
         if message := self.run(host, command, argument):

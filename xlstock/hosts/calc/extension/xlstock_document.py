@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import uno
 from com.sun.star.beans import PropertyValue
 from com.sun.star.lang import Locale
 from xlstock_blanks import cells_meant
-from xlstock_drawing import Drawing
+from xlstock_drawing import CHARACTER, Drawing
+from xlstock_progress import ProgressWindow
 
 Area = Sequence[int]
 ENGLISH = Locale("en", "US", "")
@@ -39,9 +40,13 @@ def _data(rows: list[list[Any]]) -> tuple[tuple[Any, ...], ...]:
 
 
 class Document:
-    def __init__(self, desktop: Any) -> None:
+    def __init__(self, desktop: Any, service: Callable[[str], Any]) -> None:
         self.desktop = desktop
         self.document = desktop.getCurrentComponent()
+        self.progress = ProgressWindow(service, self.document)
+
+    def answer(self, method: str, *arguments: Any) -> Any:
+        return getattr(self, method)(*arguments)
 
     def _sheet(self, name: str) -> Any:
         return self.document.Sheets.getByName(name)
@@ -83,8 +88,29 @@ class Document:
             raise PermissionError("its cells are locked")
 
     def formulas(self, sheet: str, area: Area) -> list[tuple[int, int, str]]:
-        cells = self._range(sheet, area).queryContentCells(FORMULAS).Cells
-        return [(cell.CellAddress.Row, cell.CellAddress.Column, cell.getFormula()) for cell in cells]
+        blocks = map(_area, self._range(sheet, area).queryContentCells(FORMULAS).RangeAddresses)
+        return [
+            (row, column, text)
+            for block in blocks
+            for row, texts in enumerate(self._range(sheet, block).getFormulaArray(), block[0])
+            for column, text in enumerate(texts, block[1])
+        ]
+
+    def widths(self, sheet: str, count: int) -> list[float]:
+        columns = map(self._sheet(sheet).Columns.getByIndex, range(count))
+        return [column.Width / CHARACTER * column.IsVisible for column in columns]
+
+    def rows_in_view(self, sheet: str, area: Area) -> list[tuple[int, int]]:
+        blocks = map(_area, self._range(sheet, area).queryVisibleCells().RangeAddresses)
+        return [(block[0], block[2]) for block in blocks]
+
+    def comments(self, sheet: str) -> list[tuple[int, int, str]]:
+        """One that was loaded from an .xlsx has no text until its shape is asked for."""
+        found = self._sheet(sheet).Annotations
+        return [(each.Position.Row, each.Position.Column, each.AnnotationShape.String) for each in found]
+
+    def show_progress(self, text: str, may_cancel: bool) -> bool:
+        return self.progress.show(text, may_cancel)
 
     def has_merged(self, sheet: str, area: Area) -> bool:
         """Merged cells inside the block have a format of their own, and those across its edge widen a cursor."""
@@ -148,9 +174,15 @@ class Document:
         if name not in self.sheets():
             self.document.Sheets.insertNewByName(name, self.document.Sheets.Count)
         drawing = Drawing(self.document, self._sheet(name), lambda area: self._range(name, area), self._format_key)
+        if self._sheet(name).isProtected():
+            raise PermissionError(f'the sheet "{name}" is protected')
+        filters = drawing.chosen_filters()
         drawing.clear(self.used_area(name))
         self._range(name, (0, 0, len(layout["rows"]), len(layout["widths"]))).setDataArray(_data(layout["rows"]))
+        for row, column, texts in layout["formulas"]:
+            self._range(name, (row, column, len(texts), 1)).setFormulaArray(tuple((text,) for text in texts))
         drawing.dress(layout)
+        drawing.filter_again(layout, filters)
 
     def format_of(self, sheet: str, cell: Area) -> str:
         formats = self.document.NumberFormats

@@ -12,6 +12,7 @@ from com.sun.star.table import BorderLine2
 # In hundredths of a millimetre.
 CHARACTER = 200
 POINT = 35.3
+A4 = 21000, 29700
 EVERYTHING = 1023
 ALIGNMENTS = {"left": "LEFT", "center": "CENTER", "right": "RIGHT"}
 HEIGHTS = {"top": 1, "vcenter": 2}
@@ -35,16 +36,40 @@ class Drawing:
         self.number_format = number_format
         self.filters = document.getPropertyValue("UnnamedDatabaseRanges")
 
+    def _filtered(self) -> Any:
+        number = self.sheet.RangeAddress.Sheet
+        return self.filters.getByTable(number) if self.filters.hasByTable(number) else None
+
+    def chosen_filters(self) -> list[tuple[str, Any]]:
+        """Each condition that the user has set in the filter, after its column's heading."""
+        if (filtered := self._filtered()) is None:
+            return []
+        conditions = filtered.getFilterDescriptor().getFilterFields3()
+        return [(filtered.ReferredCells.getCellByPosition(each.Field, 0).String, each) for each in conditions]
+
+    def filter_again(self, layout: dict[str, Any], chosen: list[tuple[str, Any]]) -> None:
+        headings = layout["rows"][layout["header"]] if layout["filtered"] else []
+        conditions = []
+        for heading, condition in chosen:
+            if heading in headings:
+                condition.Field = headings.index(heading)
+                conditions.append(condition)
+        if conditions:
+            filtered = self._filtered()
+            descriptor = filtered.getFilterDescriptor()
+            descriptor.ContainsHeader = True
+            descriptor.setFilterFields3(tuple(conditions))
+            filtered.refresh()
+
     def clear(self, used: Sequence[int]) -> None:
         for name in self.sheet.Charts.getElementNames():
             self.sheet.Charts.removeByName(name)
-        filters = self.filters
-        if filters.hasByTable(self.sheet.RangeAddress.Sheet):
-            filtered = filters.getByTable(self.sheet.RangeAddress.Sheet)
+        if (filtered := self._filtered()) is not None:
             filtered.ReferredCells.filter(filtered.ReferredCells.createFilterDescriptor(True))
             filtered.AutoFilter = False
         self.cells(used).merge(False)
         self.sheet.clearContents(EVERYTHING)
+        self.cells(used).Rows.IsVisible = True
         self.cells(used).Rows.OptimalHeight = True
 
     def _paint(self, cells: Any, style: dict[str, Any]) -> None:
@@ -64,6 +89,9 @@ class Drawing:
             elif key == "font_size":
                 cells.CharHeight = float(value)
             elif key == "font_color":
+                # The default style's colour from the theme would be saved in its place. UNO cannot make a colour
+                # that has no theme, so it is borrowed from a cell with no fill.
+                cells.CharComplexColor = self.sheet.getCellByPosition(0, 0).CellBackgroundComplexColor
                 cells.CharColor = _colour(value)
             elif key == "bg_color":
                 cells.CellBackColor = _colour(value)
@@ -126,16 +154,24 @@ class Drawing:
         rule.setFormula1(source)
         cells.Validation = rule
 
-    def _set_up_the_page(self) -> None:
+    def _set_up_the_page(self, layout: dict[str, Any]) -> None:
+        """Pages that are to be sent have no header or footer of ours."""
+        starts = layout["page_starts"]
+        name = f"{PAGE_STYLE} upright" if starts else PAGE_STYLE
         styles = self.document.StyleFamilies.getByName("PageStyles")
-        if not styles.hasByName(PAGE_STYLE):
-            styles.insertByName(PAGE_STYLE, style := self.document.createInstance("com.sun.star.style.PageStyle"))
-            style.IsLandscape = True
-            style.Width = 29700
-            style.Height = 21000
+        if not styles.hasByName(name):
+            styles.insertByName(name, style := self.document.createInstance("com.sun.star.style.PageStyle"))
+            style.IsLandscape = style.HeaderIsOn = style.FooterIsOn = not starts
+            style.Width, style.Height = A4 if starts else A4[::-1]
             style.ScaleToPagesX = 1
             style.ScaleToPagesY = 0
-        self.sheet.PageStyle = PAGE_STYLE
+        self.sheet.PageStyle = name
+        if starts:
+            printed = self.cells((starts[0], 0, len(layout["rows"]) - starts[0], len(layout["widths"])))
+            self.sheet.setPrintAreas((printed.RangeAddress,))
+            self.sheet.removeAllManualPageBreaks()
+        for row in starts[1:]:
+            self.sheet.Rows.getByIndex(row).IsStartOfNewPage = True
 
     def dress(self, layout: dict[str, Any]) -> None:
         """Everything but the cells' values, which are already there."""
@@ -158,13 +194,13 @@ class Drawing:
         for area, source in layout.get("lists", ()):
             self._offer(self.cells(area), self.cells(source).AbsoluteName)
         if layout["filtered"]:
-            self.filters.setByTable(whole.RangeAddress)
-            self.filters.getByTable(whole.RangeAddress.Sheet).AutoFilter = True
+            self.filters.setByTable(self.cells(layout["filtered"]).RangeAddress)
+            self._filtered().AutoFilter = True
         if layout["header"] is not None:
             self.sheet.setTitleRows(self.cells((layout["header"], 0, 1, 1)).RangeAddress)
             self.sheet.setPrintTitleRows(True)
             view = self.document.CurrentController
             view.setActiveSheet(self.sheet)
             view.setFirstVisibleRow(0)
-            view.freezeAtPosition(int(layout["filtered"]), layout["header"] + 1)
-        self._set_up_the_page()
+            view.freezeAtPosition(layout["frozen_columns"], layout["header"] + 1)
+        self._set_up_the_page(layout)

@@ -8,10 +8,12 @@ import queue
 import subprocess
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 # LibreOffice sets these for its own Python.
 FOREIGN = ("PYTHONHOME", "PYTHONPATH", "LD_LIBRARY_PATH")
+IDLE_SECONDS = 0.1
 
 
 class WorkerLost(Exception):
@@ -50,8 +52,22 @@ class Link:
             self.process.wait()
             self.process = None
 
-    def request(self, message: dict[str, Any], seconds: float, answer: Callable[..., Any] | None = None) -> Any:
-        """The worker's result. `answer` serves what it asks meanwhile."""
+    def _next_line(self, seconds: float, idle: Callable[[], None] | None) -> str:
+        for _ in range(int(seconds / IDLE_SECONDS) if idle else 0):
+            with suppress(queue.Empty):
+                return self.lines.get(timeout=IDLE_SECONDS)
+            assert idle is not None
+            idle()
+        return self.lines.get(timeout=IDLE_SECONDS if idle else seconds)
+
+    def request(
+        self,
+        message: dict[str, Any],
+        seconds: float,
+        answer: Callable[..., Any] | None = None,
+        idle: Callable[[], None] | None = None,
+    ) -> Any:
+        """The worker's result. `answer` serves what it asks meanwhile, and `idle` is called while it is silent."""
         watchdog = None
         try:
             if self.process is None or self.process.poll() is not None:
@@ -66,7 +82,7 @@ class Link:
                 self.process.stdin.flush()
                 if watchdog:
                     watchdog.cancel()
-                reply = json.loads(self.lines.get(timeout=seconds))
+                reply = json.loads(self._next_line(seconds, idle))
                 if "result" in reply or answer is None:
                     return reply["result"]
                 try:

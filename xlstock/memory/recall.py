@@ -1,0 +1,175 @@
+"""All that a workbook remembers, brought to bear on today's list."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xlstock.arrays import Floats
+from xlstock.findings import Findings, counted, named
+from xlstock.lists.articles import Articles
+from xlstock.lists.cells.text import Cell, is_blank, shown
+from xlstock.lists.own_sheets import ARTICLES, ATTENTION, BUY, MEMORY, PLACED, REMEMBERING, OwnPages
+from xlstock.lists.remarks import Figures
+from xlstock.memory.arrangement import Arrangement, arrangement_of
+from xlstock.memory.cells import amount_in, as_date, day_in
+from xlstock.memory.comparing import movements_since
+from xlstock.memory.entries import Entry, day_of, entries_on
+from xlstock.memory.following import Followed, follow, with_placed
+from xlstock.memory.keys import Finder, Key
+from xlstock.memory.ledger import Ledger, count_in, ledger_on
+from xlstock.memory.past_runs import Past, past_on
+from xlstock.memory.stock_outs import offered_with
+from xlstock.memory.worked_table import WorkedTable, worked_table
+
+Tables = dict[str, WorkedTable | None]
+
+
+@dataclass(frozen=True)
+class Memory:
+    """`keys` are those of today's rows. `listed_order` has the user's own list's order overrides, lapsed or not."""
+
+    keys: list[Key]
+    entries: list[Entry]
+    arrangements: dict[str, Arrangement]
+    ledger: Ledger
+    followed: Followed
+    past: Past
+    listed_order: Floats
+
+    @property
+    def by_row(self) -> dict[int, Entry]:
+        return {entry.row: entry for entry in self.entries if entry.row is not None}
+
+
+def tables_on(pages: OwnPages) -> Tables:
+    return {name: worked_table(pages.get(name)) for name in REMEMBERING}
+
+
+def _latest(books: dict[str, OwnPages], findings: Findings) -> Tables:
+    """Of several workbooks, the one with most orders placed, or else of the latest day."""
+    found = {name: tables_on(pages) for name, pages in books.items()}
+
+    def age(name: str) -> tuple[int, int]:
+        tables = found[name]
+        return max(map(count_in, tables.values())), day_of(tables[BUY]) or day_of(tables[ARTICLES]) or 0
+
+    if not found:
+        return tables_on({})
+    latest = max(reversed(found), key=age)
+    if len(found) > 1:
+        findings.check(f"several workbooks hold earlier orders, and only the latest, {latest}, is used.")
+    return found[latest]
+
+
+def _matched(entries: list[Entry], finder: Finder) -> None:
+    """One with a row's very spelling comes first."""
+    taken = set()
+    spelt = set(finder.keys) if entries else set()
+    for entry in sorted(entries, key=lambda entry: entry.key not in spelt):
+        row = finder.row(entry.key, anywhere=True)
+        if row not in taken:
+            entry.row = row
+            taken.add(row)
+
+
+def _lapse(entries: list[Entry], ledger: Ledger, articles: Articles) -> None:
+    """Clear the orders that were for another day or have been placed, and the levels whose time is over."""
+    findings = articles.remarks.findings
+    placed = ledger.by_source()
+    unplaced = []
+    differing = []
+    ended = []
+    for entry in entries:
+        line = placed.get((entry.stamp, entry.key))
+        typed = f"{entry.key.article} ({shown(entry.order)})"
+        if line and line.trail.sent and amount_in(entry.order) not in (None, line.trail.sent[0], line.trail.was):
+            differing.append(typed)
+        if line or entry.day not in (None, articles.today):
+            unplaced += [typed] if amount_in(entry.order) and not line else []
+            entry.order = ""
+            entry.terms = {}
+        if (day_in(entry.until) or articles.today) < articles.today:
+            ended += [] if is_blank(entry.level) else [f"{entry.key.article} ({shown(entry.level)})"]
+            entry.level = entry.until = ""
+    if differing:
+        findings.check(f"typed after the line was placed, and so not used: {named(differing)}. Change it on Placed.")
+    if unplaced:
+        findings.note(f"Orders that you typed for an earlier day have lapsed: {named(unplaced)}.")
+    if ended:
+        findings.note(f"Levels of yours that have come to their last day: {named(ended)}.")
+
+
+def _overridden(figures: Figures, cells: dict[int, Cell]) -> Figures:
+    typed = {row: cell for row, cell in cells.items() if not is_blank(cell)}
+    if not typed:
+        return figures
+    values = figures.values.copy()
+    faults = dict(figures.faults)
+    for row, cell in typed.items():
+        if (quantity := amount_in(cell)) is None:
+            faults[row] = f'the {figures.role.replace("_", " ")} is "{shown(cell)}"; it must be a number of 0 or more'
+        else:
+            values[row] = quantity
+    return replace(figures, title=figures.title or str(figures.role), values=values, faults=faults)
+
+
+def _listed_orders(articles: Articles, past: Past) -> Figures:
+    """An order in the user's own list lapses too: once it has stood there for an earlier run, or has been placed."""
+    listed = articles.order_override
+    has_lapsed = listed.values == (past.snapshot.listed_order if past.snapshot else np.nan)
+    articles.remarks.note(has_lapsed, lambda row: f"your order of {listed.values[row]:,.10g} was for an earlier day")
+    if articles.placed_today is not None:
+        has_lapsed |= articles.placed_today > 0
+    return replace(listed, values=np.where(has_lapsed, np.nan, listed.values))
+
+
+def _with_entries(articles: Articles, entries: dict[int, Entry], past: Past) -> Articles:
+    """They win over any override in the list itself."""
+    until = articles.override_until.copy()
+    for row, entry in entries.items():
+        if not (is_blank(entry.level) and is_blank(entry.until)):
+            until[row] = day_in(entry.until) or np.nan
+        if np.isnan(until[row]) and not is_blank(entry.until):
+            reason = f'"{shown(entry.until)}" is no date for the override to last until; type one such as 2026-01-31'
+            articles.remarks.fault(np.array([row]), reason)
+    return replace(
+        articles,
+        level_override=_overridden(articles.level_override, {row: each.level for row, each in entries.items()}),
+        order_override=_overridden(_listed_orders(articles, past), {row: each.order for row, each in entries.items()}),
+        override_until=until,
+    )
+
+
+def _remark_on_ledger(tables: Tables, ledger: Ledger, followed: Followed, past: Past, findings: Findings) -> None:
+    if ledger.count and tables[PLACED] is None:
+        findings.check(f'the sheet "{PLACED}" is gone or renamed, so only your open orders count as on order.')
+    if followed.counted:
+        lines = counted(len(followed.counted), "placed line")
+        findings.note(f"Counted as on order, though your own tables do not show them yet: {lines}.")
+    if past.later:
+        findings.check(f"there has been a run for {as_date(past.later)}, which is later. See that these files are new.")
+
+
+def recall(books: dict[str, OwnPages], articles: Articles, exact_codes: bool) -> tuple[Articles, Memory]:
+    """The list with its overrides, its placed orders and its stock-outs; and what the next sheets are to carry on."""
+    findings = articles.remarks.findings
+    tables = _latest(books, findings)
+    finder = Finder(articles, exact_codes)
+    past = past_on(tables[MEMORY], finder, articles.today)
+    ledger = ledger_on(tables[PLACED], *tables.values())
+    entries = entries_on(tables[ARTICLES], tables[BUY], tables[ATTENTION])
+    _matched(entries, finder)
+    _lapse(entries, ledger, articles)
+    followed = follow(ledger, articles, finder, movements_since(articles, past))
+    _remark_on_ledger(tables, ledger, followed, past, findings)
+    memory = Memory(
+        keys=finder.keys,
+        entries=[entry for entry in entries if not entry.is_empty],
+        arrangements={name: arrangement_of(tables[name]) for name in (BUY, ATTENTION, PLACED, ARTICLES)},
+        ledger=ledger,
+        followed=followed,
+        past=past,
+        listed_order=articles.order_override.values,
+    )
+    articles = _with_entries(with_placed(articles, followed), memory.by_row, past)
+    return replace(articles, offered=offered_with(articles, past.spells)), memory

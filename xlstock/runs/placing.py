@@ -1,0 +1,119 @@
+"""Place orders, from a workbook's own sheets to those that are to be drawn. The button and the command share it."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from xlstock import files
+from xlstock.errors import XlstockError
+from xlstock.findings import counted, named
+from xlstock.lists.cells.text import shown
+from xlstock.lists.own_sheets import BUY, PLACED, set_apart
+from xlstock.lists.sources.opening import Source
+from xlstock.memory.arrangement import arrangement_of
+from xlstock.memory.cells import as_date
+from xlstock.memory.ledger import Ledger, ledger_on
+from xlstock.memory.placing import Placing, check_is_current, place
+from xlstock.memory.worked_table import WorkedTable, worked_table
+from xlstock.reports.files.writing import write_list
+from xlstock.reports.ordering.placed import placed_layout
+from xlstock.reports.ordering.purchase_orders import Firm, latest_orders, order_listing, purchase_orders_layout
+from xlstock.runs.set_up.reading_back import answers_on
+from xlstock.runs.settings import Flags
+from xlstock.xlsx.addresses import Area
+from xlstock.xlsx.layout import Layout
+
+MOST_REFUSALS = 5
+
+
+@dataclass(frozen=True)
+class Desk:
+    """What placing needs of a workbook."""
+
+    buy: WorkedTable | None
+    placed: WorkedTable | None
+    ledger: Ledger
+    firm: Firm
+
+
+def desk_of(source: Source, flags: Flags) -> Desk:
+    """The flags win over the Set-up sheet."""
+    own = set_apart([source])[1]
+    pages = next(iter(own.books.values()), {})
+    buy = worked_table(pages.get(BUY))
+    placed = worked_table(pages.get(PLACED))
+    given = answers_on(own).flags("order") | flags
+    firm = Firm(*(given.get(flag, [""])[-1] for flag in ("firm", "address", "deliver-to", "currency")))
+    return Desk(buy, placed, ledger_on(placed, buy), firm)
+
+
+@dataclass(frozen=True)
+class Placed:
+    """`layouts` are to be drawn in their order, and then the `numbers` written on the sheet `buy`, block by block."""
+
+    layouts: list[Layout]
+    buy: str
+    numbers: list[tuple[Area, list[list[str]]]]
+    message: str
+
+
+def _blocks(buy: WorkedTable, placing: Placing) -> list[tuple[Area, list[list[str]]]]:
+    """Rows in a block are neighbours and in view, since Excel misplaces a block that spans filtered rows."""
+    blocks: list[tuple[int, list[list[str]]]] = []
+    for row, number in sorted(placing.numbers.items()) if "placed_as" in buy.places else ():
+        if shown(buy.cell(row, "placed_as")) != number:
+            if not (blocks and blocks[-1][0] + len(blocks[-1][1]) == row and not {row - 1, row} & buy.look.hidden_rows):
+                blocks.append((row, []))
+            blocks[-1][1].append([number])
+    return [(Area(row, buy.places["placed_as"], len(cells)), cells) for row, cells in blocks]
+
+
+def _message(placing: Placing, firm: Firm) -> str:
+    numbers = sorted({line.number for line in placing.new})
+    said = []
+    if numbers:
+        lines = counted(len(placing.new), "line")
+        said.append(f"Placed {lines} of {as_date(placing.day)}, on {counted(len(numbers), 'order')}: {named(numbers)}.")
+    elif not placing.amended:
+        said.append("Nothing more has been placed." if placing.numbers else "Nothing has been placed.")
+    if placing.amended:
+        said.append(f"Amended, and to be sent again: {named(placing.amended)}.")
+    if placing.hidden:
+        said.append(f"Not placed, being hidden by the filter: {counted(placing.hidden, 'line')}.")
+    said += [f"Not placed: {reason}." for reason in placing.refused[:MOST_REFUSALS]]
+    if len(placing.refused) > MOST_REFUSALS:
+        said.append(f"Nor are {len(placing.refused) - MOST_REFUSALS:,} more.")
+    if numbers and not firm.name:
+        said.append("The purchase orders do not name your firm. Type it on the Set-up sheet, and place again.")
+    if any(not line.text("supplier") for line in placing.new):
+        said.append("Some lines name no supplier. Type it on Placed, and place again.")
+    return "\n".join(said)
+
+
+def place_orders(desk: Desk, supplier: str | None = None) -> Placed:
+    """The ledger comes first, so that whatever fails after it, no line can be placed again."""
+    buy = check_is_current(desk.buy)
+    placing = place(buy, desk.ledger, supplier)
+    layouts = []
+    if desk.ledger.lines:
+        layouts.append(placed_layout(desk.ledger, placing.day, arrangement_of(desk.placed)))
+    if orders := latest_orders(desk.ledger):
+        layouts.append(purchase_orders_layout(orders, desk.firm))
+    return Placed(layouts, buy.sheet, _blocks(buy, placing), _message(placing, desk.firm))
+
+
+def save_purchase_orders(desk: Desk, folder: Path) -> list[Path]:
+    """A CSV for each of the latest. No file is replaced."""
+    orders = latest_orders(desk.ledger)
+    if not orders:
+        raise XlstockError("there is no purchase order; press Place orders first")
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError as error:
+        raise XlstockError(f"the folder {folder} could not be made ({error.strerror})") from None
+    paths = []
+    for order in orders:
+        name = re.sub(r"[^\w-]+", " ", f"{order.number} {order.supplier}")[:60].strip()
+        paths.append(files.free_name(folder / f"{name}.csv"))
+        write_list(order_listing(order, desk.firm), paths[-1])
+    return paths
