@@ -48,7 +48,7 @@ class Remote:
 
     def workers(self):
         found = subprocess.run(
-            ["pgrep", "-s", str(self.office.pid), "-f", "calc.worker"], capture_output=True, text=True
+            ["pgrep", "-s", str(self.office.pid), "-f", "calc.worker$"], capture_output=True, text=True
         )
         return list(map(int, found.stdout.split()))
 

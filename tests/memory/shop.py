@@ -12,13 +12,13 @@ def monday(week, days=0):
     return FIRST_MONDAY + dt.timedelta(7 * week + days)
 
 
-def exports(week, stock, open_orders=(), lead_time=21, sold=10):
-    """Each article has always sold 10 a week, so its level is four weeks' 40."""
+def exports(week, stock, open_orders=(), lead_time=21, sold=None):
+    """Each article has always sold 10 a week, so its level is four weeks' 40. `sold` has other sales from week 0."""
     weeks = range(-26, week)
     return {
         "Sales": [
             ["Article", *map(monday, weeks)],
-            *([name, *(10 if each < 0 else sold for each in weeks)] for name in stock),
+            *([name, *(sold[name][each] if sold and each >= 0 else 10 for each in weeks)] for name in stock),
         ],
         "Items": [
             ["Article", "Name", "Supplier", "On hand", "Unit cost", "Lead time (days)"],

@@ -116,10 +116,17 @@ class Calendar:
             return self.date_after(self._days_at_working_clock(self._working_clock(0.0) + periods))
         return self.date_after(periods * self.period.days)
 
-    def put_off(self, days: Floats, start: Floats, end: Floats, working: Mask) -> Floats:
-        """Those days from today, if none from `start` to before `end` counts. `working` rows count working days."""
-        lost = self._working_clock(end) - self._working_clock(start)
-        return np.where(working, self._days_at_working_clock(self._working_clock(days) + lost), days + end - start)
+    def put_off(self, start: Floats, end: Floats, closure: tuple[Floats, Floats], working: Mask) -> Floats:
+        """The end of a time, if the days from the closure's start to before its end do not count towards it.
+
+        All are in days from today. The `working` rows count working days.
+        """
+        start, end, closes, reopens = (
+            np.where(working, self._working_clock(days), days) for days in (start, end, *closure)
+        )
+        is_held_up = (end > closes + ROUNDING) | (start >= closes)
+        end = end + is_held_up * (reopens - np.maximum(closes, start))
+        return np.where(working, self._days_at_working_clock(end), end)
 
     def days_after(self, days: Floats, time: Floats, counting: Indices) -> Floats:
         """The days from today until a time has passed that starts `days` from today.

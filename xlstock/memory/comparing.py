@@ -11,6 +11,8 @@ from xlstock.memory.following import Movements, total_on_order
 from xlstock.memory.past_runs import WEEKS_KEPT, Past, RunTotals, Snapshot
 from xlstock.planner.ordering.order import Order
 
+STALE_ODDS = 3
+
 
 def _history_end(articles: Articles) -> int | None:
     return articles.calendar.start if articles.calendar and articles.history_is_dated else None
@@ -33,10 +35,12 @@ def _sold_since(articles: Articles, past: Past) -> Floats:
 
 
 def movements_since(articles: Articles, past: Past) -> Movements:
-    """A stock figure that has not changed may just be last week's, and shows nothing."""
     then = past.snapshot or Snapshot.blank(articles.count)
     gain = articles.on_hand.values - then.on_hand
-    return Movements(np.where(gain == 0, 0.0, gain + np.nan_to_num(_sold_since(articles, past))), then.on_order)
+    sold = np.nan_to_num(_sold_since(articles, past))
+    # Where nearly all stock has not changed although it sold, the figures may just be last week's.
+    is_stale = np.sum((gain == 0) & (sold > 0)) > STALE_ODDS * np.sum((gain != 0) & (sold > 0) & ~np.isnan(gain))
+    return Movements(np.where(is_stale & (gain == 0), np.nan, gain + sold), then.on_order)
 
 
 def _first_periods(articles: Articles) -> int:

@@ -136,7 +136,7 @@ class _Article:
                 line.origin.on_order if np.isnan(on_order_before) or line.origin.day == self.today else on_order_before
             )
             grown = self.on_order - before + max(np.nan_to_num(self.received), 0.0) * (before > 0) - explained
-            is_all = self.on_order == line.quantity != before
+            is_all = self.on_order == line.quantity != before and np.isnan(self.received)
             if room >= line.quantity and (is_all or grown >= SHARE_RECEIVED * line.quantity):
                 self.show(line, ("", line.quantity, line.due))
                 room -= line.quantity

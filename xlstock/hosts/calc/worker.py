@@ -4,6 +4,7 @@ A request is {"call": name, "arguments": [...]} or {"command": name, "argument":
 While a command runs, the worker sends {"ask": method, "arguments": [...]} to work on the document.
 """
 
+import importlib
 import json
 import re
 import sys
@@ -85,6 +86,8 @@ class Calc:
 
 
 def main() -> None:
+    if "commands" in sys.argv:
+        importlib.import_module("xlstock.hosts.commands")
     while line := sys.stdin.readline():
         request = json.loads(line)
         if "call" in request:

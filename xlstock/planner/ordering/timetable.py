@@ -6,7 +6,7 @@ import numpy as np
 
 from xlstock.arrays import ByRow, Floats, Indices, Mask, any_in_row
 from xlstock.lists.articles import Articles, Model
-from xlstock.lists.calendar import ROUNDING, Calendar, Counting
+from xlstock.lists.calendar import Calendar, Counting
 from xlstock.lists.remarks import Figures
 from xlstock.planner.terms import Terms
 
@@ -56,11 +56,10 @@ class Timetable(ByRow):
         return np.where(self.days_between > 7, apart, each_one)
 
     def _after_closures(self, calendar: Calendar, placed: Floats, arrives: Floats) -> Floats:
+        working = self.lead_time_counting == Counting.WORKING_DAYS
         for closed_from, reopens in zip(self.closed_from.T - calendar.today, self.reopens.T - calendar.today):
-            rows = (placed < reopens) & ((arrives > closed_from + ROUNDING) | (placed >= closed_from))
-            if rows.any():
-                start = np.maximum(closed_from, placed)
-                later = calendar.put_off(arrives, start, reopens, self.lead_time_counting == Counting.WORKING_DAYS)
+            if (rows := placed < reopens).any():
+                later = calendar.put_off(placed, arrives, (closed_from, reopens), working)
                 arrives = np.where(rows, later, arrives)
         return arrives
 

@@ -24,6 +24,8 @@ with open(os.path.join(os.path.dirname(__file__), "xlstock.json"), encoding="utf
     SETTINGS = json.load(_file)
 
 WORKER = Link([SETTINGS["python"], "-P", "-E", "-m", "xlstock.hosts.calc.worker"])
+# A cell that is calculated during a command would call a worker that is busy, so commands have their own.
+COMMAND_WORKER = Link([*WORKER.command, "commands"])
 PATIENCE = float(os.environ.get("XLSTOCK_TIMEOUT", 90))
 WHY = "XLSTOCK_WHY"
 SHEET_ROWS = 1_048_576
@@ -175,19 +177,18 @@ class Commands(unohelper.Base, XJobExecutor):
     def run(self, host: Document, command: str, argument: str) -> str:
         document = host.document
         request = {"command": command, "argument": argument}
-        # A cell that is calculated meanwhile would call the worker, which is busy, so commands have their own.
-        link = Link(WORKER.command)
         document.UndoManager.enterUndoContext("xlstock")
         # Or a chart is drawn again for each of its cells.
         document.lockControllers()
         try:
-            message = link.request(request, 10 * PATIENCE, host.answer, host.progress.wait)
+            message = COMMAND_WORKER.request(request, 10 * PATIENCE, host.answer, host.progress.wait)
         except WorkerLost:
             message = LOST
         except Cancelled:
             message = "It was cancelled, and nothing has been changed."
         finally:
-            link.stop()
+            # A new one gives back the memory of a large run, and has loaded its libraries by the next press.
+            COMMAND_WORKER.restart()
             host.progress.close()
             document.unlockControllers()
             document.UndoManager.leaveUndoContext()

@@ -52,6 +52,11 @@ class Link:
             self.process.wait()
             self.process = None
 
+    def restart(self) -> None:
+        self.stop()
+        with suppress(OSError):
+            self._start()
+
     def _next_line(self, seconds: float, idle: Callable[[], None] | None) -> str:
         for _ in range(int(seconds / IDLE_SECONDS) if idle else 0):
             with suppress(queue.Empty):

@@ -1,0 +1,328 @@
+"""From one Monday to the next with the command, against a shop whose true orders are known."""
+
+import csv
+import datetime as dt
+import random
+import shutil
+import zipfile
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from tests.memory.shop import column, exports, lines, monday, place_of
+from tests.running import write_workbook
+from xlstock.cli import main
+
+
+class Desk:
+    """Each command is given the last workbook, and writes the next."""
+
+    def __init__(self, folder, capsys):
+        self.folder, self.capsys, self.count = folder, capsys, 0
+
+    @property
+    def book(self):
+        return self.folder / f"{self.count}.xlsx"
+
+    def _run(self, *words):
+        code = main([*map(str, words), "-o", str(self.folder / f"{self.count + 1}.xlsx")])
+        self.said = "".join(self.capsys.readouterr())
+        self.count += code == 0
+        return code
+
+    def order(self, sheets, *flags):
+        write_workbook(path := self.folder / "exports.xlsx", sheets)
+        assert self._run("order", path, *[self.book] * bool(self.count), *flags) == 0, self.said
+        return self.column("Buy", "order")
+
+    def place(self, *flags):
+        return self._run("place", self.book, *flags)
+
+    def sheet(self, name):
+        return list(openpyxl.load_workbook(self.book, data_only=True)[name].values)
+
+    def column(self, sheet, name):
+        return column(self.sheet(sheet), name)
+
+    def edit(self, sheet, change):
+        book = openpyxl.load_workbook(self.book)
+        change(book[sheet])
+        book.save(self.book)
+
+    def type(self, sheet, article, name, value, **others):
+        place = place_of(self.sheet(sheet), article, name, **others)
+        self.edit(sheet, lambda cells: setattr(cells.cell(*place), "value", value))
+
+    def advice(self):
+        return {(line["do"], line["article"], line["order_no"]) for line in lines(self.sheet("Attention"))}
+
+
+@pytest.fixture
+def desk(tmp_path, capsys):
+    return Desk(tmp_path, capsys)
+
+
+@pytest.mark.parametrize("shown_by", ["our number", "their number", "no number", "a total", "nothing"])
+def test_what_is_truly_on_order_counts_once_however_late_it_is_shown(desk, shown_by):
+    """Nearly every order is for one pack of 10, so no quantity tells one from another."""
+    rng = random.Random(shown_by)
+    stock = dict.fromkeys("ABCDEF", 15)
+    sold = {name: [rng.randint(8, 12) for _ in range(7)] for name in stock}
+    coming = [(f"P{week}{name}", name, 10, week, -1) for name in stock for week in (1, 2)] * (shown_by != "nothing")
+    stock = stock if coming else dict.fromkeys(stock, 38)
+    for week in range(7):
+        for _, name, quantity, due, _ in coming:
+            stock[name] += quantity * (due == week)
+        coming = [each for each in coming if each[3] > week]
+        listed = [
+            [number, name, quantity, monday(due)] for number, name, quantity, due, entered in coming if entered <= week
+        ]
+        sheets = exports(week, stock, listed, sold=sold)
+        sheets["Items"] = [[*row, "Pack size" if row[0] == "Article" else 10] for row in sheets["Items"]]
+        if shown_by == "no number":
+            sheets["Open orders"] = [row[1:] for row in sheets["Open orders"]]
+        elif shown_by in ("a total", "nothing"):
+            del sheets["Open orders"]
+        for row in sheets["Items"] if shown_by == "a total" else ():
+            row.append("On order" if row[0] == "Article" else sum(each[2] for each in listed if each[1] == row[0]))
+        desk.order(sheets)
+        truth = {name: held + sum(each[2] for each in coming if each[1] == name) for name, held in stock.items()}
+        assert desk.column("Articles", "position") == truth, week
+        desk.place()
+        for line in lines(desk.sheet("Placed")):
+            if line["ordered_on"].date() == monday(week):
+                number = line["order_no"] if shown_by == "our number" else f"P{week + 3}{line['article']}"
+                coming.append((number, line["article"], line["quantity"], week + 3, week + rng.randint(1, 2)))
+        stock = {name: held - sold[name][week] for name, held in stock.items()}
+
+
+def test_a_typed_order_is_for_its_day_and_a_level_until_its_last(desk):
+    stock = {"A": 30, "B": 30, "C": 30, "D": 50}
+    desk.order(exports(0, stock))
+    desk.type("Buy", "A", "order", 600)
+    desk.type("Articles", "B", "level", 70)
+    desk.type("Articles", "C", "level_override", 90)
+    desk.type("Articles", "C", "override_until", monday(1))
+    desk.edit("Buy", lambda sheet: (sheet.cell(8, 2, "d"), sheet.cell(8, 4, 7)))
+    for _ in range(2):
+        assert desk.order(exports(0, stock)) == {"A": 600, "B": 40, "C": 60, "D": 7}
+    assert desk.order(exports(1, stock)) == {"A": 10, "B": 40, "C": 60}
+    assert "have lapsed: A (600)" in desk.said
+    assert desk.order(exports(2, stock)) == {"A": 10, "B": 40, "C": 10}
+
+
+def test_an_order_in_the_users_own_list_lapses_too(desk):
+    def week(number):
+        sheets = exports(number, {"A": 30})
+        sheets["Items"] = [[*row, typed] for row, typed in zip(sheets["Items"], ("order_override", 600))]
+        return desk.order(sheets)["A"]
+
+    assert [week(number) for number in (0, 0, 1, 1, 2)] == [600, 600, 10, 10, 10]
+
+
+def test_a_smaller_order_or_a_budget_is_not_made_up_on_the_same_day(desk):
+    sheets = exports(0, {"A": 0, "B": 0, "C": 0})
+    desk.order(sheets)
+    desk.type("Buy", "A", "order", 5)
+    desk.place("--supplier", "acme")
+    assert desk.column("Buy", "placed_as") == {"A": "XS-00001", "B": "XS-00001", "C": None}
+    assert desk.order(sheets, "--budget", "100") == {"C": 5}
+    assert desk.place("--supplier", "Cedar") == 1
+    assert 'no line for "Cedar"; it has Birch' in desk.said
+
+
+def test_a_line_that_is_never_shown_counts_until_it_is_due_and_is_then_raised(desk):
+    desk.order(exports(0, {"A": 30}))
+    desk.place()
+    assert desk.order(exports(3, {"A": 0})) == {"A": 30}
+    assert desk.order(exports(4, {"A": 0})) == {"A": 40}
+    assert ("Chase", "A", "XS-00001") in desk.advice()
+    desk.type("Placed", "A", "due", monday(5))
+    assert desk.order(exports(4, {"A": 0})) == {"A": 30}
+
+
+def test_a_cancelled_line_does_not_count_although_it_is_still_listed(desk):
+    desk.order(exports(0, {"A": 30}))
+    desk.place()
+    desk.type("Placed", "A", "quantity", 0)
+    assert desk.order(exports(1, {"A": 20}, [["XS-00001", "A", 10, monday(3)]])) == {"A": 20}
+    assert ("Cancel", "A", "XS-00001") in desk.advice()
+
+
+def test_a_bad_cell_on_placed_spoils_only_its_article_and_stays(desk):
+    desk.order(exports(0, {"A": 30, "B": 30}))
+    desk.place()
+    desk.type("Placed", "A", "due", "soon")
+    assert desk.order(exports(1, {"A": 20, "B": 20})) == {"B": 10}
+    assert (desk.column("Placed", "due")["A"], '"soon" as its due date' in desk.said) == ("soon", True)
+
+
+def test_each_open_order_gets_its_advice(desk):
+    open_orders = [
+        ["late", "A", 10, monday(-2)],
+        ["slow", "B", 30, monday(2)],
+        ["early", "C", 50, monday(1)],
+        ["idle", "D", 50, monday(1)],
+        ["right", "E", 10, monday(2)],
+    ]
+    desk.order(exports(0, {"A": 20, "B": 5, "C": 120, "D": 900, "E": 25}, open_orders))
+    found = [(line["do"], line["order_no"], line["why"]) for line in lines(desk.sheet("Attention")) if line["order_no"]]
+    assert found == [
+        ("Put off", "early", f"It is not needed until {monday(12)}."),
+        ("Cancel", "idle", "It is not needed within a year."),
+        ("Bring forward", "slow", f"Ask for it by {monday(0, 3)}, when stock runs out."),
+        (
+            "Chase",
+            "late",
+            f"14 days overdue; without it stock runs out on {monday(2)}. It is counted as about to arrive.",
+        ),
+    ]
+
+
+def test_a_purchase_order_is_in_the_suppliers_terms_and_has_none_of_our_notes(desk, tmp_path):
+    sheets = exports(0, {"A": 10, "B": 30})
+    more = [["Supplier code", "Purchase unit"], ["=X1", "box of 12"], ["X2", ""]]
+    sheets["Items"] = [row + cells for row, cells in zip(sheets["Items"], more)]
+    sheets["Suppliers"] = [
+        ["Supplier", "Currency", "Rate", "Order days", "Address"],
+        ["Acme", "EUR", 0.8, "Wed", "1 Quay; Cork"],
+    ]
+    desk.order(sheets, "--firm", "Corner Shop")
+    desk.type("Buy", "A", "your_note", "secret")
+    desk.type("Buy", "B", "unit_cost", 1.005)
+    desk.type("Buy", "B", "order", 1)
+    desk.place("--csv", tmp_path / "out")
+    printed = [[cell for cell in row if cell is not None] for row in desk.sheet("Purchase orders")[4:]]
+    due = dt.datetime(2026, 4, 22)
+    assert [row for row in printed if row][:-1] == [
+        ["Purchase order XS-00001"],
+        ["Date: 2026-04-01"],
+        ["To", "From"],
+        ["Acme", "Corner Shop"],
+        ["1 Quay"],
+        ["Cork"],
+        ["Our code", "Your code", "Description", "Quantity", "Unit", "Unit price", "Amount", "Deliver by"],
+        ["A", "=X1", "Thing A", 3, "box of 12", 24, 72, due],
+        ["B", "X2", "Thing B", 1, "each", 1.005, 1.01, due],
+        ["Total EUR", 73.01],
+    ]
+    saved = csv.DictReader((tmp_path / "out/XS-00001 Acme.csv").read_text(encoding="utf-8-sig").splitlines())
+    assert [(line["supplier_code"], line["amount"], line["currency"]) for line in saved] == [
+        ("'=X1", "72.0", "EUR"),
+        ("X2", "1.01", "EUR"),
+    ]
+
+
+def test_place_changes_no_other_part_of_the_workbook(desk):
+    desk.order(exports(0, {"A": 30}))
+    before = zipfile.ZipFile(desk.book)
+    desk.place()
+    after = zipfile.ZipFile(desk.book)
+    changed = {part.rpartition("/")[2] for part in before.namelist() if before.read(part) != after.read(part)}
+    assert changed == {"[Content_Types].xml", "workbook.xml", "workbook.xml.rels", "styles.xml", "sheet1.xml"}
+
+
+def test_notes_and_a_sort_outlast_a_week_off_buy(desk):
+    desk.order(exports(0, {"A": 30, "B": 10, "C": 20}))
+    desk.type("Buy", "A", "your_note", "ask for green")
+    desk.type("Articles", "A", "your_note", "and for red")
+
+    def sort_and_add(sheet):
+        rows = sorted(([cell.value for cell in row] for row in sheet[5:7]), key=lambda row: row[3])
+        last = sheet.max_column + 1
+        sheet.cell(4, last, "Half")
+        for number, cells in enumerate(rows, 5):
+            for place, cell in enumerate([*cells, f"=D{number}/2"], 1):
+                sheet.cell(number, place).value = cell
+
+    desk.edit("Buy", sort_and_add)
+    assert desk.order(exports(1, {"A": 90, "B": 90, "C": 90})) == {}
+    assert list(desk.order(exports(2, {"A": 5, "B": 10, "C": 20}))) == ["C", "B", "A"]
+    written = lines(list(openpyxl.load_workbook(desk.book)["Buy"].values))[-1]
+    assert (written["your_note"], written["half"]) == ("and for red; ask for green", "=D7/2")
+
+
+def test_sorting_the_memory_loses_nothing(desk):
+    desk.order(exports(0, {"A": 30, "B": 0, "C": 5}))
+    desk.place()
+    desk.order(exports(1, {"A": 20, "B": 0, "C": 0}))
+    shutil.copy(desk.book, unsorted := desk.folder / "unsorted.xlsx")
+
+    def reverse(first):
+        def change(sheet):
+            rows = [[cell.value for cell in row] for row in sheet.iter_rows(min_row=first)]
+            for number, cells in enumerate(rows[::-1], first):
+                for place, cell in enumerate(cells, 1):
+                    sheet.cell(number, place).value = cell
+
+        return change
+
+    for sheet, first in (("Placed", 5), ("Memory", 2), ("Articles", 2)):
+        desk.edit(sheet, reverse(first))
+    found = desk.order(exports(2, {"A": 10, "B": 0, "C": 0})), desk.sheet("Memory"), desk.sheet("Since last week")
+    desk.count += 1
+    shutil.copy(unsorted, desk.book)
+    assert found == (
+        desk.order(exports(2, {"A": 10, "B": 0, "C": 0})),
+        desk.sheet("Memory"),
+        desk.sheet("Since last week"),
+    )
+
+
+def test_sales_with_nothing_on_hand_are_a_floor_on_demand(desk):
+    for week in range(5):
+        desk.order(exports(week, {"A": 0, "B": 5, "C": 5}, sold={"A": [0] * 5, "B": [0] * 5, "C": [10] * 5}))
+    assert desk.column("Memory", "nothing_on_hand_on") == {"A": f"{monday(0)} to {monday(4)}", "B": None, "C": None}
+    forecasts = desk.column("Articles", "forecast")
+    assert forecasts["B"] < 30 < 39 < forecasts["A"]
+
+
+def test_since_last_week_gives_causes_and_the_forecasts_error(desk):
+    desk.order(exports(0, {"A": 30, "B": 30}))
+    desk.place()
+    for _ in range(2):
+        desk.order(exports(1, {"A": 5, "B": 20}, lead_time=28))
+        rows = desk.sheet("Since last week")
+        assert rows[0][0] == f"From {monday(0)} to {monday(1)}"
+        assert "was 20 units, and 20 were sold" in rows[1][0]
+        assert [row[2:] for row in rows if row[0] == "A"] == [
+            (10, 35, 50, "Less on hand: +25; higher level: +10; more on order: -10"),
+            (40, 50, 20, "Time to cover from 4 to 5 weeks: +10"),
+        ]
+
+
+def test_closed_lines_go_and_the_numbers_carry_on(desk):
+    desk.order(exports(0, {"A": 30, "B": 30}))
+    desk.place()
+    for name in "AB":
+        desk.type("Placed", name, "status", "Received")
+    desk.type("Placed", "B", "your_note", "two were broken")
+    desk.order(exports(1, {"A": 90, "B": 90}))
+    desk.order(exports(5, {"A": 30, "B": 90}))
+    desk.place()
+    assert desk.column("Placed", "order_no") == {"A": "XS-00002", "B": "XS-00001"}
+
+
+def test_a_memory_of_a_later_format_is_refused(desk):
+    desk.order(exports(0, {"A": 30}))
+
+    def later(sheet):
+        cell = next(cell for cell in sheet[4] if "format" in str(cell.value))
+        cell.value = cell.value.replace('"format":1', '"format":2')
+
+    desk.edit("Buy", later)
+    assert (desk.place(), "a later release" in desk.said) == (1, True)
+
+
+def test_a_memory_of_format_1(desk):
+    """Saved after two Mondays, with 600 of A typed and placed, a level and a note for B, and C sold out."""
+    desk.count = 1
+    shutil.copy(Path(__file__).parents[1] / "released/memory-1.xlsx", desk.book)
+    shown = [["XS-00001", "A", 600, monday(3)]]
+    assert desk.order(exports(2, {"A": 10, "B": 10, "C": 0}, shown)) == {"B": 10}
+    assert (desk.column("Buy", "your_note"), desk.column("Articles", "level")["B"]) == ({"B": "in blue"}, 60)
+    assert desk.column("Memory", "nothing_on_hand_on")["C"] == f"{monday(0)} to {monday(2)}"
+    assert [row[0] for row in desk.sheet("Since last week")[-3:]] == [str(monday(week)) for week in range(3)]
+    desk.place()
+    assert "XS-00004" in desk.said
