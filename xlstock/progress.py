@@ -15,9 +15,11 @@ class Progress:
     def __init__(self, shown: bool = False) -> None:
         self.shown = shown
         self.start = time.monotonic()
+        self.said: set[str] = set()
 
     def stage(self, name: str, long: bool = False) -> None:
-        if self.shown and (long or time.monotonic() - self.start > QUIET_SECONDS):
+        if self.shown and name not in self.said and (long or time.monotonic() - self.start > QUIET_SECONDS):
+            self.said.add(name)
             print(f"{name}...", file=sys.stderr, flush=True)
 
     def each(self, items: Sequence[Item], name: str) -> Iterator[Item]:

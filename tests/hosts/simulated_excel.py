@@ -27,7 +27,8 @@ class Com:
     def __getattr__(self, name):
         if name.startswith("_"):
             raise AttributeError(name)
-        if name == "AutoFilter" and "sheet" in type(self.target).__name__.lower():
+        kind = type(self.target).__name__.lower()
+        if (name == "AutoFilter" and "sheet" in kind) or (name == "Range" and "filter" in kind):
             return self._get(name)
         return (lambda *arguments: self._get(name, arguments)) if name in METHODS else self._get(name)
 

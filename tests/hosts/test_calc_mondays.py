@@ -173,6 +173,14 @@ def test_why_is_renewed_or_marked_as_old_and_a_stopped_run_cannot_be_placed(calc
     assert not [name for name in calc.call("Sheets.ElementNames") if "kept" in name]
 
 
+def test_placing_asks_again_after_new_exports(calc, buyer):
+    buyer.start(exports(0, {"A": 30}))
+    buyer.paste(exports(1, {"A": 20}))
+    for is_placed in (False, True):
+        calc.press("Place orders")
+        assert ("Placed" in calc.call("Sheets.ElementNames")) == is_placed
+
+
 def test_a_run_that_fails_while_it_writes_loses_nothing(calc, buyer):
     buyer.start(exports(0, {"A": 30, "B": 5}))
     calc.press("Place orders")

@@ -239,7 +239,7 @@ def test_two_mondays_keep_the_filter_the_notes_and_the_placed_orders(modules, tm
     for _ in range(2):
         press(application, "order")
     sheets("Buy").Range("D5").Value2 = 600.0
-    sheets("Buy").Range("B6").AddComment("fragile")
+    sheets("Articles").Range("A3").AddComment("fragile")
     sheets("Buy").Range("C1").ColumnWidth = 40
     sheets("Buy").AutoFilter.Range.AutoFilter(1, "Acme")
     assert sheets("Buy").Range("A2").Value2.startswith("Lines to order: 3, for 1,240.00.")

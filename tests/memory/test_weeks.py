@@ -136,10 +136,11 @@ def test_a_line_that_is_never_shown_counts_until_it_is_due_and_is_then_raised(de
     desk.order(exports(0, {"A": 30}))
     desk.place()
     assert desk.order(exports(3, {"A": 0})) == {"A": 30}
-    assert desk.order(exports(4, {"A": 0})) == {"A": 40}
+    sold_out = exports(4, {"A": 0}, sold={"A": [10, 10, 10, 0]})
+    assert desk.order(sold_out) == {"A": 40}
     assert ("Chase", "A", "XS-00001") in desk.advice()
     desk.type("Placed", "A", "due", monday(5))
-    assert desk.order(exports(4, {"A": 0})) == {"A": 30}
+    assert desk.order(sold_out) == {"A": 30}
 
 
 def test_a_cancelled_line_does_not_count_although_it_is_still_listed(desk):
@@ -156,6 +157,71 @@ def test_a_bad_cell_on_placed_spoils_only_its_article_and_stays(desk):
     desk.type("Placed", "A", "due", "soon")
     assert desk.order(exports(1, {"A": 20, "B": 20})) == {"B": 10}
     assert (desk.column("Placed", "due")["A"], '"soon" as its due date' in desk.said) == ("soon", True)
+
+
+def test_a_change_on_placed_counts_once_before_and_after_the_open_orders_follow(desk):
+    desk.order(exports(0, {"A": 30}))
+    desk.place()
+    desk.order(exports(1, {"A": 20}, [["4711", "A", 10, monday(3)]]))
+    desk.type("Placed", "A", "quantity", 25)
+    for week, listed in ((1, 10), (2, 10), (2, 25), (3, 25)):
+        desk.order(exports(week, {"A": 30 - 10 * week}, [["4711", "A", listed, monday(3)]]))
+        assert desk.column("Articles", "on_order") == {"A": 25}
+        assert (("Check the order", "A", "XS-00001") in desk.advice()) == (listed == 10)
+
+
+def test_a_run_on_a_wrong_export_leaves_no_trace(desk):
+    desk.order(exports(0, {"A": 30, "B": 30}))
+    desk.place()
+    shown = [["", name, 10, monday(3)] for name in "AB"]
+    desk.order(exports(1, {"A": 20, "B": 20}, shown))
+    desk.order(exports(2, {"A": 20, "B": 10}))
+    assert desk.column("Placed", "status") == {"A": "received", "B": "received"}
+    assert desk.order(exports(2, {"A": 20, "B": 10}, shown[1:])) == {"A": 20, "B": 20}
+    assert desk.column("Placed", "status") == {"A": "received", "B": "in open orders"}
+
+
+def test_open_orders_that_count_in_boxes_are_known_by_their_number(desk):
+    def week(number, open_orders):
+        sheets = exports(number, {"A": 4}, open_orders)
+        sheets["Items"] = [[*row, unit] for row, unit in zip(sheets["Items"], ("Purchase unit", "box of 12"))]
+        desk.order(sheets)
+        return desk.column("Articles", "on_order")["A"]
+
+    week(0, [])
+    desk.place()
+    assert [week(number, [["XS-00001", "A", boxes, monday(3)]]) for number, boxes in ((1, 3), (2, 1))] == [36, 12]
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "words"),
+    [
+        ("supplier", "Birch", "Not placed: A: its cost and its date are still those of Acme"),
+        ("arrives", monday(-9), "Not placed: A: its day of arrival has passed"),
+        ("order", -5, 'Not placed: A: its order is "-5"'),
+        ("order", 7.5, "Check: A is ordered as 7.5"),
+        ("unit_cost", 0, "Check: A has a price of 0"),
+    ],
+)
+def test_a_slip_on_buy_is_named_when_it_is_placed(desk, name, typed, words):
+    desk.order(exports(0, {"A": 30, "C": 30}))
+    desk.type("Buy", "A", name, typed)
+    desk.place()
+    assert (words in desk.said, "A" in desk.column("Placed", "quantity")) == (True, words.startswith("Check"))
+
+
+def test_a_typed_cost_is_the_runs_and_a_mistyped_code_or_a_deleted_line_is_named(desk):
+    sheets = exports(0, {"A": 30})
+    sheets["Suppliers"] = [["Supplier", "Minimum"], ["Acme", 5]]
+    desk.order(sheets)
+    desk.type("Buy", "A", "unit_cost", 5.6)
+    desk.edit("Buy", lambda sheet: (sheet.cell(6, 2, "AA"), sheet.cell(6, 4, 7)))
+    for _ in range(2):
+        desk.order(sheets)
+        assert ("for 56.00" in desk.said, "not on Buy: AA" in desk.said) == (True, True)
+    desk.place()
+    desk.edit("Placed", lambda sheet: sheet.delete_rows(5))
+    assert (desk.order(sheets), "deleted from Placed" in desk.said) == ({"A": 10}, True)
 
 
 def test_each_open_order_gets_its_advice(desk):

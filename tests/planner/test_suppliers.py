@@ -138,6 +138,24 @@ def test_of_several_suppliers_the_preferred_or_the_first_is_used(order, marks, l
     assert order(together, *WEEKLY).column("order") == [level]
 
 
+def test_no_other_suppliers_terms_are_used_and_a_cost_keeps_its_currency(order):
+    items = "article,supplier,mean,sd,on_hand,cost\nA,Home,10,0,0,8\nB,Abroad,10,0,0,8\n"
+    prices = "article,supplier,cost,currency,rate,pack_size\nA,Abroad,6,EUR,0.8,50\nB,Abroad,10,EUR,0.8,1\n"
+    found = order(items, *WEEKLY, prices=prices)
+    assert (found.column("order_value"), found.by("currency")) == ([80, 100], {"A": "", "B": "EUR"})
+    suppliers = "supplier,currency,Exchange rate (per GBP)\nHome,GBP,1\nAbroad,JPY,200\n"
+    found = order(items.replace("cost", "Cost (GBP)"), *WEEKLY, suppliers=suppliers)
+    assert (found.column("order_value"), found.column("our_value")) == ([80, 16000], [80, 80])
+
+
+def test_a_weekly_review_wins_over_daily_order_days(order):
+    found = [
+        order("article,supplier,mean,sd\nA,S,7,0\n", *WEEKLY, *flags, suppliers="supplier,order_days\nS,Mon-Fri\n")
+        for flags in ((), ("--review", "1w"))
+    ]
+    assert [(each.levels, "--review 1w" in each.checks) for each in found] == [([1], True), ([7], False)]
+
+
 @pytest.mark.parametrize(
     ("header", "ended", "active"),
     [

@@ -51,6 +51,7 @@ def test_buy_has_each_suppliers_lines_the_most_urgent_first_with_totals(book, tm
         ("By supplier", None, None, "Minimum", "Value"),
         ("Acme", None, None, 20, 110),
         ("Birch", None, None, None, 45),
+        (None, None, None, None, None),
         ("Total", None, None, None, 155),
         ("Of it, shown by the filter", None, None, None, 155),
     ]

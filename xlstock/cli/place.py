@@ -6,7 +6,6 @@ from pathlib import Path
 
 from xlstock import files
 from xlstock.errors import XlstockError
-from xlstock.hosts.file import FileBook
 from xlstock.lists.own_sheets import TOP_ROWS, is_ours, sheet_name
 from xlstock.lists.sources.opening import Source, open_source
 from xlstock.runs.placing import Placed, desk_of, place_orders, save_purchase_orders
@@ -22,11 +21,8 @@ def _with_placed(data: bytes, source: Source, placed: Placed) -> bytes:
         return is_ours(sheet, pages[sheet].read().rows[:TOP_ROWS])
 
     with files.parsing():
-        book = FileBook(data)
-        for area, cells in placed.numbers:
-            book.write(placed.buy, area, cells)
         layouts = [replace(each, name=sheet_name(each.name, list(pages), wrote)) for each in placed.layouts]
-        return with_sheets(book.saved(), layouts) if layouts else data
+        return with_sheets(data, layouts, {placed.buy: placed.numbers}) if layouts else data
 
 
 def run(args: argparse.Namespace) -> int:
@@ -45,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
         draft.write_bytes(data)
     if source.is_open:
         print(f"Check: {book.name} is open elsewhere, so this is its last saved state.")
-    print(f"{placed.message}\nWrote {target}. Give that one with next week's files.")
-    if args.csv:
+    print(f"{placed.message}\nWrote {target}. From now on use that one, to place more or with new files.")
+    if args.csv and desk.ledger.lines:
         print(*(f"Wrote {path}" for path in save_purchase_orders(desk, args.csv)), sep="\n")
     return 0

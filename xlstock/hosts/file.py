@@ -19,7 +19,17 @@ from xlstock.templates.memory import Formula, MemoryBook
 from xlstock.templates.refresh import RefreshResult, refresh
 from xlstock.xlsx import inserting
 from xlstock.xlsx.addresses import Area
-from xlstock.xlsx.package import child, link_kinds, open_package, parse_xml, related, serialised, sheet_parts
+from xlstock.xlsx.package import (
+    child,
+    drop_calculation_order,
+    is_calculation_order,
+    link_kinds,
+    open_package,
+    parse_xml,
+    related,
+    serialised,
+    sheet_parts,
+)
 
 MOST_UNPACKED = 400_000_000
 WORKBOOK = "xl/workbook.xml"
@@ -217,17 +227,14 @@ class FileBook(MemoryBook):
             self.workbook.find("{*}definedNames").addnext(child(self.workbook, "calcPr"))
         self.workbook.find("{*}calcPr").set("fullCalcOnLoad", "1")
         edited[WORKBOOK] = serialised(self.workbook)
-        # The order of calculation may list a cell that is now a value, and Excel rebuilds it when it is absent.
         for part in ("[Content_Types].xml", "xl/_rels/workbook.xml.rels"):
             root = parse_xml(self.package.read(part))
-            root[:] = [
-                entry for entry in root if not entry.get("PartName", entry.get("Target", "")).endswith("calcChain.xml")
-            ]
+            drop_calculation_order(root)
             edited[part] = serialised(root)
         stream = io.BytesIO()
         with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as out:
             for part in self.package.namelist():
-                if not part.endswith("calcChain.xml"):
+                if not is_calculation_order(part):
                     out.writestr(part, edited.get(part) or self.package.read(part))
         return stream.getvalue()
 

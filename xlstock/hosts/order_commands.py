@@ -7,7 +7,7 @@ from pathlib import Path
 
 from xlstock import files
 from xlstock.errors import XlstockError
-from xlstock.findings import Findings, counted
+from xlstock.findings import Findings, counted, named
 from xlstock.hosts import last_run, workbook
 from xlstock.hosts.host import Host
 from xlstock.hosts.list_commands import message_of
@@ -23,6 +23,9 @@ from xlstock.lists.own_sheets import (
     WHY,
     set_apart,
 )
+from xlstock.lists.set_up import TableKind
+from xlstock.memory.cells import as_date
+from xlstock.memory.entries import day_of
 from xlstock.memory.placing import OLD
 from xlstock.memory.worked_table import worked_table
 from xlstock.planner.ordering.order import Order
@@ -93,6 +96,8 @@ def _put_orders(host: Host, decided: pipeline.Decided, progress: HostProgress) -
     told = put_set_up(host, report.back[0]) + workbook.put(host, layouts)
     buy = workbook.our_sheet(host, BUY)
     last_run.keep(host, buy, decided.decision)
+    in_use = {table.name for table in decided.run.articles.set_up.tables if table.kind is not TableKind.NOT_USED}
+    workbook.note_sources(host, buy, [sheet for sheet in host.sheets() if sheet in in_use])
     if hidden := workbook.hidden_rows(host, buy):
         told.append(f"Your filter on Buy hides {counted(len(hidden), 'line')}, which Place orders would leave out.")
     return message_of(report, told)
@@ -140,10 +145,15 @@ def _desk(host: Host) -> placing.Desk:
 def place_orders(host: Host, _: str) -> str:
     with HostProgress(host) as progress:
         placed = placing.place_orders(_desk(host))
+        if placed.numbers and (changed := workbook.changed_sources(host, placed.buy)):
+            workbook.note_sources(host, placed.buy, [])
+            return (
+                f"Nothing has been placed: Buy is from before the last change to {named(changed)}. "
+                "Press Order now; or, to place these lines all the same, Place orders again."
+            )
         progress.start_writing()
         told = workbook.put(host, placed.layouts) if placed.layouts else []
-        for area, cells in placed.numbers:
-            host.write(placed.buy, area, cells)
+        workbook.write_texts(host, placed.buy, placed.numbers)
         if workbook.has(host, PURCHASE_ORDERS):
             host.activate(workbook.our_sheet(host, PURCHASE_ORDERS))
     return "\n".join(
@@ -158,8 +168,11 @@ def _beside_the_workbook(host: Host, ending: str) -> Path:
 
 def save_buy_list(host: Host, _: str) -> str:
     pages = next(iter(set_apart([workbook.source_of(host, (BUY,))])[1].books.values()), {})
-    listing = buy_list_as_it_stands(worked_table(pages.get(BUY)))
-    target = files.free_name(_beside_the_workbook(host, f"buy-{dt.date.today()}.csv"))
+    buy = worked_table(pages.get(BUY))
+    listing = buy_list_as_it_stands(buy)
+    target = files.free_name(
+        _beside_the_workbook(host, f"buy-{as_date(day_of(buy) or dt.date.today().toordinal())}.csv")
+    )
     write_list(listing, target)
     return f"Wrote {counted(listing.count, 'line')} to {target}"
 

@@ -40,7 +40,11 @@ class HostProgress(Progress):
         self.host.show_progress("Writing the sheets", False)
 
     def __enter__(self) -> "HostProgress":
-        self.stage("Reading your sheets", long=True)
+        try:
+            self.stage("Reading your sheets", long=True)
+        except Cancelled:
+            self.__exit__()
+            raise
         return self
 
     def __exit__(self, *_: object) -> None:

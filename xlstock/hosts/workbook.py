@@ -40,6 +40,8 @@ MARK = "xlstock_drawn_"
 SERIALS = 25_569, 73_415
 HEADER_ROWS = 20
 MOST_COLUMNS = 200
+SOURCE = "xlstock_read_"
+SAMPLED_ROWS = 200
 OVERRIDES = "level_override", "order_override"
 TYPED_ON_ARTICLES = *OVERRIDES, "override_until", "level", "order", RECORD
 
@@ -149,7 +151,11 @@ def _mark(host: Host, sheet: str) -> str:
         "\t".join(f"{cell:.9g}" if isinstance(cell, float) else str(cell) for cell in row).rstrip() for row in rows
     )
     text = re.sub(r"\s+", " ", "\n".join(lines)).strip()
-    return MARK + hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
+    return MARK + _digest(text)
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:16]
 
 
 def names_starting(host: Host, sheet: str, start: str) -> list[str]:
@@ -218,6 +224,40 @@ def put(host: Host, layouts: list[Layout]) -> list[str]:
             define_alone(host, sheet, MARK, _mark(host, sheet))
     host.activate(names[layouts[0].name])
     return told
+
+
+def _source_name(host: Host, sheet: str) -> str:
+    """Its start stands for the sheet, and its end for its size and its top rows, which next week's export changes."""
+    area = host.used_area(sheet)
+    rows = host.read(sheet, area._replace(rows=min(area.rows, SAMPLED_ROWS)))
+    cells = [f"{cell:.9g}" if isinstance(cell, float) else cell for row in rows for cell in row]
+    return SOURCE + _digest(sheet) + _digest(str([area, cells]))
+
+
+def note_sources(host: Host, sheet: str, sources: list[str]) -> None:
+    """Remember on that sheet what those others held when it was drawn."""
+    for name in names_starting(host, sheet, SOURCE):
+        host.undefine(sheet, name)
+    for source in sources:
+        host.define(sheet, _source_name(host, source), Area(0, 0))
+
+
+def changed_sources(host: Host, sheet: str) -> list[str]:
+    noted = names_starting(host, sheet, SOURCE)
+    sources = (each for each in host.sheets() if any(name.startswith(SOURCE + _digest(each)) for name in noted))
+    return [source for source in sources if _source_name(host, source) not in noted]
+
+
+def write_texts(host: Host, sheet: str, texts: dict[tuple[int, int], str]) -> None:
+    """Down a column, a block at a time. No block spans filtered rows, among which Excel would misplace it."""
+    hidden = hidden_rows(host, sheet) if texts else frozenset()
+    blocks: list[tuple[int, int, list[list[str]]]] = []
+    for row, column in sorted(texts):
+        if (row - 1, column) not in texts or {row - 1, row} & hidden:
+            blocks.append((row, column, []))
+        blocks[-1][2].append([texts[row, column]])
+    for row, column, cells in blocks:
+        host.write(sheet, Area(row, column, len(cells)), cells)
 
 
 def replace_sentence(host: Host, name: str, sentence: str) -> None:

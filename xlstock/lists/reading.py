@@ -16,7 +16,7 @@ from xlstock.lists.converting.article_list import articles_of
 from xlstock.lists.options import Reading
 from xlstock.lists.pages import Wanted, about, absent_tables, check_names, find_sheets, wanted_pages
 from xlstock.lists.roles import Role
-from xlstock.lists.set_up import MISSING, ReadingError, SetUp, TableKind, TableSetUp
+from xlstock.lists.set_up import ABSENT, MISSING, ReadingError, SetUp, TableKind, TableSetUp
 from xlstock.lists.shapes.choosing import demand_table
 from xlstock.lists.shapes.facts import columns_of, from_facts
 from xlstock.lists.shapes.master_columns import settle_supplier_columns
@@ -184,7 +184,7 @@ def _draft(wanted: Wanted) -> TableSetUp:
         kind = wanted.table.kind if wanted.table else TableKind.OPEN_ORDERS if wanted.is_open_orders else None
         return replace(draft_table(wanted.sheet), kind=kind)
     if wanted.table and not wanted.is_passed_over:
-        return replace(wanted.table, name=wanted.origin.name)
+        return replace(wanted.table, name=wanted.origin.name, remark="")
     return _left_out(wanted.origin.name)
 
 
@@ -236,7 +236,7 @@ def read_articles(sources: Sequence[Source], reading: Reading, open_orders: Sour
             doubt_unobeyed_flags(wanted.sheet, table)
             if reading.set_up.tables and table.is_new:
                 findings.check(f'"{table.name}" is new, and is taken for {table.kind}. See it on the Set-up sheet.')
-    kept = [replace(table, remark="Not there this time") for table in absent_tables(pages, reading)]
+    kept = [replace(table, remark=ABSENT) for table in absent_tables(pages, reading)]
     kept = [] if any(table.kind is TableKind.OPEN_ORDERS for table in tables) else kept
     period = str(articles.period or "")
     return replace(articles, set_up=SetUp((*tables, *_unread(sources, pages), *kept), period, reading.timing))

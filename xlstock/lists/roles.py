@@ -90,4 +90,5 @@ STOCK_ROLES = frozenset({Role.ON_HAND, Role.ON_ORDER, Role.RESERVED, Role.BACKLO
 # Figures that are counted in a table's unit of measure, and figures that are for one such unit.
 COUNT_ROLES = STOCK_ROLES | DEMAND_ROLES | {Role.SD, Role.OFFERED, Role.MIN_ORDER, Role.ORDER_QUANTITY, Role.PACK_SIZE}
 COUNT_ROLES |= {Role.CURRENT_LEVEL, Role.LEVEL_OVERRIDE, Role.ORDER_OVERRIDE}
+TIME_ROLES = frozenset({Role.LEAD_TIME, Role.LEAD_TIME_SD, Role.REVIEW})
 PRICE_ROLES = frozenset({Role.UNIT_COST, Role.PRICE, Role.HOLDING_COST, Role.SHORTAGE_COST, Role.SALVAGE})

@@ -13,6 +13,7 @@ UNDECIDED = ""
 NEW = "New"
 MISSING = "Missing"
 CHANGED = "Changed"
+ABSENT = "Not there this time"
 
 
 class TableKind(StrEnum):

@@ -76,7 +76,9 @@ def _sort(table: WorkedTable) -> list[SortKey]:
 def _sort_that_gave(table: WorkedTable, rank: dict[int, int]) -> list[SortKey]:
     """`rank` has the place that each row had before."""
     pairs = list(pairwise(rank))
-    candidates = [(name, descending) for name in table.places if name != RECORD for descending in (False, True)]
+    # Of columns that explain it equally well, ours come first: the buyer's often follow from them.
+    names = sorted((name for name in table.places if name != RECORD), key=lambda name: name in table.theirs)
+    candidates = [(name, descending) for name in names for descending in (False, True)]
     sort: list[SortKey] = []
     while len(sort) < MOST_SORT_KEYS and any(rank[upper] > rank[lower] for upper, lower in pairs):
         strengths = [_sort_strength(table, pairs, key) for key in candidates]

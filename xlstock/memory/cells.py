@@ -50,6 +50,8 @@ def stored(cell: Cell) -> float | str:
 
 def are_alike(first: Cell, second: Cell) -> bool:
     """But for what a spreadsheet does to a cell in saving it."""
+    if first == second:
+        return True
     first = stored(first)
     second = stored(second)
     if isinstance(first, str) or isinstance(second, str):

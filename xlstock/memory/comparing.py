@@ -7,7 +7,8 @@ import numpy as np
 from xlstock.arrays import Floats, blanks
 from xlstock.laws.path import Path
 from xlstock.lists.articles import Articles
-from xlstock.memory.following import Movements, total_on_order
+from xlstock.memory.following import total_on_order
+from xlstock.memory.one_article import Movements
 from xlstock.memory.past_runs import WEEKS_KEPT, Past, RunTotals, Snapshot
 from xlstock.planner.ordering.order import Order
 
@@ -40,7 +41,9 @@ def movements_since(articles: Articles, past: Past) -> Movements:
     sold = np.nan_to_num(_sold_since(articles, past))
     # Where nearly all stock has not changed although it sold, the figures may just be last week's.
     is_stale = np.sum((gain == 0) & (sold > 0)) > STALE_ODDS * np.sum((gain != 0) & (sold > 0) & ~np.isnan(gain))
-    return Movements(np.where(is_stale & (gain == 0), np.nan, gain + sold), then.on_order)
+    if is_stale:
+        articles.remarks.findings.check("the stock is as it was at the last run, although there were sales since.")
+    return Movements(gain + sold, then.on_order, bool(is_stale), past.last_day or 0)
 
 
 def _first_periods(articles: Articles) -> int:

@@ -10,7 +10,7 @@ from xlstock.memory.worked_table import THEIRS, YOUR_NOTE, Line, WorkedTable
 from xlstock.xlsx.layout import Formula
 
 # What may be typed over on a line of Buy, for that day's purchase order.
-TERMS = "supplier", "unit_cost", "arrives"
+TERMS = "supplier", "unit_cost", "arrives", "currency", "order_on"
 # Cells of ours that follow from others, or that Place orders fills in.
 _DERIVED = "order_value", "our_value", "placed_as"
 

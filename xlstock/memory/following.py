@@ -1,63 +1,18 @@
 """Following each placed line from run to run, so that it counts as on order once, and no longer than it should."""
 
-from dataclasses import dataclass, field, replace
-from enum import Enum, auto
+from dataclasses import replace
 
 import numpy as np
 
 from xlstock.arrays import Floats, blanks, no_texts
 from xlstock.lists.articles import Articles, OpenOrders
-from xlstock.memory.cells import are_alike
+from xlstock.lists.set_up import ABSENT, TableKind
+from xlstock.memory.cells import are_alike, as_date
 from xlstock.memory.keys import Finder
-from xlstock.memory.ledger import Ledger, PlacedLine, Seen, Status
-from xlstock.memory.matching import Listed, listed_by_row, matches
-
-# The stock shows a delivery if it has gained this share of it; some is always lost or miscounted.
-SHARE_RECEIVED = 0.9
-
-
-class Doubt(Enum):
-    """What the buyer should know of a placed line."""
-
-    NEVER_SHOWN = auto()
-    TAKEN_AS_RECEIVED = auto()
-    MAY_HAVE_COME = auto()
-    GONE_EARLY = auto()
-    MAY_BE_LISTED = auto()
-    CANCELLED_BUT_LISTED = auto()
-    UNKNOWN_ARTICLE = auto()
-
-
-@dataclass(frozen=True)
-class Notice:
-    """`row` is the article's. `other` is the open order that the doubt is about, if any."""
-
-    doubt: Doubt
-    line: PlacedLine
-    row: int | None
-    other: Listed | None = None
-
-
-@dataclass(frozen=True)
-class Movements:
-    """For each row: what has come into stock since the last run, and what was on order then. NaN is not known."""
-
-    received: Floats
-    on_order: Floats
-
-
-@dataclass
-class Followed:
-    """`counted` are the placed lines that no open order shows, each with its row. `cancelled` are the places of the
-    open orders that the buyer has cancelled, and `others` each row's that are none of ours. `today` has the lines
-    that were placed on today's figures.
-    """
-
-    counted: list[tuple[int, PlacedLine]] = field(default_factory=list)
-    cancelled: list[int] = field(default_factory=list)
-    others: dict[int, list[Seen]] = field(default_factory=dict)
-    today: list[tuple[int, PlacedLine]] = field(default_factory=list)
-    notices: list[Notice] = field(default_factory=list)
+from xlstock.memory.ledger import Ledger, PlacedLine
+from xlstock.memory.matching import listed_by_row
+from xlstock.memory.one_article import Doubt, Followed, Movements, Notice, PlacedForArticle
+from xlstock.memory.worked_table import as_json
 
 
 def total_on_order(articles: Articles) -> Floats:
@@ -66,101 +21,6 @@ def total_on_order(articles: Articles) -> Floats:
     if lines is None:
         return np.nan_to_num(articles.on_order.values)
     return np.bincount(lines.rows, lines.quantities, articles.count).astype(float)
-
-
-@dataclass
-class _Article:
-    """One article's placed lines, as a run takes them in turn. `received` is the stock that none has explained yet."""
-
-    row: int
-    lines: list[PlacedLine]
-    today: int
-    on_order: float
-    received: float
-    followed: Followed
-
-    def notice(self, doubt: Doubt, line: PlacedLine, other: Listed | None = None) -> None:
-        self.followed.notices.append(Notice(doubt, line, self.row, other))
-
-    def show(self, line: PlacedLine, seen: Seen) -> None:
-        line.cells["status"] = str(Status.SHOWN)
-        line.cells["shown_as"] = seen[0]
-        line.trail.seen = seen
-
-    def follow_by_lines(self, listed: list[Listed], closed: list[Listed]) -> list[PlacedLine]:
-        """Gives the lines that the open orders have never shown."""
-        found = matches(self.lines, listed, self.today)
-        ours = {each.place for own in found.values() for each in own}
-        others = [each for each in listed if each.place not in ours]
-        self.followed.others[self.row] = [each.seen for each in others]
-        unshown = []
-        for place, line in enumerate(self.lines):
-            if (own := found.get(place)) and line.status is Status.CANCELLED:
-                self.followed.cancelled += [each.place for each in own]
-                self.notice(Doubt.CANCELLED_BUT_LISTED, line, own[0])
-            elif own:
-                self.show(line, (own[0].number, sum(each.quantity for each in own), own[0].due))
-            elif line.is_closed:
-                continue
-            elif line.status is Status.SHOWN or any(each.bears(line.number) for each in closed):
-                self._close_shown(line)
-            else:
-                unshown.append(line)
-                known = {(number, due) for number, _, due in line.origin.others}
-                if (
-                    new := [each for each in others if (each.number, each.due) not in known]
-                ) and line.due >= self.today:
-                    self.notice(Doubt.MAY_BE_LISTED, line, new[0])
-        return unshown
-
-    def _close_shown(self, line: PlacedLine) -> None:
-        _, quantity, due = line.trail.seen or ("", line.quantity, line.due)
-        if (due or line.due) > self.today and not self.received >= SHARE_RECEIVED * quantity:
-            self.notice(Doubt.GONE_EARLY, line)
-        line.cells["status"] = str(Status.RECEIVED)
-
-    def follow_by_total(self, on_order_before: float) -> list[PlacedLine]:
-        """The same where there is only a total on order, which shows a line by having grown by it."""
-        open_lines = sorted((line for line in self.lines if not line.is_closed), key=lambda line: line.due)
-        shown = [line for line in open_lines if line.status is Status.SHOWN]
-        room = self.on_order
-        for line in reversed(shown):
-            if room <= 0:
-                self._close_shown(line)
-            room -= line.quantity
-        room = self.on_order - sum(line.quantity for line in shown if line.due > self.today)
-        unshown = []
-        explained = 0.0
-        for line in (line for line in open_lines if not any(line is each for each in shown)):
-            before = (
-                line.origin.on_order if np.isnan(on_order_before) or line.origin.day == self.today else on_order_before
-            )
-            grown = self.on_order - before + max(np.nan_to_num(self.received), 0.0) * (before > 0) - explained
-            is_all = self.on_order == line.quantity != before and np.isnan(self.received)
-            if room >= line.quantity and (is_all or grown >= SHARE_RECEIVED * line.quantity):
-                self.show(line, ("", line.quantity, line.due))
-                room -= line.quantity
-                explained += line.quantity
-            else:
-                unshown.append(line)
-        return unshown
-
-    def settle_unshown(self, line: PlacedLine) -> None:
-        """It counts until it is due. The stock may show that it has come."""
-        is_earlier = (line.origin.day or 0) < self.today
-        has_come = is_earlier and self.received >= SHARE_RECEIVED * line.quantity and not line.trail.closed_by_stock
-        self.received -= line.quantity * has_come
-        if has_come and line.due <= self.today:
-            line.cells["status"] = str(Status.RECEIVED)
-            line.trail.closed_by_stock = True
-        elif line.due < self.today:
-            line.cells["status"] = str(Status.OVERDUE)
-            self.notice(Doubt.NEVER_SHOWN, line)
-        else:
-            line.cells["status"] = str(Status.PLACED)
-            self.followed.counted.append((self.row, line))
-            if has_come:
-                self.notice(Doubt.MAY_HAVE_COME, line)
 
 
 def _lines_by_row(
@@ -179,42 +39,71 @@ def _lines_by_row(
     return by_row
 
 
+def _placed_today(by_row: dict[int, list[PlacedLine]], articles: Articles) -> list[tuple[int, PlacedLine]]:
+    """None, if the stock has since changed for most: then a later day is being planned under this one's date."""
+    lines = [(row, line) for row, own in by_row.items() for line in own if line.origin.day == articles.today]
+    same = [(row, line) for row, line in lines if are_alike(line.origin.on_hand, articles.on_hand.values[row])]
+    if 2 * len(same) < len(lines):
+        articles.remarks.findings.check(
+            f"the stock has changed since you placed orders, and today is still taken to be {as_date(articles.today)}. "
+            "If it is later, give --today."
+        )
+        return []
+    return [(row, line) for row, line in same if not line.is_closed]
+
+
 def follow(ledger: Ledger, articles: Articles, finder: Finder, movements: Movements) -> Followed:
     """Bring the ledger's statuses up to today."""
     today = articles.today
     listed = listed_by_row(articles.open_orders)
-    closed = listed_by_row(articles.closed_orders)
+    closed = listed_by_row(articles.closed_orders) if ledger.lines else {}
     on_order = total_on_order(articles)
+    has_a_list = any(table.kind is TableKind.OPEN_ORDERS and table.remark != ABSENT for table in articles.set_up.tables)
     followed = Followed(others={row: [each.seen for each in own] for row, own in listed.items()})
-    for row, lines in _lines_by_row(ledger, articles, finder, followed).items():
-        article = _Article(row, lines, today, on_order[row], movements.received[row], followed)
+    by_row = _lines_by_row(ledger, articles, finder, followed)
+    for row, lines in by_row.items():
+        article = PlacedForArticle(row, lines, today, on_order[row], movements.received[row], movements, followed)
+        for line in lines:
+            line.undo_today(today)
+        states = [line.state() for line in lines]
         unseen = [line for line in lines if line.trail.seen is None]
-        if articles.open_orders is not None:
+        if articles.on_order.given:
+            unshown = article.follow_by_total()
+        elif has_a_list:
             unshown = article.follow_by_lines(listed.get(row, []), closed.get(row, []))
-        elif articles.on_order.given:
-            unshown = article.follow_by_total(movements.on_order[row])
         else:
             unshown = [line for line in lines if not line.is_closed]
         newly_shown = sum(line.trail.seen[1] for line in unseen if line.trail.seen)
         article.received -= max(np.nan_to_num(movements.on_order[row]) + newly_shown - on_order[row], 0.0)
-        for line in sorted(unshown, key=lambda line: line.due):
-            article.settle_unshown(line)
-        for line in lines:
+        article.settle(unshown)
+        for line, before in zip(lines, states):
+            line.trail.undo = (today, before, line.state()[:3]) if as_json(line.state()) != as_json(before) else None
             line.trail.closed = (line.trail.closed or today) if line.is_closed else None
-            if line.status is Status.RECEIVED and line.trail.closed_by_stock and line.trail.closed == today:
-                article.notice(Doubt.TAKEN_AS_RECEIVED, line)
-            is_todays = line.origin.day == today and are_alike(line.origin.on_hand, articles.on_hand.values[row])
-            if is_todays and line.status is not Status.CANCELLED:
-                followed.today.append((row, line))
+    followed.today = _placed_today(by_row, articles)
     ledger.lines = [line for line in ledger.lines if not line.is_old(today, ledger.theirs)]
     return followed
 
 
+def _as_changed(articles: Articles, changed: dict[int, tuple[float, int | None]]) -> OpenOrders | None:
+    if not (changed and articles.open_orders):
+        return articles.open_orders
+    lines = articles.open_orders[np.arange(articles.open_orders.rows.size)]
+    for place, (quantity, due) in changed.items():
+        lines.quantities[place] = quantity
+        if due and due != lines.due_day[place]:
+            lines.due_day[place] = due
+            lines.due[place] = articles.calendar.periods_until(due) if articles.calendar else np.nan
+    return lines[lines.quantities > 0]
+
+
 def with_placed(articles: Articles, followed: Followed) -> Articles:
-    """The list with what is placed and not shown, and without the open orders that have been cancelled."""
-    if followed.cancelled and articles.open_orders:
-        kept = np.setdiff1d(np.arange(articles.open_orders.rows.size), followed.cancelled)
-        articles = replace(articles, open_orders=articles.open_orders[kept])
+    """The list with what is placed and not shown, and with its open orders as the buyer has changed them."""
+    articles = replace(articles, open_orders=_as_changed(articles, followed.changed))
+    overdue = {notice.row: notice.line for notice in followed.notices if notice.doubt is Doubt.NEVER_SHOWN}
+    articles.remarks.note(
+        np.array(list(overdue), dtype=int),
+        lambda row: f"{overdue[row].number or 'an order'} is overdue, and is not counted",
+    )
     if followed.today:
         rows = np.array([row for row, _ in followed.today])
         numbers = {row: line.number for row, line in followed.today}
@@ -225,7 +114,7 @@ def with_placed(articles: Articles, followed: Followed) -> Articles:
         return articles
     lines = [line for _, line in followed.counted]
     days = np.array([line.due for line in lines])
-    units = np.array([line.quantity for line in lines])
+    units = np.array([line.outstanding for line in lines])
     placed = OpenOrders(
         rows=np.array([row for row, _ in followed.counted]),
         quantities=units,

@@ -5,19 +5,23 @@ from enum import StrEnum
 from typing import Any
 
 from xlstock.errors import XlstockError
+from xlstock.findings import counted
 from xlstock.lists.cells.codes import OUR_NUMBER
 from xlstock.lists.cells.text import Cell, folded, is_blank, shown
-from xlstock.memory.cells import amount_in, day_in
+from xlstock.memory.cells import amount_in, as_date, day_in
 from xlstock.memory.keys import Key
 from xlstock.memory.worked_table import YOUR_NOTE, Line, WorkedTable
 
 # So that the sheet stays small, a line with no note goes this many days after it was closed, or fell overdue.
 CLOSED_DAYS = 21
 OVERDUE_DAYS = 90
+# The stock shows a delivery if it has gained this share of it; some is always lost or miscounted.
+SHARE_RECEIVED = 0.9
 # The columns that the buyer sees, beside the article's.
 SHOWN = "order_no", "ordered_on", "supplier", "name", "quantity", "due", "status", "unit_cost", "currency", "shown_as"
 # An open order as it was last seen: its number, its quantity, and its due day or None.
 Seen = tuple[str, float, int | None]
+Terms = tuple[float, float | None, int]
 
 
 class Status(StrEnum):
@@ -55,16 +59,25 @@ class Origin:
 
 @dataclass
 class Trail:
-    """What has become of a placed line. `sent` is the quantity and the cost on its purchase order, which was last made
-    for the run of `issued`. `seen` is how the open orders last showed it.
+    """What has become of a placed line.
+
+    `sent` is the quantity, the cost and the due day on its purchase order, which was last made for the run of `issued`;
+    `was` has those before an amendment. `seen` is how the open orders last showed it, in lots of `scale`, when its
+    quantity here was `agreed`. `credited` is what the stock has shown of it, unless the buyer has `denied` that on
+    some day. `undo` has what the latest run found of its state and what it left, so that a second run on that day can
+    start afresh.
     """
 
-    sent: tuple[float, float | None] | None = None
+    sent: Terms | None = None
+    was: Terms | None = None
     issued: int | None = None
-    was: float | None = None
     seen: Seen | None = None
+    scale: float = 1.0
+    agreed: float | None = None
+    credited: float = 0.0
+    denied: int | None = None
     closed: int | None = None
-    closed_by_stock: bool = False
+    undo: tuple[int, list[Any], list[Any]] | None = None
 
 
 def record_of(part: Origin | Trail) -> dict[str, Any]:
@@ -129,6 +142,54 @@ class PlacedLine:
             return f'{where} "{self.text("due")}" as its due date; type one such as 2026-01-31'
         return ""
 
+    @property
+    def outstanding(self) -> float:
+        """Less any part that the stock has shown."""
+        return (
+            self.quantity - self.trail.credited
+            if self.trail.credited < SHARE_RECEIVED * self.quantity
+            else self.quantity
+        )
+
+    @property
+    def terms(self) -> Terms:
+        """As a purchase order is to have them."""
+        return 0.0 if self.status is Status.CANCELLED else self.quantity, self.unit_cost, self.due
+
+    @property
+    def quantities(self) -> set[float]:
+        """That which it has, and those that have been sent."""
+        return {self.quantity, *(terms[0] for terms in (self.trail.sent, self.trail.was) if terms)}
+
+    def take_due(self, day: int) -> None:
+        """A date that the supplier has given is no amendment of ours."""
+        if self.trail.sent and self.trail.sent[2] == self.due:
+            self.trail.sent = *self.trail.sent[:2], day
+        self.cells["due"] = as_date(day)
+
+    def state(self) -> list[Any]:
+        """All that a run may change. The first three are cells that the buyer may change too."""
+        trail = self.trail
+        return [
+            str(self.status),
+            self.due,
+            self.text("shown_as"),
+            trail.seen,
+            trail.scale,
+            trail.agreed,
+            trail.credited,
+        ]
+
+    def undo_today(self, today: int) -> None:
+        """So that a run on a wrong export leaves no trace once it is put right. What has been typed since stays."""
+        if self.trail.undo and self.trail.undo[0] == today:
+            _, before, after = self.trail.undo
+            if self.state()[:3] == after:
+                self.cells |= {"status": before[0], "shown_as": before[2]}
+                self.take_due(before[1])
+                self.trail.closed = self.trail.closed if self.is_closed else None
+                self.trail.seen, self.trail.scale, self.trail.agreed, self.trail.credited = before[3:]
+
     def is_old(self, today: int, theirs: list[str]) -> bool:
         if self.fault or not all(is_blank(self.cells.get(name, "")) for name in theirs):
             return False
@@ -139,11 +200,22 @@ class PlacedLine:
 
 @dataclass
 class Ledger:
-    """`count` is the number of purchase orders so far, and `theirs` the buyer's own columns."""
+    """`count` is the number of purchase orders so far, and `theirs` the buyer's own columns.
+
+    `deleted` counts the lines that the buyer has deleted since the sheet was drawn.
+    """
 
     lines: list[PlacedLine] = field(default_factory=list)
     count: int = 0
     theirs: list[str] = field(default_factory=list)
+    deleted: int = 0
+
+    @property
+    def warning(self) -> str:
+        return (
+            f"{counted(self.deleted, 'line')} still to come had been deleted from Placed, and may be ordered again. No "
+            "supplier is told of that; to cancel a line, set its status."
+        ) * bool(self.deleted)
 
     def stamp(self, day: int) -> str:
         """What tells a run's Buy from that of any run with other orders placed before it."""
@@ -184,4 +256,5 @@ def ledger_on(placed: WorkedTable | None, *others: WorkedTable | None) -> Ledger
         )
     lines = [_placed_line(placed, line) for line in placed.lines]
     numbers = (int(found[1]) for line in lines if (found := OUR_NUMBER.fullmatch(line.number)))
-    return Ledger(lines, max([count, *numbers]), placed.theirs)
+    deleted = placed.record.get("open", 0) - sum(bool(line.written.get("was_open")) for line in placed.lines)
+    return Ledger(lines, max([count, *numbers]), placed.theirs, max(deleted, 0))

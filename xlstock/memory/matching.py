@@ -24,6 +24,9 @@ class Listed:
     def seen(self) -> Seen:
         return self.number, self.quantity, self.due
 
+    def is_for(self, quantity: float) -> bool:
+        return any(math.isclose(quantity, each, rel_tol=1e-6) for each in (self.quantity, self.ordered))
+
     def bears(self, *numbers: str) -> bool:
         return not {_key(self.number), _key(self.reference)}.isdisjoint(set(map(_key, numbers)) - {""})
 
@@ -52,17 +55,22 @@ class _Claim:
     quantity: float
     due: int | None
     is_known: bool
+    size: float = 1.0
 
-    def distance(self, listed: Listed, today: int) -> tuple[float, bool] | None:
-        """The less, the likelier; None if it cannot be this line. A known order may have been received in part."""
-        is_whole = any(math.isclose(self.quantity, each, rel_tol=1e-6) for each in (listed.quantity, listed.ordered))
+    def distance(self, listed: Listed, today: int, received: float) -> tuple[float, bool] | None:
+        """The less, the likelier; None if it cannot be this line.
+
+        A known order may have been received in part. So may a new one, if the stock has `received` the rest.
+        """
+        is_whole = listed.is_for(self.quantity) or listed.is_for(self.quantity / self.size)
         if listed.due is None or self.due is None:
             days = float(self.is_known and (self.due or today) < today)
         else:
             days = abs(listed.due - self.due)
         if is_whole:
             return days, not self.is_known
-        is_the_rest = self.is_known and listed.quantity < self.quantity
+        missing = self.quantity - listed.quantity
+        is_the_rest = missing > 0 and (self.is_known or (listed.due == self.due and received >= missing))
         return (0.5 if not days else 1e6 + days, False) if is_the_rest else None
 
 
@@ -75,11 +83,12 @@ def _claims(lines: Sequence[PlacedLine], found: dict[int, list[Listed]], others:
         if seen:
             claims.append(_Claim(place, seen[1], seen[2], True))
         elif not line.is_closed:
-            claims.append(_Claim(place, line.quantity, line.due, False))
+            size = max(line.origin.size, 1.0)
+            claims += [_Claim(place, quantity, line.due, False, size) for quantity in sorted(line.quantities)]
     return claims
 
 
-def matches(lines: Sequence[PlacedLine], listed: list[Listed], today: int) -> dict[int, list[Listed]]:
+def matches(lines: Sequence[PlacedLine], listed: list[Listed], today: int, received: float) -> dict[int, list[Listed]]:
     """The open lines of each placed line that has any, by its place. No open line is given twice.
 
     Orders of one article are often for the same quantity, so one that was there before a line was placed is not it.
@@ -101,19 +110,19 @@ def matches(lines: Sequence[PlacedLine], listed: list[Listed], today: int) -> di
         (distance, number, each.place, each)
         for number, claim in enumerate(claims)
         for each in free
-        if (distance := claim.distance(each, today))
+        if (distance := claim.distance(each, today, received))
     ]
     settled = set()
     for _, number, _, each in sorted(pairs, key=lambda pair: pair[:3]):
-        if number not in settled and each in free:
+        if number not in settled and claims[number].line not in found and each in free:
             settled.add(number)
             free.remove(each)
             if (owner := claims[number].line) is not None:
                 found[owner] = [each]
     # An order may be delivered, and so listed, in several parts.
-    for number, claim in enumerate(claims):
+    for claim in claims:
         is_the_sum = len(free) > 1 and math.isclose(sum(each.quantity for each in free), claim.quantity)
-        if claim.line is not None and number not in settled and is_the_sum:
+        if claim.line is not None and claim.line not in found and is_the_sum:
             found[claim.line] = free
             free = []
     return found

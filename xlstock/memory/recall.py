@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlstock.arrays import Floats
+from xlstock.arrays import Floats, filled
 from xlstock.findings import Findings, counted, named
 from xlstock.lists.articles import Articles
 from xlstock.lists.cells.text import Cell, is_blank, shown
@@ -14,9 +14,10 @@ from xlstock.memory.arrangement import Arrangement, arrangement_of
 from xlstock.memory.cells import amount_in, as_date, day_in
 from xlstock.memory.comparing import movements_since
 from xlstock.memory.entries import Entry, day_of, entries_on
-from xlstock.memory.following import Followed, follow, with_placed
+from xlstock.memory.following import follow, with_placed
 from xlstock.memory.keys import Finder, Key
 from xlstock.memory.ledger import Ledger, count_in, ledger_on
+from xlstock.memory.one_article import Followed
 from xlstock.memory.past_runs import Past, past_on
 from xlstock.memory.stock_outs import offered_with
 from xlstock.memory.worked_table import WorkedTable, worked_table
@@ -26,7 +27,9 @@ Tables = dict[str, WorkedTable | None]
 
 @dataclass(frozen=True)
 class Memory:
-    """`keys` are those of today's rows. `listed_order` has the user's own list's order overrides, lapsed or not."""
+    """`keys` are those of today's rows. `listed_order` has the user's own list's order overrides, lapsed or not,
+    and `listed_price` its prices.
+    """
 
     keys: list[Key]
     entries: list[Entry]
@@ -35,6 +38,7 @@ class Memory:
     followed: Followed
     past: Past
     listed_order: Floats
+    listed_price: Floats
 
     @property
     def by_row(self) -> dict[int, Entry]:
@@ -82,7 +86,7 @@ def _lapse(entries: list[Entry], ledger: Ledger, articles: Articles) -> None:
     for entry in entries:
         line = placed.get((entry.stamp, entry.key))
         typed = f"{entry.key.article} ({shown(entry.order)})"
-        if line and line.trail.sent and amount_in(entry.order) not in (None, line.trail.sent[0], line.trail.was):
+        if line and amount_in(entry.order) not in (None, *line.quantities):
             differing.append(typed)
         if line or entry.day not in (None, articles.today):
             unplaced += [typed] if amount_in(entry.order) and not line else []
@@ -91,6 +95,8 @@ def _lapse(entries: list[Entry], ledger: Ledger, articles: Articles) -> None:
         if (day_in(entry.until) or articles.today) < articles.today:
             ended += [] if is_blank(entry.level) else [f"{entry.key.article} ({shown(entry.level)})"]
             entry.level = entry.until = ""
+    if unknown := [entry.key.article for entry in entries if entry.row is None and amount_in(entry.order)]:
+        findings.check(f"you have typed an order for what is not in the list, so it is not on Buy: {named(unknown)}.")
     if differing:
         findings.check(f"typed after the line was placed, and so not used: {named(differing)}. Change it on Placed.")
     if unplaced:
@@ -99,7 +105,7 @@ def _lapse(entries: list[Entry], ledger: Ledger, articles: Articles) -> None:
         findings.note(f"Levels of yours that have come to their last day: {named(ended)}.")
 
 
-def _overridden(figures: Figures, cells: dict[int, Cell]) -> Figures:
+def _overridden(figures: Figures, cells: dict[int, Cell], names: list[str]) -> Figures:
     typed = {row: cell for row, cell in cells.items() if not is_blank(cell)}
     if not typed:
         return figures
@@ -107,7 +113,8 @@ def _overridden(figures: Figures, cells: dict[int, Cell]) -> Figures:
     faults = dict(figures.faults)
     for row, cell in typed.items():
         if (quantity := amount_in(cell)) is None:
-            faults[row] = f'the {figures.role.replace("_", " ")} is "{shown(cell)}"; it must be a number of 0 or more'
+            kind = figures.role.partition("_")[0]
+            faults[row] = f'your {kind} for {names[row]} is "{shown(cell)}"; it must be a number of 0 or more'
         else:
             values[row] = quantity
     return replace(figures, title=figures.title or str(figures.role), values=values, faults=faults)
@@ -134,15 +141,30 @@ def _with_entries(articles: Articles, entries: dict[int, Entry], past: Past) -> 
             articles.remarks.fault(np.array([row]), reason)
     return replace(
         articles,
-        level_override=_overridden(articles.level_override, {row: each.level for row, each in entries.items()}),
-        order_override=_overridden(_listed_orders(articles, past), {row: each.order for row, each in entries.items()}),
+        level_override=_overridden(
+            articles.level_override, {row: each.level for row, each in entries.items()}, articles.names
+        ),
+        order_override=_overridden(
+            _listed_orders(articles, past), {row: each.order for row, each in entries.items()}, articles.names
+        ),
         override_until=until,
     )
+
+
+def _with_typed_prices(articles: Articles, entries: dict[int, Entry]) -> Articles:
+    price = articles.buying.price.copy()
+    for row, entry in entries.items():
+        if (typed := amount_in(entry.terms.get("unit_cost", ""))) is not None:
+            price[row] = typed
+    unit_cost = replace(articles.unit_cost, values=price * filled(articles.buying.rate, 1.0))
+    return replace(articles, buying=replace(articles.buying, price=price), unit_cost=unit_cost)
 
 
 def _remark_on_ledger(tables: Tables, ledger: Ledger, followed: Followed, past: Past, findings: Findings) -> None:
     if ledger.count and tables[PLACED] is None:
         findings.check(f'the sheet "{PLACED}" is gone or renamed, so only your open orders count as on order.')
+    if ledger.warning:
+        findings.check(ledger.warning)
     if followed.counted:
         lines = counted(len(followed.counted), "placed line")
         findings.note(f"Counted as on order, though your own tables do not show them yet: {lines}.")
@@ -170,6 +192,8 @@ def recall(books: dict[str, OwnPages], articles: Articles, exact_codes: bool) ->
         followed=followed,
         past=past,
         listed_order=articles.order_override.values,
+        listed_price=articles.buying.price,
     )
     articles = _with_entries(with_placed(articles, followed), memory.by_row, past)
+    articles = _with_typed_prices(articles, memory.by_row)
     return replace(articles, offered=offered_with(articles, past.spells)), memory

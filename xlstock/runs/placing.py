@@ -1,5 +1,6 @@
 """Place orders, from a workbook's own sheets to those that are to be drawn. The button and the command share it."""
 
+import datetime as dt
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,10 +21,10 @@ from xlstock.reports.ordering.placed import placed_layout
 from xlstock.reports.ordering.purchase_orders import Firm, latest_orders, order_listing, purchase_orders_layout
 from xlstock.runs.set_up.reading_back import answers_on
 from xlstock.runs.settings import Flags
-from xlstock.xlsx.addresses import Area
 from xlstock.xlsx.layout import Layout
 
 MOST_REFUSALS = 5
+LATE_DAYS = 7
 
 
 @dataclass(frozen=True)
@@ -49,26 +50,22 @@ def desk_of(source: Source, flags: Flags) -> Desk:
 
 @dataclass(frozen=True)
 class Placed:
-    """`layouts` are to be drawn in their order, and then the `numbers` written on the sheet `buy`, block by block."""
+    """`layouts` are to be drawn in their order, and then the `numbers` written in those cells of `buy`."""
 
     layouts: list[Layout]
     buy: str
-    numbers: list[tuple[Area, list[list[str]]]]
+    numbers: dict[tuple[int, int], str]
     message: str
 
 
-def _blocks(buy: WorkedTable, placing: Placing) -> list[tuple[Area, list[list[str]]]]:
-    """Rows in a block are neighbours and in view, since Excel misplaces a block that spans filtered rows."""
-    blocks: list[tuple[int, list[list[str]]]] = []
-    for row, number in sorted(placing.numbers.items()) if "placed_as" in buy.places else ():
-        if shown(buy.cell(row, "placed_as")) != number:
-            if not (blocks and blocks[-1][0] + len(blocks[-1][1]) == row and not {row - 1, row} & buy.look.hidden_rows):
-                blocks.append((row, []))
-            blocks[-1][1].append([number])
-    return [(Area(row, buy.places["placed_as"], len(cells)), cells) for row, cells in blocks]
+def _numbers(buy: WorkedTable, placing: Placing) -> dict[tuple[int, int], str]:
+    if "placed_as" not in buy.places:
+        return {}
+    numbers = ((row, number) for row, number in placing.numbers.items() if shown(buy.cell(row, "placed_as")) != number)
+    return {(row, buy.places["placed_as"]): number for row, number in numbers}
 
 
-def _message(placing: Placing, firm: Firm) -> str:
+def _message(placing: Placing, desk: Desk) -> str:
     numbers = sorted({line.number for line in placing.new})
     said = []
     if numbers:
@@ -76,6 +73,8 @@ def _message(placing: Placing, firm: Firm) -> str:
         said.append(f"Placed {lines} of {as_date(placing.day)}, on {counted(len(numbers), 'order')}: {named(numbers)}.")
     elif not placing.amended:
         said.append("Nothing more has been placed." if placing.numbers else "Nothing has been placed.")
+    if numbers and (age := dt.date.today().toordinal() - placing.day) > LATE_DAYS:
+        said.append(f"That was {age:,} days ago. If it should be today, set Today on the Set-up sheet from now on.")
     if placing.amended:
         said.append(f"Amended, and to be sent again: {named(placing.amended)}.")
     if placing.hidden:
@@ -83,11 +82,13 @@ def _message(placing: Placing, firm: Firm) -> str:
     said += [f"Not placed: {reason}." for reason in placing.refused[:MOST_REFUSALS]]
     if len(placing.refused) > MOST_REFUSALS:
         said.append(f"Nor are {len(placing.refused) - MOST_REFUSALS:,} more.")
-    if numbers and not firm.name:
+    if numbers and not desk.firm.name:
         said.append("The purchase orders do not name your firm. Type it on the Set-up sheet, and place again.")
     if any(not line.text("supplier") for line in placing.new):
         said.append("Some lines name no supplier. Type it on Placed, and place again.")
-    return "\n".join(said)
+    if placing.doubts:
+        said.append(f"Check: {named(placing.doubts, 3)}. If that is wrong, change it on Placed.")
+    return "\n".join(filter(None, [*said, desk.ledger.warning]))
 
 
 def place_orders(desk: Desk, supplier: str | None = None) -> Placed:
@@ -99,7 +100,7 @@ def place_orders(desk: Desk, supplier: str | None = None) -> Placed:
         layouts.append(placed_layout(desk.ledger, placing.day, arrangement_of(desk.placed)))
     if orders := latest_orders(desk.ledger):
         layouts.append(purchase_orders_layout(orders, desk.firm))
-    return Placed(layouts, buy.sheet, _blocks(buy, placing), _message(placing, desk.firm))
+    return Placed(layouts, buy.sheet, _numbers(buy, placing), _message(placing, desk))
 
 
 def save_purchase_orders(desk: Desk, folder: Path) -> list[Path]:

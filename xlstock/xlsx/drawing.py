@@ -72,6 +72,8 @@ def _chart(book: Any, layout: Layout, graph: Graph) -> Any:
 def draw(book: Any, styles: look.Styles, layout: Layout) -> None:
     """A row at a time, as a workbook in constant memory needs."""
     sheet = book.add_worksheet(layout.name)
+    # XlsxWriter would search each formula for some 30 newer functions, which ours lack and a file's have spelt already.
+    sheet._prepare_formula = lambda formula, *_: formula.removeprefix("=")
     sheet.hide_gridlines(2)
     for column, width in enumerate(layout.widths):
         sheet.set_column(column, column, width or None, None, {"hidden": not width})

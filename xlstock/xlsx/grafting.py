@@ -3,6 +3,7 @@
 import io
 import tempfile
 import zipfile
+from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -10,9 +11,18 @@ from typing import Any
 from lxml import etree
 
 from xlstock.xlsx import look
+from xlstock.xlsx.addresses import Area
 from xlstock.xlsx.drawing import draw
 from xlstock.xlsx.layout import Layout
-from xlstock.xlsx.package import child, open_package, parse_xml, serialised, sheet_parts
+from xlstock.xlsx.package import (
+    child,
+    drop_calculation_order,
+    is_calculation_order,
+    open_package,
+    parse_xml,
+    serialised,
+    sheet_parts,
+)
 
 WORKBOOK = "xl/workbook.xml"
 LINKS = "xl/_rels/workbook.xml.rels"
@@ -100,14 +110,39 @@ def _take_names(workbook: Any, added: Any, places: list[int]) -> None:
         names.append(name)
 
 
-def with_sheets(data: bytes, layouts: list[Layout]) -> bytes:
-    """The workbook with those sheets, which have no charts, in place of their namesakes or else at its end."""
+def _with_texts(sheet: bytes, texts: Mapping[tuple[int, int], str]) -> bytes:
+    """Each goes into a row that the sheet already has, and keeps its cell's style."""
+    root = parse_xml(sheet)
+    rows = {int(row.get("r")) - 1: row for row in root.find("{*}sheetData")}
+    for (number, column), text in texts.items():
+        address = Area(number, column).plain
+        row = rows[number]
+        place = sum((len(cell.get("r")), cell.get("r")) < (len(address), address) for cell in row)
+        cell = child(row, "c", r=address, t="inlineStr")
+        if place < len(row) and row[place].get("r") == address:
+            cell.set("s", row[place].get("s", "0"))
+            del row[place]
+        cell.append(child(cell, "is"))
+        cell[0].append(child(cell, "t"))
+        cell[0][0].text = text
+        row.insert(place, cell)
+    return serialised(root)
+
+
+def with_sheets(data: bytes, layouts: list[Layout], texts: Mapping[str, Mapping[tuple[int, int], str]]) -> bytes:
+    """The workbook with those sheets, which have no charts, in place of their namesakes or else at its end; and with
+    those `texts`, by row and column, in other sheets.
+    """
     package = open_package(data)
     drawn = _drawn(layouts)
     parts = sheet_parts(package)
     roots = {part: parse_xml(package.read(part)) for part in (WORKBOOK, LINKS, TYPES, STYLES)}
     first_style = _add_styles(roots[STYLES], parse_xml(drawn.read(STYLES)))
-    contents = {part: package.read(part) for part in package.namelist()}
+    contents = {part: package.read(part) for part in package.namelist() if not is_calculation_order(part)}
+    for listing in (roots[TYPES], roots[LINKS]):
+        drop_calculation_order(listing)
+    for name, cells in texts.items():
+        contents[parts[name]] = _with_texts(contents[parts[name]], cells)
     for name, drawn_part in sheet_parts(drawn).items():
         part = parts[name] = parts.get(name) or _add_sheet(roots, name, set(contents))
         contents[part] = _restyled(drawn.read(drawn_part), first_style)

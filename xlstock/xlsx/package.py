@@ -71,3 +71,15 @@ def sheet_parts(package: zipfile.ZipFile) -> dict[str, str]:
         sheet.get("name"): targets[next(value for key, value in sheet.items() if key.endswith("}id"))]
         for sheet in parse_xml(package.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet")
     }
+
+
+def is_calculation_order(part: str) -> bool:
+    """It may list a cell that no longer has a formula, and Excel rebuilds it when it is absent."""
+    return part.endswith("calcChain.xml")
+
+
+def drop_calculation_order(listing: Any) -> None:
+    """From the content types, or from the workbook's relationships."""
+    listing[:] = [
+        entry for entry in listing if not is_calculation_order(entry.get("PartName", entry.get("Target", "")))
+    ]

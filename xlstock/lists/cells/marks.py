@@ -13,7 +13,7 @@ YES = vocabulary("1 x y yes true t ja j oui o si sim ✓ ✔ preferred primary m
 NO = vocabulary("0 no n false f nein non nee nao - – none n/a")
 ENDED = vocabulary(
     "discontinued discontinue disc obsolete inactive withdrawn delisted eol phased phaseout retired archived "
-    "disabled auslauf ausgelaufen descontinuado descatalogado obsoleto"
+    "disabled deletion auslauf ausgelaufen descontinuado descatalogado obsoleto"
 )
 ACTIVE = vocabulary("active enabled aktiv actif activo ativo")
 _WEEKDAY_NAMES = (

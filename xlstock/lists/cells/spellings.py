@@ -103,7 +103,7 @@ LIKELY = {
     "department, grupo, categoria, familia, gruppo, famiglia, groep",
     Role.SUPPLIER: "supplier, vendor, supplier name, vendor name, preferred supplier, main supplier, supplier code, "
     "supplier id, supplier no, vendor code, vendor id, vendor no, fournisseur, lieferant, proveedor, fornecedor, "
-    "fornitore, leverancier",
+    "fornitore, leverancier, supplier number, vendor number, lieferantennr, lieferantennummer, lifnr, code fournisseur",
     Role.SUPPLIER_MINIMUM: "supplier minimum, supplier min, vendor minimum, minimum order value, min order value, "
     "supplier minimum value, mov, franco, mindestbestellwert",
     Role.ORDER_QUANTITY: "reorder quantity, reorder qty, fixed order quantity, batch size, eoq",
@@ -148,22 +148,25 @@ LIKELY = {
     "qty committed, committed quantity, reserviert, reservado, impegnato, gereserveerd",
     Role.BACKLOG: "backlog, backlog qty, backorder, backorders, backordered, backorder qty, qty backordered, "
     "backorder quantity, reliquat, ruckstand, auftragsruckstand",
-    Role.ORDER_DAYS: "order days, ordering days, order weekdays, jours commande, bestelltage",
-    Role.CLOSED_FROM: "closed from, closure from, closure start, shutdown from, shutdown start, geschlossen von",
-    Role.CLOSED_TO: "closed to, closed until, closure to, closure end, shutdown to, shutdown end, geschlossen bis",
+    Role.ORDER_DAYS: "order days, ordering days, order weekdays, jour de commande, jours de commande, "
+    "bestelltag, bestelltage, dia de pedido, dias de pedido",
+    Role.CLOSED_FROM: "closed from, closure from, closure start, shutdown from, shutdown start, geschlossen von, "
+    "betriebsferien von, urlaub von, ferme du, fermeture du, debut fermeture",
+    Role.CLOSED_TO: "closed to, closed until, closure to, closure end, shutdown to, shutdown end, geschlossen bis, "
+    "betriebsferien bis, urlaub bis, ferme au, fermeture au, fin fermeture",
     Role.CURRENCY: "currency, currency code, purchase currency, supplier currency, ccy, curr, devise, wahrung, moneda, "
     "moeda, valuta",
     Role.RATE: "exchange rate, fx rate, fx, currency rate, exch rate, taux change, wechselkurs, kurs, tipo cambio",
     Role.SUPPLIER_CODE: "supplier sku, vendor sku, supplier part no, supplier part number, vendor part no, "
     "vendor part number, supplier item no, vendor item no, supplier item code, vendor item code, supplier article no, "
     "supplier article code, supplier product code, vendor product code, supplier ref, supplier reference, their code, "
-    "reference fournisseur, lieferantenartikelnummer",
+    "reference fournisseur, ref fournisseur, lieferantenartikelnummer",
     Role.PURCHASE_UNIT: "purchase unit, purchasing unit, purchase uom, purchase unit measure, purch unit measure, "
-    "buying unit, unite achat, einkaufseinheit",
+    "buying unit, unite achat, einkaufseinheit, bestelleinheit",
     Role.PREFERRED: "preferred, is preferred, primary, is primary, prefere, bevorzugt",
     Role.DISCONTINUED: "discontinued, is discontinued, obsolete, delisted, end life, end of life, eol, auslaufartikel",
     Role.REPLACED_BY: "replaced by, successor, superseded by, replacement, replacement item, replacement article, "
-    "replacement sku, remplace par, nachfolger, nachfolgeartikel",
+    "replacement sku, follow up material, follow up matl, remplace par, nachfolger, nachfolgeartikel",
     Role.LIKE: "like, like article, like item, like sku, sells like, similar to",
     Role.OVERRIDE_UNTIL: "override until, level until",
 }

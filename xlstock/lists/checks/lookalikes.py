@@ -25,12 +25,12 @@ from xlstock.lists.tidying.stock_columns import may_be_a_place_of_stock
 # A firm has no more places than this in a column that does not say so plainly.
 MOST_PLACES = 200
 _COST = vocabulary("cost costs cogs cout kosten costo coste custo kostprijs")
-_BUYING = vocabulary("wholesale purchase buying buy landed supplier vendor valuation")
+_BUYING = vocabulary("wholesale purchase buying buy landed supplier vendor valuation net")
 _NOT_A_UNIT_COST = vocabulary(
     "total extended ext line shipping freight delivery order ordering holding carrying centre center method "
     "manufacturing transport quantity qty date lead sum ytd"
 )
-_LOT_SIZES = vocabulary("multiple multiples")
+_LOT_SIZES = vocabulary("multiple multiples rounding")
 _PLACES = vocabulary(
     "warehouse whs whse wh wrhs location loc store site depot branch plant shop outlet dc lager almacen bodega "
     "deposito armazem magasin entrepot magazzino magazijn"

@@ -362,7 +362,7 @@ def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
         lead_time=times.lead_time,
         lead_time_sd=times.lead_time_sd,
         review=times.review,
-        unit_cost=_in_our_currency(read.plain(Role.UNIT_COST), buying),
+        unit_cost=_in_our_currency(replace(read.plain(Role.UNIT_COST), values=buying.price), buying),
         price=read.plain(Role.PRICE),
         salvage=read.plain(Role.SALVAGE, signed=stock),
         holding_cost=holding_cost,

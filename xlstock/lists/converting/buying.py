@@ -7,13 +7,15 @@ from xlstock.findings import named
 from xlstock.lists.articles import Buying
 from xlstock.lists.cells.marks import days_in, weekdays
 from xlstock.lists.cells.measures import PIECE, is_a_pack, measure
-from xlstock.lists.cells.text import Cell, folded, is_blank, shown
+from xlstock.lists.cells.numbers import CURRENCIES
+from xlstock.lists.cells.text import Cell, folded, is_blank, shown, vocabulary, words_of
 from xlstock.lists.converting.figures import Converter
 from xlstock.lists.options import Reading
 from xlstock.lists.roles import BUYING_ROLES, Role
 from xlstock.lists.tables.table import Table
 
 _CURRENCY_CODES = {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "US$": "USD"}
+_COUNT_WORDS = vocabulary("unit units pcs ea stk nos")
 Closures = list[tuple[Cell, Cell]]
 
 
@@ -25,12 +27,47 @@ def currency_code(text: str) -> str:
     return _CURRENCY_CODES.get(text.strip().upper(), text.strip().upper())
 
 
+def _named_currency(header: str) -> str:
+    """The one that a header such as "Cost (GBP)" names, if it names just one."""
+    found = {word.upper() for word in words_of(header) if word in CURRENCIES} | set(header) & {"€", "£"}
+    codes = set(map(currency_code, found))
+    return codes.pop() if len(codes) == 1 else ""
+
+
+def _in_their_currency(read: Converter, currency: Objects, rate: Floats, cost: Floats) -> Floats:
+    """Costs under a header that names a currency are in that one, whatever their suppliers'."""
+    title = read.plain(Role.UNIT_COST).title or ""
+    code = _named_currency(title)
+    foreign = (currency != "") & (currency != code) & bool(code) & ~np.isnan(cost)
+    if not foreign.any():
+        return cost
+    read.remarks.check(
+        f'"{title}" is in {code}, so the prices of suppliers with another currency are worked out from it.', foreign
+    )
+    own_rate = np.nanmax(np.append(rate[currency == code], 0.0)) or 1.0
+    currency[foreign & np.isnan(rate)] = code
+    rate[foreign & np.isnan(rate)] = own_rate
+    return np.where(foreign, cost * own_rate / rate, cost)
+
+
+def _minimums_in_units(table: Table) -> dict[int, str]:
+    texts = _texts(table, Role.SUPPLIER_MINIMUM)
+    counts = {text for text in set(texts) if not _COUNT_WORDS.isdisjoint(words_of(text))}
+    rows = np.flatnonzero([text in counts for text in texts]).tolist() if counts else []
+    return {row: f'its supplier\'s minimum is "{texts[row]}"; it must be a sum of money' for row in rows}
+
+
 def _rates(read: Converter, currency: Objects, priced: Mask, ours: str) -> Floats:
     """A row with no rate takes that of another in its currency. A list all in one currency needs none."""
     given = read.plain(Role.RATE)
     read.remarks.fault_each(given.faults)
     read.remarks.fault(given.values == 0, "the rate of exchange is 0")
     rates = np.where(given.values > 0, given.values, np.nan)
+    # "Rate (per GBP)" is theirs for one of ours.
+    if (per := _named_currency((given.title or "").lower().partition("per ")[2])) and not np.any(
+        np.abs(rates[currency == per] - 1) > 0
+    ):
+        rates = 1 / rates
     is_ours = (currency == "") | (currency == ours)
     if not ours and len(set(currency[priced])) <= 1 and np.isnan(rates).all():
         is_ours[:] = True
@@ -119,8 +156,9 @@ def buying_of(read: Converter, reading: Reading) -> Buying:
         currency = np.array(list(map(currency_code, currency)), dtype=object)
     ours = currency_code(reading.currency)
     rate = _rates(read, currency, ~np.isnan(price), ours)
+    price = _in_their_currency(read, currency, rate, price)
     purchase_unit, purchase_size = _purchase_sizes(read, reading)
-    faults: dict[int, str] = {}
+    faults = _minimums_in_units(table)
     closed_from, reopens = _closures(table, reading.dates, faults)
     return Buying(
         price=price,

@@ -5,9 +5,12 @@ from itertools import product
 import numpy as np
 
 from xlstock.errors import XlstockError
+from xlstock.findings import named
+from xlstock.lists.cells.kinds import STATUS_HEADERS, UNUSABLE_WORDS
+from xlstock.lists.cells.marks import says_ended
 from xlstock.lists.cells.numbers import CURRENCIES
 from xlstock.lists.cells.text import Unreadable, shown, vocabulary, words_of
-from xlstock.lists.roles import DEMAND_ROLES, STOCK_ROLES, Role
+from xlstock.lists.roles import DEMAND_ROLES, STOCK_ROLES, TIME_ROLES, Role
 from xlstock.lists.set_up import TableKind
 from xlstock.lists.sheets.columns import ADDRESS, CLOSED_FROM, CLOSED_TO, Uses, choose
 from xlstock.lists.sheets.sheet import Sheet
@@ -15,8 +18,7 @@ from xlstock.lists.tables.keys import Grouping, grouped, key_codes, last_of_each
 from xlstock.lists.tables.table import Cells, Column, Table, fresh_codes
 
 # What a supplier's articles take from it, where they have none of their own.
-TIMES = frozenset({Role.LEAD_TIME, Role.LEAD_TIME_SD, Role.REVIEW})
-TERMS = TIMES | {Role.SUPPLIER_MINIMUM, Role.ORDER_DAYS, Role.CURRENCY, Role.RATE}
+TERMS = TIME_ROLES | {Role.SUPPLIER_MINIMUM, Role.ORDER_DAYS, Role.CURRENCY, Role.RATE}
 CLOSURE = (Role.CLOSED_FROM, Role.CLOSED_TO)
 _OF_ARTICLES = DEMAND_ROLES | STOCK_ROLES | {Role.QUANTITY, Role.UNIT_COST, Role.PRICE, Role.PACK_SIZE, Role.HISTORY}
 _NAMES = vocabulary("supplier suppliers vendor vendors fournisseurs lieferanten proveedores fornitori leveranciers")
@@ -27,7 +29,7 @@ _ADDRESS = vocabulary(
 _LEAST = vocabulary("min minimum mindest")
 _OF_AN_ORDER = _LEAST | CURRENCIES | vocabulary("order value amount spend net purchase")
 _MAY_MATTER = _LEAST | vocabulary("days day weeks lead transit closed closure holiday holidays shutdown moq rate")
-_PAYMENT = vocabulary("payment credit terms discount vat tax")
+_ASIDE = vocabulary("payment credit terms discount vat tax created updated modified changed since last")
 _SPELLINGS = {
     Role.RATE: ("rate",),
     Role.ORDER_DAYS: ("order day", "ordering day", "order on", "orders on", "order weekday", "ordering"),
@@ -45,7 +47,11 @@ def is_suppliers(sheet: Sheet) -> bool:
     header = sheet.header
     if header.confirmed and header.confirmed.kind:
         return header.confirmed.kind is TableKind.SUPPLIERS
-    if header.periods or header.roles & _OF_ARTICLES or not (sheet.count and key_columns(sheet)):
+    if (
+        header.periods
+        or not (sheet.count and key_columns(sheet))
+        or any(map(sheet.holds_numbers, sheet.claiming(*_OF_ARTICLES)))
+    ):
         return False
     if not all(header.meanings[place].vague for place in sheet.claiming(Role.ARTICLE)):
         return False
@@ -104,7 +110,12 @@ def _doubt_unused(uses: Uses) -> None:
     sheet = uses.sheet
     for place in filter(sheet.may_guess, filter(uses.is_free, sheet.places)):
         words = set(words_of(sheet.title(place)))
-        if sheet.sample(place) and words & _MAY_MATTER and not words & _PAYMENT:
+        texts = sheet.column(place).texts
+        stopped = [says_ended(text) or not UNUSABLE_WORDS.isdisjoint(words_of(text)) for text in texts]
+        if any(stopped) and words & STATUS_HEADERS:
+            names = named(dict.fromkeys(sheet.column(uses.places[Role.SUPPLIER]).texts[stopped].tolist()))
+            sheet.check(f'orders go to {names} whatever "{sheet.title(place)}" says.', np.array(stopped), place)
+        elif sheet.sample(place) and (words & _MAY_MATTER or place in sheet.header.dated) and not words & _ASIDE:
             text = f'"{sheet.title(place)}" is not used. If it bears on orders, give it its role on the Set-up sheet.'
             sheet.check(text, place=place)
 

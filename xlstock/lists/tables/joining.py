@@ -243,6 +243,9 @@ def join_facts(main: Table, other: Table, sheet: Sheet) -> bool:
         for role in wanted
         if role not in main.columns or role is Role.DISCONTINUED or _gives_way(main, role, other.columns[role])
     ]
+    # A currency is that of the costs beside it.
+    has_own_costs = Role.CURRENCY in new and Role.UNIT_COST in set(wanted) - set(new)
+    new += [Role.UNIT_COST] * has_own_costs
     forecasts = None if main.dated_forecasts or Series.FORECAST in main.blocks else other.dated_forecasts
     if other.dated_forecasts and not forecasts:
         sheet.check("its forecasts by period are not used, since another list gives some.")
@@ -262,6 +265,9 @@ def join_facts(main: Table, other: Table, sheet: Sheet) -> bool:
         column = other.columns[role].take(own_rows if role in UNSHARED else rows).converted(role, factors)
         if role is Role.DISCONTINUED:
             column = with_marks_of(main.columns.get(role), column)
+        elif role is Role.UNIT_COST and has_own_costs:
+            main.others.append(replace(main.columns[role], meaning=None))
+            column = column.or_else(main.columns[role], role)
         elif role in main.columns:
             main.leave_out(role, f"{sheet.origin.name} gives it")
         main.columns[role] = replace(column, place=start + column.place)

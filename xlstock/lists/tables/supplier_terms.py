@@ -8,13 +8,12 @@ from xlstock.arrays import Indices, Mask
 from xlstock.errors import XlstockError
 from xlstock.findings import counted, named
 from xlstock.lists.cells.codes import code_key
-from xlstock.lists.cells.headers import Meaning, Trust
-from xlstock.lists.cells.text import Cell, Unreadable, folded
-from xlstock.lists.roles import NUMBER_ROLES, Role
-from xlstock.lists.shapes.suppliers import TIMES, from_suppliers, key_columns
+from xlstock.lists.cells.text import folded
+from xlstock.lists.roles import Role
+from xlstock.lists.shapes.suppliers import from_suppliers, key_columns
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.joining import JOINED
-from xlstock.lists.tables.table import Cells, Column, Table, fresh_codes
+from xlstock.lists.tables.table import Table
 
 
 def supplier_of_each(table: Table) -> dict[str, str]:
@@ -23,31 +22,6 @@ def supplier_of_each(table: Table) -> dict[str, str]:
         return {}
     pairs = zip(table.columns[Role.ARTICLE].texts, table.columns[Role.SUPPLIER].texts)
     return {code_key(article): code_key(supplier) for article, supplier in pairs if supplier}
-
-
-def _self_contained(column: Column, role: Role) -> list[Cell]:
-    """Its distinct cells, needing neither the header's unit nor the table's decimal mark."""
-    cells = list(column.cells.distinct)
-    if role not in NUMBER_ROLES:
-        return cells
-    numbers = column.cells.numbers
-    heading = column.meaning.unit if column.meaning and role in TIMES else None
-    for code in np.flatnonzero(~np.isnan(numbers.values) & ~numbers.percent).tolist():
-        unit = numbers.units[code] or heading
-        cells[code] = f"{numbers.values[code]:.15g} {unit}s" if unit else float(numbers.values[code])
-    for code in np.flatnonzero(numbers.bad).tolist():
-        cells[code] = Unreadable(str(cells[code]), numbers.reasons[code])
-    return cells
-
-
-def _filled_from(own: Column, theirs: Column, role: Role) -> Column:
-    distinct = fresh_codes()
-    ours, others = (
-        distinct.codes(_self_contained(column, role), len(column.cells.distinct))[column.codes]
-        for column in (own, theirs)
-    )
-    codes = np.where(own.filled, ours, others)
-    return Column(f"{own.name}, or the supplier's", Cells(distinct), codes, Meaning(role, Trust.TOLD), theirs.place)
 
 
 def _takers(main: Table, other: Table, rows: Indices, role: Role) -> Mask:
@@ -85,7 +59,7 @@ def join_suppliers(main: Table, sheet: Sheet) -> bool:
         column = replace(column.take(np.where(takers[role], rows, -1)), place=start + column.place)
         if role in main.columns:
             main.others.append(replace(main.columns[role], meaning=None))
-            column = _filled_from(main.columns[role], column, role)
+            column = replace(main.columns[role].or_else(column, role), place=column.place)
         main.columns[role] = column
     for row, supplier in enumerate(rows.tolist()):
         if supplier in other.closures:

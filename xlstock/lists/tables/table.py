@@ -8,13 +8,13 @@ import numpy as np
 
 from xlstock.arrays import ByRow, Floats, Indices, Mask, Objects, blanks, no_texts
 from xlstock.lists.articles import Account
-from xlstock.lists.cells.headers import Meaning
+from xlstock.lists.cells.headers import Meaning, Trust
 from xlstock.lists.cells.labels import Series
 from xlstock.lists.cells.numbers import parse
-from xlstock.lists.cells.text import Cell, Factored, is_blank, shown
+from xlstock.lists.cells.text import Cell, Factored, Unreadable, is_blank, shown
 from xlstock.lists.cells.units import Unit
 from xlstock.lists.periods.timeline import Timeline
-from xlstock.lists.roles import COUNT_ROLES, PRICE_ROLES, Role
+from xlstock.lists.roles import COUNT_ROLES, NUMBER_ROLES, PRICE_ROLES, TIME_ROLES, Role
 
 LARGEST = 1e12
 # The code of a blank cell.
@@ -136,6 +136,29 @@ class Column:
         codes = self.codes.copy()
         codes[rows] = distinct.codes(cells, rows.size)
         return replace(self, cells=Cells(distinct, self.cells.mark), codes=codes)
+
+    def _self_contained(self, role: Role) -> list[Cell]:
+        """Its distinct cells, needing neither the header's unit nor the table's decimal mark."""
+        cells = list(self.cells.distinct)
+        if role not in NUMBER_ROLES:
+            return cells
+        numbers = self.cells.numbers
+        heading = self.meaning.unit if self.meaning and role in TIME_ROLES else None
+        for code in np.flatnonzero(~np.isnan(numbers.values) & ~numbers.percent).tolist():
+            unit = numbers.units[code] or heading
+            cells[code] = f"{numbers.values[code]:.15g} {unit}s" if unit else float(numbers.values[code])
+        for code in np.flatnonzero(numbers.bad).tolist():
+            cells[code] = Unreadable(str(cells[code]), numbers.reasons[code])
+        return cells
+
+    def or_else(self, other: "Column", role: Role) -> "Column":
+        """With the other's cells where it is blank."""
+        distinct = fresh_codes()
+        own, others = (
+            distinct.codes(each._self_contained(role), len(each.cells.distinct))[each.codes] for each in (self, other)
+        )
+        title = self.name if self.name == other.name else f"{self.name}, or {other.name}"
+        return Column(title, Cells(distinct), np.where(self.filled, own, others), Meaning(role, Trust.TOLD), self.place)
 
     def scaled(self, factors: Floats) -> "Column":
         """With each number multiplied by its row's factor."""

@@ -32,6 +32,31 @@ def _rows_by_article(sheet: Sheet, keys: list[int], supplier: int) -> list[Indic
     return np.split(rows, np.flatnonzero(np.diff(articles.group[rows])) + 1) if rows.size else []
 
 
+def _term_columns(sheet: Sheet) -> list[int]:
+    return sheet.claiming(*TERMS, *[Role.PRICE] * (not sheet.claiming(Role.UNIT_COST)))
+
+
+def _without_other_offers(sheet: Sheet, article: int, suppliers: list[int], known: Mapping[str, str]) -> Sheet:
+    """With no terms for an article that it offers only from others than the supplier `known` from another table."""
+    if not known or sheet.claiming(Role.ON_HAND):
+        return sheet
+    offers = {(code_key(row[article]), code_key(row[place])) for row in sheet.rows for place in suppliers}
+    matched = {code for code, supplier in offers if known.get(code) == supplier}
+    strangers = {code for code, supplier in offers if supplier and code in known} - matched
+    # Where none matches, the two tables name suppliers in different ways.
+    if not (matched and strangers):
+        return sheet
+    terms = _term_columns(sheet)
+    foreign = np.array([code_key(row[article]) in strangers for row in sheet.rows])
+    names = named(dict.fromkeys(sheet.column(article).texts[foreign].tolist()))
+    sheet.check(f"its terms are not used for {names}, being those of another supplier than the article's.", foreign)
+    rows = [
+        ["" if blank and at in terms else cell for at, cell in enumerate(row)]
+        for row, blank in zip(sheet.rows, foreign)
+    ]
+    return replace(sheet, rows=rows)
+
+
 def with_one_supplier_each(sheet: Sheet, known: Mapping[str, str] | None = None) -> Sheet:
     """Each article's rows all get the terms of one supplier: the one `known` from another table, or the preferred one,
     or the first. Those that then say nothing more are dropped.
@@ -40,10 +65,11 @@ def with_one_supplier_each(sheet: Sheet, known: Mapping[str, str] | None = None)
     suppliers = sheet.claiming(Role.SUPPLIER)
     if not (naming and suppliers and sheet.count):
         return sheet
+    sheet = _without_other_offers(sheet, naming[0], suppliers, known or {})
     groups = _rows_by_article(sheet, naming + sheet.claiming(Role.LOCATION)[:1], suppliers[0])
     if not groups:
         return sheet
-    terms = sheet.claiming(*TERMS, *[Role.PRICE] * (not sheet.claiming(Role.UNIT_COST)))
+    terms = _term_columns(sheet)
     others = [place for place in {*sheet.header.meanings, *sheet.header.periods} if place not in terms]
     marks = sheet.claiming(Role.PREFERRED)[:1]
     rows = list(sheet.rows)

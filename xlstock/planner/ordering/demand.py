@@ -136,7 +136,7 @@ def _from_history(
     sales = net_of_returns(articles.history if rows.size == articles.count else articles.history[rows])
     behind = uncapped(sales, None if articles.offered is None else articles.offered[rows])
     remarks.fault(rows[blank_rows(behind.demand)], "sales were capped in every period, so demand cannot be estimated")
-    remarks.note(rows[behind.capped > 0], "sales were capped by the stock offered; demand is estimated above them")
+    remarks.note(rows[behind.capped > 0], "it has sold out, so sales were capped; demand is estimated above them")
     seasons = seasons_of(articles, sales, season)
     if seasons.year > sales.shape[1]:
         remarks.findings.note(

@@ -151,10 +151,8 @@ def safety_stock_of(items: Items, levels: Levels, forecast: Floats) -> Floats:
 @np.errstate(all="ignore")
 def order(articles: Articles, defaults: Defaults, options: OrderOptions, progress: Progress) -> Order:
     """Forecast each row, follow its stock by date, and decide its level and today's order."""
-    if not articles.unit_cost.given and (options.budget is not None or articles.supplier_minimum.given):
-        raise XlstockError(
-            f"{'a budget' if options.budget is not None else 'a supplier minimum'} needs a unit_cost column"
-        )
+    if not articles.unit_cost.given and options.budget is not None:
+        raise XlstockError("a budget needs a unit_cost column")
     calendar = articles.calendar
     days_ahead = _days_ahead(articles, options.ahead)
     listed = articles
@@ -171,6 +169,9 @@ def order(articles: Articles, defaults: Defaults, options: OrderOptions, progres
         terms = today.applied_to(terms)
         order_day = today.day
         arrival_day = today.arrival_day
+        if (often := (articles.buying.order_days.sum(axis=1) > 1) & np.isnan(articles.review.values)).any():
+            text = "a supplier with several order days is taken to get an order on each."
+            remarks.check(f"{text} If you order weekly, give --review 1w.", often)
     elif articles.buying.order_days.any() or articles.buying.reopens.any():
         remarks.findings.check("nothing says how long a period is, so order days and closures are not used (--period).")
     stock = stock_of(articles, terms, remarks)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlstock.arrays import ByRow, Floats, Indices, Mask, Objects
+from xlstock.arrays import ByRow, Floats, Indices, Mask, Objects, filled
 from xlstock.findings import counted, named
 from xlstock.lists.articles import Articles, Model
 from xlstock.lists.cells.units import MONTH, YEAR, Unit
@@ -23,11 +23,12 @@ PERISHABLE_TOP_UP = 0.25
 
 @dataclass(frozen=True)
 class Suppliers(ByRow):
-    """For each row, its supplier's number, name and minimum order value in our money."""
+    """For each row, its supplier's number, name and minimum order value in our money; and that row's `rates`."""
 
     numbers: Indices
     names: Objects
     minimums: Floats
+    rates: Floats
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ def suppliers_of(articles: Articles, remarks: Remarks) -> Suppliers:
     """A minimum on any of a supplier's rows holds for all. With no supplier column, the whole list has one supplier."""
     remarks.used.add(Role.SUPPLIER)
     stated = remarks.use(articles.supplier_minimum, default=0.0)
+    if stated.any() and not articles.unit_cost.given:
+        remarks.findings.check("a supplier minimum needs a unit_cost column, so none is applied.")
     labels = articles.labels.get(Role.SUPPLIER, np.full(articles.count, "the supplier", dtype=object))
     keys = np.array([" ".join(label.casefold().split()) for label in labels], dtype=object)
     _, first, numbers = np.unique(keys, return_index=True, return_inverse=True)
@@ -52,7 +55,7 @@ def suppliers_of(articles: Articles, remarks: Remarks) -> Suppliers:
     if differing.size:
         text = f"the rows of {named(labels[first[differing]])} give different minimums; the highest is used."
         remarks.findings.check(text)
-    return Suppliers(numbers, labels[first][numbers], minimums[numbers])
+    return Suppliers(numbers, labels[first][numbers], minimums[numbers], filled(articles.buying.rate, 1.0))
 
 
 def _order_lines(projection: Projection, needs: Needs, lots: Lots, periods_in_a_year: float) -> OrderLines:
@@ -117,7 +120,7 @@ def remark_on_purchases(
     wanted = needs.wanted
 
     def minimum(row: int) -> str:
-        return f"the supplier's minimum of {round(suppliers.minimums[row], 2):,.10g}"
+        return f"the supplier's minimum of {round(suppliers.minimums[row] / suppliers.rates[row], 2):,.10g}"
 
     def check(rows: Mask, what: str) -> None:
         if rows.any():

@@ -32,7 +32,7 @@ class Review(ByRow):
 class Timetable(ByRow):
     """The lead time and the review period, in periods of average length, and how each is counted off.
 
-    A row with `order_days` is reviewed on each of them, unless the `days_between` its orders are over a week.
+    A row with `order_days` is reviewed on each of them, unless the `days_between` its orders are a week or more.
     Those, and its closures, are as in `Buying`.
     """
 
@@ -53,7 +53,7 @@ class Timetable(ByRow):
         each_one = 7 * weeks + this_week[np.arange(number.size), place]
         # A month between orders is four weeks and a bit, which would put most of them off for a fifth.
         apart = this_week[:, 0] + 7 * np.round(number * self.days_between / 7)
-        return np.where(self.days_between > 7, apart, each_one)
+        return np.where(self.days_between >= 7, apart, each_one)
 
     def _after_closures(self, calendar: Calendar, placed: Floats, arrives: Floats) -> Floats:
         working = self.lead_time_counting == Counting.WORKING_DAYS

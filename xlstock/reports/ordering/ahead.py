@@ -10,7 +10,7 @@ from xlstock.lists.calendar import ROUNDING
 from xlstock.lists.periods.spacing import months_of
 from xlstock.planner.ordering.ahead import PlannedOrders
 from xlstock.planner.ordering.order import Order
-from xlstock.reports.ordering.articles import as_dates, label_columns, supplier_names, today
+from xlstock.reports.ordering.articles import as_dates, has_currencies, label_columns, supplier_names, today
 from xlstock.reports.plan import quantity_format
 from xlstock.reports.report import Column, Groups, Listing
 from xlstock.reports.tables import add_table, titled
@@ -43,9 +43,12 @@ def ahead_listing(order: Order, planned: PlannedOrders) -> Listing:
         Column("order_on", as_dates(planned.placed), DATE),
         Column("arrives", as_dates(np.minimum(planned.arrives, dt.date.max.toordinal())), DATE),
         Column("order", planned.quantity, quantity_format(planned.quantity)),
-        Column("order_value", _values(order, planned), AMOUNT),
+        Column("order_value", planned.quantity * order.articles.buying.price[planned.rows], AMOUNT),
         Column("supplier", supplier_names(order)[planned.rows]),
     ]
+    if has_currencies(order):
+        columns.append(Column("currency", order.articles.buying.currency[planned.rows]))
+        columns.append(Column("our_value", _values(order, planned), AMOUNT))
     return Listing(AHEAD, columns)
 
 

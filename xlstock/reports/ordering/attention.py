@@ -9,6 +9,7 @@ import numpy as np
 from xlstock.arrays import Floats, Mask
 from xlstock.lists.own_sheets import ATTENTION
 from xlstock.lists.roles import Role
+from xlstock.memory.cells import as_date
 from xlstock.memory.recall import Memory
 from xlstock.planner.ordering.expediting import Action
 from xlstock.planner.ordering.order import Order
@@ -80,15 +81,21 @@ def _kinds(order: Order, hurried: Mask) -> list[_Kind]:
         return "Bought only to reach the supplier's minimum, and not needed this quarter."
 
     def overridden(row: int) -> str:
-        lasts = "A level stays until you clear it" if np.isnan(order.overrides.order[row]) else "It is for today alone"
+        until = articles.override_until[row]
+        lasts = "It stays until you clear it" if np.isnan(until) else f"It holds through {as_date(until)}"
+        lasts = lasts if np.isnan(order.overrides.order[row]) else "It is for today alone"
         return f"{noted(row)} Expect {order.service[row]:.0%} service. {lasts}."
 
     idle = np.isin(stock.status, [Status.EXCESS, Status.DEAD])
     held_back = (order.needs.wanted > 0) & (order.order == 0) & ~(stock.cycle_shortfall > 0)
-    doubtful = remarks.good & remarks.doubtful & ~order.overrides.discontinued
+    # A doubt about what is in stock, and is not being bought, can wait.
+    can_wait = order.overrides.discontinued | ((order.order == 0) & (order.level > 0))
+    doubtful = remarks.good & remarks.doubtful & ~can_wait
     return [
         _Kind(PUT_RIGHT, ~remarks.good, order.projection.on_hand, lambda row: f"Not planned: {notes[row]}."),
-        _Kind("Hurry", stock.out_before_order & ~hurried, np.ceil(stock.shortfall.round(6)), short),
+        _Kind(
+            "Hurry", stock.out_before_order & ~hurried & (stock.shortfall > 0), np.ceil(stock.shortfall.round(6)), short
+        ),
         _Kind("Order more", stock.cycle_shortfall > 0, np.ceil(stock.cycle_shortfall.round(6)), too_little),
         _Kind("Sell off", idle, stock.excess, surplus),
         _Kind("Check the top-up", stock.excess_topped_up > 0, stock.excess_topped_up, topped_up),

@@ -10,7 +10,7 @@ from xlstock.findings import counted
 from xlstock.lists.cells.text import Cell, is_blank
 from xlstock.lists.own_sheets import BUY
 from xlstock.lists.roles import Role
-from xlstock.memory.cells import amount_in, stored
+from xlstock.memory.cells import stored
 from xlstock.memory.following import total_on_order
 from xlstock.memory.ledger import Origin, record_of
 from xlstock.memory.recall import Memory
@@ -28,14 +28,14 @@ from xlstock.xlsx.look import AMOUNT, DATE
 
 RECENT_DAYS = 28
 WIDTHS = {"supplier": 21, "article": 11, "name": 24, "location": 14, "order_value": 11, "our_value": 11, "note": 34}
-WIDTHS |= {"arrives": 11, "runs_out": 11, "order_on": 11, "placed_as": 10, "currency": 11}
+WIDTHS |= {"arrives": 11, "runs_out": 11, "order_on": 11, "placed_as": 10, "currency": 9}
 FIGURE_WIDTH = 8
 REMARK = "Type over an order to change it, or 0 to leave it out; then press Place orders. Red: out before it arrives."
 
 
 def product(first: str, second: str) -> str:
     """The formula for two of a line's cells multiplied; blank unless both are numbers."""
-    return f'=IF(COUNT({in_line(first)},{in_line(second)})=2,{in_line(first)}*{in_line(second)},"")'
+    return f'=IF(COUNT({in_line(first)},{in_line(second)})=2,MAX({in_line(first)},0)*{in_line(second)},"")'
 
 
 def _in_order(order: Order, among: Mask) -> Indices:
@@ -72,17 +72,10 @@ def _money_columns(order: Order, rows: Indices) -> list[Column]:
     ]
 
 
-def _typed(order: Order, memory: Memory, rows: Indices) -> dict[int, dict[str, Cell]]:
-    """By line, the cells that the buyer has typed over for today, and the values that follow from a cost."""
+def _typed(memory: Memory, rows: Indices) -> dict[int, dict[str, Cell]]:
+    """By line, the cells that the buyer has typed over for today."""
     entries = memory.by_row
-    typed = {}
-    for line, row in enumerate(rows.tolist()):
-        if row in entries and entries[row].terms:
-            typed[line] = cells = dict(entries[row].terms)
-            if "unit_cost" in cells:
-                value = order.order[row] * (np.nan if (cost := amount_in(cells["unit_cost"])) is None else cost)
-                cells |= {"order_value": stored(value), "our_value": stored(value * order.articles.buying.rate[row])}
-    return typed
+    return {line: entries[row].terms for line, row in enumerate(rows.tolist()) if row in entries and entries[row].terms}
 
 
 def buy_listing(order: Order, memory: Memory) -> Listing:
@@ -96,7 +89,7 @@ def buy_listing(order: Order, memory: Memory) -> Listing:
         *_money_columns(order, rows),
         *([Column("supplier_code", codes[rows])] if codes.any() else []),
     ]
-    typed = _typed(order, memory, rows)
+    typed = _typed(memory, rows)
     for place, column in enumerate(columns if typed else []):
         cells = [typed.get(line, {}).get(column.title, cell) for line, cell in enumerate(column.cells())]
         columns[place] = replace(column, values=cells)
@@ -144,15 +137,19 @@ def _origins(order: Order, memory: Memory, rows: Indices) -> list[dict[str, obje
 
 def _draft(order: Order, memory: Memory, rows: Indices) -> Draft:
     entries = memory.by_row
+    money = _money_columns(order, rows)
     columns = [
         *_first_columns(order, rows),
-        *_money_columns(order, rows),
-        *([Column("order_on", parts.order_dates(order, rows), DATE)] if order.order_day[rows].any() else []),
         *_stock_columns(order, rows),
-        Column("placed_as", no_texts(rows.size)),
+        *money[:1],
         Column("note", parts.telling_notes(order, rows)),
+        *([Column("order_on", parts.order_dates(order, rows), DATE)] if order.order_day[rows].any() else []),
+        *money[1:],
+        Column("placed_as", no_texts(rows.size)),
     ]
     for place, column in enumerate(columns):
+        if column.title == "unit_cost":
+            column = replace(column, values=memory.listed_price[rows])
         cells = column.cells()
         if column.title == "order":
             cells = [entries[row].order if cell == "" else cell for row, cell in zip(rows.tolist(), cells)]
@@ -165,7 +162,7 @@ def _draft(order: Order, memory: Memory, rows: Indices) -> Draft:
         record=parts.run_record(order, memory),
         formulas={"order_value": product("order", "unit_cost"), "our_value": product("order_value", "rate")},
         more={"origin": _origins(order, memory, rows), "own_currency": order.articles.buying.currency[rows].tolist()},
-        typed=_typed(order, memory, rows),
+        typed=_typed(memory, rows),
     )
 
 
@@ -176,9 +173,10 @@ def buy_layout(order: Order, memory: Memory, ending: str) -> Layout:
     rows = _in_order(order, among)
     table = arranged(_draft(order, memory, rows), memory.arrangements[BUY], FIRST_LINE)
     layout = worked_layout(table, f"Buy{parts.today(order)}", live_sentence(table, ending), REMARK)
+    layout.frozen_columns = min(table.listing.place("article") + 1, 2)
     paint_lines(layout, table, order.stock.out_before_order[rows].tolist(), "runs_out", look.ALARM)
     if rows.size:
-        minimums = order.suppliers.minimums / np.nan_to_num(order.articles.buying.rate, nan=1.0)
+        minimums = order.suppliers.minimums / order.suppliers.rates
         add_totals(layout, table, dict(zip(parts.supplier_names(order)[rows], minimums[rows].round(2).tolist())))
     add_strays(layout, table)
     return layout

@@ -101,8 +101,10 @@ def add_totals(layout: Layout, table: Arranged, minimums: dict[str, float]) -> N
             row = len(layout.rows) + 1
             test = f'=IF(AND({value}{row}>0,ROUND({value}{row},2)<{least}{row}),"Under the minimum","")'
             cells["unit_cost"] = minimum
-            cells["arrives"] = Formula(test, "Under the minimum" * (0 < round(total.value, 2) < minimum))
+            cells["arrives"] = Formula(test, "Under the minimum" if 0 < round(total.value, 2) < minimum else "")
         add(look.RULED, **cells)
+    rest = f"ROUND({totals.sum('order_value').text[1:]}-SUM({value}{first + 2}:{value}{len(layout.rows)}),2)"
+    add({}, supplier=Formula(f'=IF({rest}=0,"","Others, as typed")'), order_value=Formula(f'=IF({rest}=0,"",{rest})'))
     whole = totals.sum(totals.in_our_money)
     unpriced = totals.cells(totals.in_our_money).count("")
     add(

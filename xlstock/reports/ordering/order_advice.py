@@ -7,8 +7,8 @@ import numpy as np
 
 from xlstock.findings import counted
 from xlstock.memory.cells import as_date
-from xlstock.memory.following import Doubt, Notice
 from xlstock.memory.keys import Key
+from xlstock.memory.one_article import Doubt, Notice
 from xlstock.memory.recall import Memory
 from xlstock.planner.ordering.expediting import Action, Expediting, expediting
 from xlstock.planner.ordering.order import Order
@@ -41,7 +41,7 @@ def _why(order: Order, found: Expediting, line: int, ours: set[str]) -> str:
     lines = found.lines
     row = lines.rows[line]
     runs_out, needed = dates_at(order.articles.calendar, np.array([found.runs_out[line], found.needed[line]]))
-    out = "it is out now" if found.runs_out[line] <= 0 else f"stock runs out on {runs_out}"
+    out = "there is none left" if found.runs_out[line] <= 0 else f"stock runs out on {runs_out}"
     action = found.action[line]
     if action == Action.CHASE:
         late = counted(order.articles.today - lines.due_day[line], "day")
@@ -87,18 +87,20 @@ def _notice_in_words(notice: Notice) -> str:
     other = notice.other
     listed = f"{other.number or 'one'} for {other.quantity:,.10g}" if other else ""
     return {
-        Doubt.NEVER_SHOWN: "It is past due, and your open orders never showed it, so it no longer counts. On Placed, "
+        Doubt.NEVER_SHOWN: "It is past due, and your open orders do not show it, so it no longer counts. On Placed, "
         "give it a new due date, or mark it as received or cancelled.",
-        Doubt.TAKEN_AS_RECEIVED: "It is due, and the stock has risen by about as much, so it is marked as received. "
+        Doubt.TAKEN_AS_RECEIVED: "It is due, and the stock and the sales show a delivery, so it is marked as received. "
         'If it has not come, set it to "placed" on Placed, with a new due date.',
-        Doubt.MAY_HAVE_COME: "The stock has risen by about as much, but it counts as on order until it is due. If it "
-        "has come, mark it as received on Placed.",
+        Doubt.MAY_HAVE_COME: "The stock and the sales suggest that it has come, but it counts as on order until it is "
+        "due. If it has come, mark it as received on Placed.",
         Doubt.GONE_EARLY: "It has left your open orders early, and the stock does not show it. It no longer counts. "
         'If it is still coming, set it to "placed" on Placed.',
         Doubt.MAY_BE_LISTED: f"Your open orders have a new line, {listed}, and both are counted. If it is this order, "
         "give it that quantity or that number on Placed.",
         Doubt.CANCELLED_BUT_LISTED: "It is cancelled on Placed, so it does not count, but your open orders still show "
         "it. Cancel it there, and with the supplier.",
+        Doubt.CHANGED_BUT_LISTED: f"It counts as you have changed it on Placed, but your open orders still have "
+        f"{listed}. Change it there too.",
         Doubt.UNKNOWN_ARTICLE: "Its article is not in the list. If the code has changed, change it on Placed.",
     }[notice.doubt]
 
@@ -110,10 +112,8 @@ def _on_notice(order: Order, memory: Memory, notice: Notice) -> Advice:
         do=_ACTIONS.get(notice.doubt, "Check the order"),
         key=line.key if row is None else memory.keys[row],
         row=row,
-        units=line.quantity,
-        value=np.nan
-        if row is None
-        else line.quantity * order.articles.buying.price[row] * order.articles.buying.rate[row],
+        units=line.outstanding,
+        value=np.nan if row is None else line.outstanding * order.unit_cost[row],
         why=_notice_in_words(notice),
         supplier=line.text("supplier"),
         number=line.number,

@@ -66,18 +66,22 @@ def placed_layout(ledger: Ledger, day: int, arrangement: Arrangement) -> Layout:
     """The open lines first, the latest order at the top."""
     lines = sorted(ledger.lines, key=lambda line: (line.number, line.key))
     lines.sort(key=lambda line: (line.is_closed, -(day_in(line.cells.get("ordered_on", "")) or 0)))
+    to_come = [line for line in lines if not line.is_closed]
     draft = Draft(
         name=PLACED,
         columns=_columns(lines),
         keys=[line.key for line in lines],
         theirs=[{name: cell for name, cell in line.cells.items() if name.startswith(THEIRS)} for line in lines],
-        record={"stamp": ledger.stamp(day)},
+        record={"stamp": ledger.stamp(day), "open": len(to_come)},
         formulas={"value": product("quantity", "unit_cost")},
         watched=(),
-        more={"origin": [record_of(line.origin) for line in lines], "trail": [record_of(line.trail) for line in lines]},
+        more={
+            "was_open": [int(not line.is_closed) for line in lines],
+            "origin": [record_of(line.origin) for line in lines],
+            "trail": [record_of(line.trail) for line in lines],
+        },
     )
     table = arranged(draft, arrangement, FIRST_LINE)
-    to_come = [line for line in lines if not line.is_closed]
     overdue = [line.status is Status.OVERDUE for line in lines]
     sentence = (
         f"{counted(len(to_come), 'line')} still to come, on {counted(len({each.number for each in to_come}), 'order')}."

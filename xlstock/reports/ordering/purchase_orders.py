@@ -8,6 +8,7 @@ from itertools import zip_longest
 import numpy as np
 
 from xlstock.findings import counted
+from xlstock.lists.cells.text import folded
 from xlstock.lists.own_sheets import PURCHASE_ORDERS
 from xlstock.memory.cells import as_date, day_in
 from xlstock.memory.ledger import Ledger, PlacedLine
@@ -69,7 +70,7 @@ def latest_orders(ledger: Ledger) -> list[PurchaseOrder]:
     by_number = defaultdict(list)
     for line in ledger.lines:
         if line.trail.sent and line.trail.issued == day:
-            by_number[line.number, line.text("supplier")].append(line)
+            by_number[line.number, folded(line.text("supplier"))].append(line)
     ordered = sorted(by_number.items(), key=lambda entry: entry[0])
     return [PurchaseOrder(number, day, sorted(lines, key=lambda line: line.key)) for (number, _), lines in ordered]
 
@@ -87,12 +88,17 @@ class _Sent:
 def _sent(line: PlacedLine) -> _Sent:
     """A quantity that is no whole number of their units stays in ours."""
     assert line.trail.sent is not None
-    units, cost = line.trail.sent
-    was = line.trail.was
+    units, cost, due = line.trail.sent
+    was, earlier_cost, earlier_due = line.trail.was or line.trail.sent
     origin = line.origin
-    fits = origin.size <= 1 or all(round(each / origin.size, 6) % 1 == 0 for each in (units, was or 0))
+    fits = origin.size <= 1 or all(round(each / origin.size, 6) % 1 == 0 for each in (units, was))
     size = origin.size if fits else 1.0
-    change = "" if was is None else "new price" if was == units else f"was {was / size:,.10g}"
+    changes = {
+        f"was {was / size:,.10g}": was != units,
+        "new price": earlier_cost != cost,
+        "new date": earlier_due != due,
+    }
+    change = ", ".join(words for words, holds in changes.items() if holds)
     return _Sent(
         quantity=units / size,
         unit=(origin.unit if fits else origin.own_unit) or "each",
@@ -109,6 +115,7 @@ def order_listing(order: PurchaseOrder, firm: Firm) -> Listing:
     prices = np.array([each.price for each in sent])
     descriptions = [", ".join(filter(None, [line.text("name"), line.key.location])) for line in lines]
     whole = {"order_no": order.number, "order_date": order.date, "buyer": firm.name, "supplier": order.supplier}
+    whole["supplier_address"] = ", ".join(_address(lines[0].origin.address))
     columns = [
         *(Column(name, [cell] * len(lines)) for name, cell in whole.items()),
         Column("supplier_code", [line.origin.code for line in lines]),

@@ -24,6 +24,13 @@ def _colour(code: str) -> int:
     return int(code[1:], 16)
 
 
+def _with_its_type(value: Any) -> Any:
+    """Calc gives a filter's text without its type, and would take it back as the number 0."""
+    if not value.IsNumeric:
+        value.FilterType = uno.getConstantByName("com.sun.star.sheet.FilterFieldType.STRING")
+    return value
+
+
 class Drawing:
     """`cells` gives a block of the sheet, and `number_format` the key of an English format."""
 
@@ -53,6 +60,7 @@ class Drawing:
         for heading, condition in chosen:
             if heading in headings:
                 condition.Field = headings.index(heading)
+                condition.Values = tuple(map(_with_its_type, condition.Values))
                 conditions.append(condition)
         if conditions:
             filtered = self._filtered()
