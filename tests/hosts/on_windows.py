@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pythoncom
 import winerror
-from simulated_excel import METHODS, Com, excel_with
+from simulated_excel import Com, excel_with
 from win32com.server import exception, policy, util
 
 from xlstock import functions
@@ -57,7 +57,8 @@ class Served(policy.BasicWrapPolicy):
             FORMAT_LOCALES.add(locale)
         if flags & (pythoncom.DISPATCH_PROPERTYPUT | pythoncom.DISPATCH_PROPERTYPUTREF):
             return setattr(self._obj_, name, given[0])
-        if name in (*METHODS, "AutoFit", "Item") and not flags & pythoncom.DISPATCH_METHOD:
+        is_method = name in ("AutoFit", "Item") or self._obj_.has_method(name)
+        if is_method and not flags & pythoncom.DISPATCH_METHOD:
             raise exception.COMException(scode=winerror.DISP_E_MEMBERNOTFOUND)
         try:
             found = self._obj_ if name == "Item" else getattr(self._obj_, name)
@@ -81,6 +82,7 @@ def test_the_commands():
     for words in (
         "order --example",
         "order --example --ahead 8w -o example-order.xlsx --overwrite",
+        "place example-order.xlsx -o placed.xlsx --csv purchase-orders",
         "plan --example",
         "backtest --example",
         "spares --example",
@@ -129,6 +131,17 @@ def test_the_buttons():
     assert not press(excel, "why")
     assert excel.ActiveSheet.Range("A1").Value2 == "Why this number: G1010"
     assert sorted(FORMAT_LOCALES) == [1033]
+
+    excel = Com(excel_with({})[0].application)
+    weeks = [f"2026-01-{day:02}" for day in (5, 12, 19, 26)]
+    excel.ActiveSheet.Range("A1:H2").Value2 = (
+        ("Article", "Supplier", "On hand", "Lead time (days)", *weeks),
+        ("A", "Acme", 0.0, 7.0, 10.0, 10.0, 10.0, 10.0),
+    )
+    for _ in range(2):
+        press(excel, "order")
+    assert "XS-00001" in press(excel, "place")
+    assert press(excel, "place").startswith("Nothing more has been placed")
 
 
 def test_a_python_that_cannot_start_fails_within_seconds():

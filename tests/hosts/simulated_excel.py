@@ -24,13 +24,16 @@ class Com:
     def AutoFit(self):
         """The simulation cannot measure text."""
 
+    def has_method(self, name):
+        """A sheet's AutoFilter and a filter's Range are properties, where other objects have methods so named."""
+        kind = type(self.target).__name__.lower()
+        is_property = (name == "AutoFilter" and "sheet" in kind) or (name == "Range" and "filter" in kind)
+        return name in METHODS and not is_property
+
     def __getattr__(self, name):
         if name.startswith("_"):
             raise AttributeError(name)
-        kind = type(self.target).__name__.lower()
-        if (name == "AutoFilter" and "sheet" in kind) or (name == "Range" and "filter" in kind):
-            return self._get(name)
-        return (lambda *arguments: self._get(name, arguments)) if name in METHODS else self._get(name)
+        return (lambda *arguments: self._get(name, arguments)) if self.has_method(name) else self._get(name)
 
     def __setattr__(self, name, value):
         self.target.vba_set(name, to_vba(value))

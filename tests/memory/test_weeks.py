@@ -385,7 +385,7 @@ def test_a_memory_of_format_1(desk):
     """Saved after two Mondays, with 600 of A typed and placed, a level and a note for B, and C sold out."""
     desk.count = 1
     shutil.copy(Path(__file__).parents[1] / "released/memory-1.xlsx", desk.book)
-    shown = [["XS-00001", "A", 600, monday(3)]]
+    shown = [["XS-00002", "A", 600, monday(3)]]
     assert desk.order(exports(2, {"A": 10, "B": 10, "C": 0}, shown)) == {"B": 10}
     assert (desk.column("Buy", "your_note"), desk.column("Articles", "level")["B"]) == ({"B": "in blue"}, 60)
     assert desk.column("Memory", "nothing_on_hand_on")["C"] == f"{monday(0)} to {monday(2)}"

@@ -8,6 +8,7 @@ from scipy import stats
 import xlstock
 from tests.planner.lists import listed, months, weeks
 from xlstock.lists.examples import EXAMPLE
+from xlstock.lists.own_sheets import name_of
 
 # Ten a month for certain, from January 2023 to December 2024.
 CERTAIN = [10] * 24
@@ -149,7 +150,7 @@ def test_next_level_is_the_level_of_the_command(order, periods):
 def test_the_workbook_keeps_text_as_text_and_dates_as_dates(order):
     found = order(listed([CERTAIN], article="=1+1", lead_time=1, on_hand=15, unit_cost=2), out="out.xlsx")
     book = openpyxl.load_workbook(found.path)
-    row = {title.value: cell for title, cell in zip(*book["Articles"].rows)}
+    row = {name_of(title.value): cell for title, cell in zip(*book["Articles"].rows)}
     assert (row["article"].value, row["article"].data_type) == ("=1+1", "s")
     assert (row["runs_out"].value.year, row["runs_out"].value.month) == (2025, 2)
     assert next(line[1:5] for line in book["Summary"].values if line[0] == "order") == (1, 10, 30, 0)

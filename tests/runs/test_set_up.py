@@ -183,8 +183,9 @@ def test_a_table_can_be_set_to_another_kind_or_left_out(order, set_up):
 
 
 def test_a_budget_and_a_today_typed_as_flags_are_for_that_run_alone(order, set_up):
-    last = set_up(sales(), *FLAGS, "--budget", "10", "--today", "2025-06-02", stock=STOCK)
-    assert order(sales(), last=last, stock=STOCK).rows == order(sales(), *FLAGS, stock=STOCK).rows
+    stock = STOCK.replace("B,0", "B,1")
+    last = set_up(sales(), *FLAGS, "--budget", "10", "--today", "2025-06-02", stock=stock)
+    assert order(sales(), last=last, stock=stock).rows == order(sales(), *FLAGS, stock=stock).rows
 
 
 def test_a_doubt_that_is_marked_as_seen_is_raised_no_more_until_it_changes(order, set_up):
