@@ -69,3 +69,11 @@ class ByRow:
         record: Any = self
         for field in fields(record):
             getattr(self, field.name)[rows] = getattr(part, field.name)
+
+
+def covered(shape: tuple[int, ...], rows: Indices, starts: Indices, ends: Indices) -> Mask:
+    """A table in which, in each of those rows, the columns from its start to before its end are marked."""
+    edges = np.zeros((shape[0], shape[1] + 1), dtype=np.int32)
+    np.add.at(edges, (rows, starts.clip(0, shape[1])), 1)
+    np.add.at(edges, (rows, np.maximum(ends, starts).clip(0, shape[1])), -1)
+    return np.cumsum(edges, axis=1, dtype=np.int32)[:, :-1] > 0

@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 import xlstock
+from xlstock.forecast.cleaning.cleaned import clean
 from xlstock.forecast.dated import forecast as dated
 from xlstock.forecast.dated.panel import Seasons
-from xlstock.forecast.sales import uncapped
 
 MONTHS = Seasons(year=12)
 WEEKS = Seasons(year=52)
@@ -17,7 +17,7 @@ PEAK = np.where(np.arange(52) == 50, 200, 20)
 
 
 def forecast(history, horizon, seasons, **more):
-    return dated.forecast(uncapped(np.atleast_2d(history).astype(float), None), horizon, seasons, **more)
+    return dated.forecast(clean(np.atleast_2d(history).astype(float), seasons), horizon, seasons, **more)
 
 
 def drawn(means, seed=0):

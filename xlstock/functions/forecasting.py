@@ -6,11 +6,13 @@ import numpy as np
 
 from xlstock.arrays import Floats, blank_rows
 from xlstock.errors import require
+from xlstock.forecast.cleaning.cleaned import clean
 from xlstock.forecast.dated import seasons as seasonal
 from xlstock.forecast.dated.forecast import Forecast, forecast
 from xlstock.forecast.dated.paths import MOST_PERIODS, horizon_for, path_of, tables_of
+from xlstock.forecast.dated.tails import service_like
 from xlstock.forecast.law_choice import law_for
-from xlstock.forecast.sales import net_of_returns, uncapped
+from xlstock.forecast.sales import net_of_returns
 from xlstock.functions.arguments import LEAD_TIME, MEASURE, REVIEW, TARGET
 from xlstock.functions.cells import MOST_CELLS
 from xlstock.functions.declaration import Arg, Domain, Function, Rows, declarer
@@ -47,7 +49,7 @@ def _forecast(history: Rows, season: Floats, horizon: int, needed: int) -> Forec
     for length in np.unique(season).astype(int).tolist():
         seasons = seasonal.of_length(length) if length else seasonal.likeliest(sales)
         answers = np.flatnonzero(season == length)
-        whole_range = forecast(uncapped(sales, None), horizon, seasons, needed=needed)
+        whole_range = forecast(clean(sales, seasons), horizon, seasons, needed=needed)
         found.put(answers, whole_range[(np.cumsum(known) - 1)[index.ravel()[answers]]])
     return found
 
@@ -96,5 +98,6 @@ def next_level(
     cover = lead_time + review
     horizon = horizon_for(max(cover.size, len(history.table)), cover.max(), in_a_year=12)
     found = _forecast(history, np.broadcast_to(season, shape), horizon, needed=int(np.ceil(cover.max())))
-    path = path_of(tables_of(found), cover, np.broadcast_to(_fractional(history), shape).ravel())
+    path = path_of(tables_of(found, cover), cover, np.broadcast_to(_fractional(history), shape).ravel())
+    path = path.for_service(service_like(target) if measure == "fill" else target)
     return rounded_up(target_level(path, target, measure == "fill", review, lead_time)).reshape(shape)

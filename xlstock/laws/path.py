@@ -4,9 +4,12 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from scipy import special
 
 from xlstock.arrays import Floats, Indices, Mask, Reals
 from xlstock.laws.demand import NEGBIN, POISSON, Demand
+
+WIDENED_SERVICES = (0.85, 0.95, 0.99)
 
 
 @dataclass(frozen=True)
@@ -16,7 +19,8 @@ class PathTables:
     `totals` is the mean demand, which goes on at the rate `later` past the last column. `variances` are those of the
     errors of `forecast_totals`, and grow as that forecast to the `power`. The two totals differ where the planner gave
     a mean, and the variance is then no less than `least_variances`. `drift` is what a period's variance, at a forecast
-    of 1, has gained between the history's end and today.
+    of 1, has gained between the history's end and today. `widenings` has the factor on a row's variances for each of
+    WIDENED_SERVICES.
     """
 
     totals: Floats
@@ -26,6 +30,7 @@ class PathTables:
     least_variances: Floats | None
     power: float
     drift: Floats
+    widenings: Floats | None = None
 
     @classmethod
     def of_certain(cls, totals: Floats, later: Floats) -> "PathTables":
@@ -35,15 +40,29 @@ class PathTables:
 
 @dataclass(frozen=True)
 class Path:
-    """Some `rows` of the tables, which they share. Times are in periods from each row's `start`."""
+    """Some `rows` of the tables, which they share. Times are in periods from each row's `start`.
+
+    `widening` is each row's factor on the variances, for the service that it is planned for.
+    """
 
     tables: PathTables
     rows: Indices
     law: Indices
     start: Floats
+    widening: Floats | None = None
 
     def __getitem__(self, rows: Indices | Mask) -> Self:
-        return replace(self, rows=self.rows[rows], law=self.law[rows], start=self.start[rows])
+        widening = None if self.widening is None else self.widening[rows]
+        return replace(self, rows=self.rows[rows], law=self.law[rows], start=self.start[rows], widening=widening)
+
+    def for_service(self, service: Floats) -> Self:
+        """As wide as each row's cycle service needs."""
+        if self.tables.widenings is None:
+            return self
+        factor = special.ndtri(np.nan_to_num(service))
+        known = special.ndtri(WIDENED_SERVICES)
+        shares = np.array([np.interp(factor, known, column) for column in np.eye(known.size)])
+        return replace(self, widening=np.sum(self.tables.widenings[self.rows] * shares.T, axis=1))
 
     @property
     def later(self) -> Floats:
@@ -79,6 +98,8 @@ class Path:
         variance = self._gain(self.tables.variances, time)
         if self.start.any():
             variance = np.fmin(variance, self._variance_of_a_later_span(time + np.zeros(self.rows.size)))
+        if self.widening is not None:
+            variance = variance * self.widening
         if self.tables.least_variances is not None:
             variance = np.maximum(variance, self._gain(self.tables.least_variances, time))
         return variance

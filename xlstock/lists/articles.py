@@ -111,6 +111,15 @@ class LifeCycle:
 
 
 @dataclass(frozen=True)
+class Marks:
+    """The planner's word on each row: which past periods were `real` or a `one_off`, and whether it is still sold."""
+
+    real: Mask
+    one_off: Mask
+    still_sold: Mask
+
+
+@dataclass(frozen=True)
 class Articles:
     """A row for each article.
 
@@ -119,7 +128,8 @@ class Articles:
     `forecasts` starts where it ends. `law` holds positions in LAWS, and `model` a Model. `labels` has the columns that
     describe an article in words. Money is in our own currency wherever there is a rate. `today` is the calendar's, or
     the real date where there is none. `placed` is what has been placed and is on no list of open orders yet, and
-    `placed_today` the part of all our orders that today's run has led to.
+    `placed_today` the part of all our orders that today's run has led to. `ended_empty` marks the periods of the
+    history in which the stock is known to have run out.
     """
 
     names: list[str]
@@ -175,6 +185,8 @@ class Articles:
     set_up: SetUp = SetUp()
     placed: OpenOrders | None = None
     placed_today: Floats | None = None
+    ended_empty: Mask | None = None
+    marks: Marks | None = None
 
     @property
     def count(self) -> int:

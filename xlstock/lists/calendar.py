@@ -102,6 +102,14 @@ class Calendar:
         """The periods from today to the start of each date."""
         return self.periods_in(np.subtract(dates, self.today, dtype=float))
 
+    def period_of(self, dates: Codes, known: int) -> Indices:
+        """The period in which each date falls, counted from the first of a history that has so many."""
+        return np.floor(known + self.lag + self.periods_until(dates) + 1e-9).astype(int)
+
+    def first_date(self, periods: Indices, known: int) -> Indices:
+        """The date on which each of those periods starts."""
+        return self.date_at(periods - known - self.lag)
+
     def date_after(self, days: Reals) -> Indices:
         """The date on which that many days from today end."""
         return self.today + np.floor(np.add(days, ROUNDING)).astype(int)

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from xlstock.lists.cells.text import Cell, is_blank, shown
+from xlstock.memory.answers import ANSWER, ANSWERS, SUBJECT, with_answer
 from xlstock.memory.cells import are_alike, day_in
 from xlstock.memory.keys import Key
 from xlstock.memory.worked_table import THEIRS, YOUR_NOTE, Line, WorkedTable
@@ -18,7 +19,8 @@ _DERIVED = "order_value", "our_value", "placed_as"
 @dataclass
 class Entry:
     """Each is as typed. `order` and `terms` are for the run of `day`, whose `stamp` they have; `theirs` has the cells
-    of the buyer's own columns. `row` is the article's in today's list, if it has one.
+    of the buyer's own columns, and `answers` what they have said of its history. `row` is the article's in today's
+    list, if it has one.
     """
 
     key: Key
@@ -29,11 +31,13 @@ class Entry:
     day: int | None = None
     stamp: str = ""
     theirs: dict[str, Cell] = field(default_factory=dict)
+    answers: str = ""
     row: int | None = None
 
     @property
     def is_empty(self) -> bool:
-        return all(map(is_blank, (self.level, self.until, self.order, *self.theirs.values()))) and not self.terms
+        cells = self.level, self.until, self.order, self.answers, *self.theirs.values()
+        return all(map(is_blank, cells)) and not self.terms
 
     def add(self, name: str, cell: Cell) -> None:
         """To what that column of theirs already has."""
@@ -64,6 +68,7 @@ def _from_articles(table: WorkedTable, day: int | None, entries: Entries) -> Non
         entry.level = table.cell(line.row, "level_override")
         entry.until = table.cell(line.row, "override_until")
         entry.order = table.cell(line.row, "order_override")
+        entry.answers = shown(table.cell(line.row, ANSWERS))
         for name in ("level", "order") if line.written else ():
             if table.was_changed(line, name):
                 setattr(entry, name, table.cell(line.row, name))
@@ -117,6 +122,17 @@ def _take_order(buy: WorkedTable, line: Line, entries: Entries) -> None:
         entry.stamp = buy.record["stamp"]
 
 
+def _take_answer(attention: WorkedTable, line: Line, entries: Entries) -> None:
+    """Any other words in that column go into their note."""
+    if typed := shown(attention.cell(line.row, ANSWER)):
+        entry = entries[line.key]
+        answers = with_answer(entry.answers, typed, line.written.get(SUBJECT, ""), attention.record.get("day", ""))
+        if answers is None:
+            entry.add(YOUR_NOTE, typed)
+        else:
+            entry.answers = answers
+
+
 def _from_unrecorded_buy(buy: WorkedTable, articles: WorkedTable, entries: Entries) -> None:
     ours = {line.key: articles.cell(line.row, "order") for line in articles.lines}
     for line in buy.lines:
@@ -134,7 +150,7 @@ def entries_on(articles: WorkedTable | None, buy: WorkedTable | None, attention:
     if articles and buy and not buy.record:
         _from_unrecorded_buy(buy, articles, entries)
     kept = set(articles.theirs if articles else ())
-    for table, meant in ((buy, ("order", *TERMS, *_DERIVED)), (attention, ())):
+    for table, meant in ((buy, ("order", *TERMS, *_DERIVED)), (attention, (ANSWER,))):
         if table is None or not table.record:
             continue
         for line in table.lines:
@@ -142,4 +158,6 @@ def entries_on(articles: WorkedTable | None, buy: WorkedTable | None, attention:
             _take_remarks(table, line, entries, meant)
             if table is buy:
                 _take_order(table, line, entries)
+            else:
+                _take_answer(table, line, entries)
     return [entry for entry in entries.values() if not entry.is_empty]

@@ -10,6 +10,7 @@ from xlstock.lists.articles import Articles
 from xlstock.lists.cells.text import Cell, is_blank, shown
 from xlstock.lists.own_sheets import ARTICLES, ATTENTION, BUY, MEMORY, PLACED, REMEMBERING, OwnPages
 from xlstock.lists.remarks import Figures
+from xlstock.memory.answers import with_answers
 from xlstock.memory.arrangement import Arrangement, arrangement_of
 from xlstock.memory.cells import amount_in, as_date, day_in
 from xlstock.memory.comparing import movements_since
@@ -19,7 +20,7 @@ from xlstock.memory.keys import Finder, Key
 from xlstock.memory.ledger import Ledger, count_in, ledger_on
 from xlstock.memory.one_article import Followed
 from xlstock.memory.past_runs import Past, past_on
-from xlstock.memory.stock_outs import offered_with
+from xlstock.memory.stock_outs import periods_ended_empty
 from xlstock.memory.worked_table import WorkedTable, worked_table
 
 Tables = dict[str, WorkedTable | None]
@@ -196,4 +197,5 @@ def recall(books: dict[str, OwnPages], articles: Articles, exact_codes: bool) ->
     )
     articles = _with_entries(with_placed(articles, followed), memory.by_row, past)
     articles = _with_typed_prices(articles, memory.by_row)
-    return replace(articles, offered=offered_with(articles, past.spells)), memory
+    articles = with_answers(articles, {row: entry.answers for row, entry in memory.by_row.items()})
+    return replace(articles, ended_empty=periods_ended_empty(articles, past.spells)), memory

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from xlstock.arrays import Floats
+from xlstock.arrays import Mask, covered
 from xlstock.lists.articles import Articles
 from xlstock.memory.cells import as_date
 
@@ -41,24 +41,14 @@ def with_today(spells: Spells, last_run: int | None, today: int) -> Spells:
     return [*spells, (today, today)]
 
 
-def offered_with(articles: Articles, spells: dict[int, Spells]) -> Floats | None:
-    """The stock on offer: just what was sold, in each period that began or ended with nothing on hand."""
+def periods_ended_empty(articles: Articles, spells: dict[int, Spells]) -> Mask | None:
+    """Those that the list shows, and those that a run found so. A run sees the stock that the day before left."""
     history = articles.history
     calendar = articles.calendar
-    found = [(row, *spell) for row, own in spells.items() for spell in own if not articles.life_cycle.discontinued[row]]
+    found = [(row, *spell) for row, own in spells.items() for spell in own]
     if history is None or calendar is None or not (found and articles.history_is_dated):
-        return articles.offered
+        return articles.ended_empty
     rows, first, last = np.array(found).T
-    count = history.shape[1]
-
-    def period_of(days: Floats) -> Floats:
-        return np.floor(count + calendar.lag + calendar.periods_until(days.astype(int)) + 1e-9)
-
-    edges = np.zeros((articles.count, count + 1), dtype=np.int16)
-    np.add.at(edges, (rows, period_of(first - 1).clip(0, count).astype(int)), 1)
-    np.add.at(edges, (rows, (period_of(last) + 1).clip(0, count).astype(int)), -1)
-    sold_out = np.cumsum(edges, axis=1)[:, :count] > 0
-    # With no other period to go by, the floor is all that there is.
-    sold_out &= np.any(~sold_out & (history > 0), axis=1, keepdims=True)
-    offered = np.where(sold_out, np.maximum(np.nan_to_num(history), 0.0), np.inf)
-    return offered if articles.offered is None else np.minimum(offered, articles.offered)
+    known = history.shape[1]
+    seen = covered(history.shape, rows, calendar.period_of(first - 1, known), calendar.period_of(last - 1, known) + 1)
+    return seen if articles.ended_empty is None else seen | articles.ended_empty

@@ -51,6 +51,10 @@ def _with_successors(articles: Articles, remarks: Remarks) -> Articles:
     if history is not None:
         history = _added(history, old, new)
         history[old] = np.nan
+    ended_empty = None if articles.ended_empty is None else articles.ended_empty.copy()
+    if ended_empty is not None and articles.history is not None:
+        has_stock = np.maximum.accumulate(articles.history[old, ::-1] > 0, axis=1)[:, ::-1] & ~ended_empty[old]
+        np.logical_and.at(ended_empty, new, ~has_stock)
 
     def moved(lines: OpenOrders | None) -> OpenOrders | None:
         return lines and replace(lines, rows=np.where(successor[lines.rows] >= 0, successor[lines.rows], lines.rows))
@@ -58,6 +62,7 @@ def _with_successors(articles: Articles, remarks: Remarks) -> Articles:
     return replace(
         articles,
         history=history,
+        ended_empty=ended_empty,
         open_orders=moved(articles.open_orders),
         placed=moved(articles.placed),
         sd=_handed_on(articles.sd, old, new, names, power=2),

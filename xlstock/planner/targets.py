@@ -57,4 +57,4 @@ def with_targets(items: Items, articles: Articles, defaults: Defaults, remarks: 
         remarks.findings.note(f"Planned for {promise}, having no costs and no target: {counted(count, 'row')}.")
     if articles.service.given or articles.fill_rate.given or not np.isnan(terms.costs.shortage).all():
         remarks.note(usual, f"no target, and not both costs: planned for {promise}")
-    return replace(items, terms=terms)
+    return items.on_terms(terms)

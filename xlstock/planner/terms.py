@@ -1,10 +1,11 @@
 """What each article is planned on, and what is decided for it. Every field has an entry for each row."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlstock.arrays import ByRow, Floats, Indices, Mask, blanks
+from xlstock.arrays import ByRow, Floats, Indices, Mask, blanks, filled
+from xlstock.forecast.dated.tails import service_like
 from xlstock.laws import Process, is_whole
 from xlstock.laws.demand import NEGBIN, POISSON
 from xlstock.laws.path import Path
@@ -67,6 +68,13 @@ class Terms(ByRow):
         return ~(np.isnan(self.service) & np.isnan(self.fill_rate))
 
     @property
+    def implied_service(self) -> Floats:
+        """Roughly the cycle service that the target or the costs come to."""
+        with np.errstate(all="ignore"):
+            on_costs = self.costs.shortage / (self.costs.shortage + self.costs.holding * self.review)
+        return filled(filled(self.service, service_like(self.fill_rate)), on_costs)
+
+    @property
     def cover(self) -> Floats:
         """The time that a level has to last: until the order after today's arrives."""
         return self.lead_time + self.review
@@ -96,6 +104,12 @@ class Items(ByRow):
     def rate(self) -> Floats:
         """The mean demand a period, over the time ahead."""
         return self.demand.later if isinstance(self.demand, Path) else np.asarray(self.demand.mean)
+
+    def on_terms(self, terms: Terms) -> "Items":
+        """With a forecast as wide as those terms' service needs."""
+        if not isinstance(self.demand, Path):
+            return replace(self, terms=terms)
+        return replace(self, terms=terms, demand=self.demand.for_service(terms.implied_service))
 
     def cycle(self) -> Cycle:
         """The demand until today's order arrives, and until the next one does."""

@@ -93,6 +93,15 @@ def _for_seasons(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--season", type=values.count, metavar="N", help=f"its periods, or 1 for none; default: {usual}"
     )
+    parser.add_argument("--country", type=values.country, metavar="CODE", help="follow its holidays: GB, US, DE-BW")
+    parser.add_argument(
+        "--event",
+        type=values.event,
+        action="append",
+        default=[],
+        metavar="NAME:DATES",
+        help='as "Fair: 2026-03-09 to 2026-03-15, 2027-03-08"; it may end in "closed" or "+50%%"',
+    )
 
 
 def for_the_firm(parser: argparse.ArgumentParser) -> None:

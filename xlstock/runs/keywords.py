@@ -67,6 +67,8 @@ class OrderKeywords(PlanKeywords, total=False):
     """The flags of `xlstock order`, likewise."""
 
     season: int | None
+    country: str | None
+    event: str | Sequence[str] | None
     ahead: Time | None
     buy_list: FilePath | None
     ahead_list: FilePath | None

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from xlstock.errors import InputError
 from xlstock.lists.cells.units import Duration
+from xlstock.lists.diary import Diary
 from xlstock.lists.options import Purpose, Reading
 from xlstock.planner.terms import Defaults
 from xlstock.runs.flags import ADDERS, parser_for
@@ -45,6 +46,7 @@ class Options:
     open_orders: str | None
     budget: float | None
     season: int | None
+    diary: Diary
     ahead: Duration | None
     why: str | None
     trust: bool
@@ -105,6 +107,7 @@ def options_of(command: str, flags: Flags) -> Options:
         open_orders=given.open_orders,
         budget=given.budget,
         season=given.season,
+        diary=Diary(given.country, tuple(given.event)),
         ahead=given.ahead,
         why=given.why,
         trust=given.trust,

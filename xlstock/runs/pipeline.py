@@ -194,7 +194,10 @@ def decide(run: Run, progress: Progress) -> Order | Plan:
         decision = plan(run.articles, options.defaults, options.budget, progress)
     else:
         decision = order(
-            run.articles, options.defaults, OrderOptions(options.budget, options.season, options.ahead), progress
+            run.articles,
+            options.defaults,
+            OrderOptions(options.budget, options.season, options.ahead, options.diary),
+            progress,
         )
         reconcile(decision, decision.remarks.findings)
     run.check_nothing_stops(decision.remarks.findings)
@@ -219,7 +222,9 @@ def report_of(run: Run, progress: Progress) -> Report:
         kit = SparesOptions(options.stockout_costs, options.budget, options.safety, options.prior)
         return spares_report(spares(articles, kit, progress), run.name)
     if options.command == "backtest" and options.rolling:
-        replayed = rolling(articles, options.defaults, options.holdout, options.every, options.season, progress)
+        replayed = rolling(
+            articles, options.defaults, options.holdout, options.every, options.season, options.diary, progress
+        )
         return rolling_report(replayed, run.name)
     if options.command == "backtest":
         return backtest_report(backtest(articles, options.defaults, options.holdout, progress), run.name)

@@ -11,7 +11,7 @@ NOT_KEPT = frozenset(
     | {"buy-list", "ahead-list", "trust"}
 )
 # Flags that add to those in the file. Any other replaces its namesake there.
-ADDING = frozenset({"column", "where", "unit"})
+ADDING = frozenset({"column", "where", "unit", "event"})
 
 # Each flag's values, as typed. A switch has none.
 Flags = dict[str, list[str]]

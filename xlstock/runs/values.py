@@ -4,10 +4,12 @@ import datetime as dt
 import re
 from argparse import ArgumentTypeError
 
+from xlstock.errors import InputError
 from xlstock.lists.articles import MODELS, Model
 from xlstock.lists.cells.numbers import Number, parse
 from xlstock.lists.cells.text import folded, tokens
 from xlstock.lists.cells.units import PERIODS, Duration, Unit, unit_among
+from xlstock.lists.diary import Event, country_in, event_in
 from xlstock.lists.options import Filter, Told
 from xlstock.lists.roles import MASTER_ROLES, Role
 from xlstock.planner.terms import LEAST_SERVICE
@@ -91,6 +93,20 @@ def day(text: str) -> int:
     if date.year not in YEARS:
         raise ArgumentTypeError(f'"{text}" must be a date in the years {YEARS[0]} to {YEARS[-1]}')
     return date.toordinal()
+
+
+def country(text: str) -> str:
+    try:
+        return country_in(text)
+    except InputError as error:
+        raise ArgumentTypeError(str(error)) from None
+
+
+def event(text: str) -> Event:
+    try:
+        return event_in(text)
+    except InputError as error:
+        raise ArgumentTypeError(str(error)) from None
 
 
 def model(text: str) -> Model:

@@ -1,7 +1,8 @@
 """Correcting the ensemble's mean and spread, by regressions on its errors in a backtest.
 
 The mean is fitted to Tweedie's deviance, so that it stays a mean. The spread is then fitted to the quantile loss of
-levels for several services, which is what a wrong spread costs, and for counts also to their likelihood.
+levels for several services, which is what a wrong spread costs, and for counts also to their likelihood. The far tail
+is heavier than that spread says, and gets a factor of its own.
 """
 
 from dataclasses import dataclass
@@ -10,23 +11,33 @@ import numpy as np
 from scipy import special
 
 from xlstock.arrays import Floats, Indices
-from xlstock.forecast.dated.regression import Loss, Network, RidgePenalty, fit_network, fit_ridge
+from xlstock.forecast.dated.regression import Loss, RidgePenalty, fit_ridge
 from xlstock.forecast.dated.signals import POWER, Features
-from xlstock.forecast.dated.sums import SINGLE
 from xlstock.forecast.quantiles import GammaQuantiles
+from xlstock.laws.special import density
 
-# The spread's loss: the quantile loss at these services, with these weights, and the likelihood with this one.
-SERVICES = np.array([0.6, 0.8, 0.9, 0.95, 0.98])
-SERVICE_WEIGHTS = np.array([0.3, 0.6, 1.0, 1.5, 1.0])[:, None]
-LIKELIHOOD_WEIGHT = 0.2
-# The ridge penalties of the two regressions.
-MEAN_RIDGE = RidgePenalty(noise=1000, floor=200)
+
+@dataclass(frozen=True)
+class _Aim:
+    """What a spread is fitted to: the quantile loss at some services, with their weights, and the likelihood."""
+
+    services: tuple[float, ...]
+    weights: tuple[float, ...]
+    likelihood_weight: float
+
+
+BODY = _Aim((0.6, 0.8, 0.9, 0.95), (0.3, 0.6, 1.2, 2.0), likelihood_weight=0.2)
+TAIL = _Aim((0.98, 0.99), (3.0, 5.0), likelihood_weight=0.0)
+# The ridge penalties of the three regressions.
+MEAN_RIDGE = RidgePenalty(noise=800, floor=150)
 SPREAD_RIDGE = RidgePenalty(noise=120, floor=50)
-# The network's weight is halved when it has this many articles, and again at this many cases that do not overlap.
-NETWORK_ARTICLES = 100
-NETWORK_CASES = 2000
-# Below this weight no network is fitted.
-MIN_NETWORK_WEIGHT = 0.1
+TAIL_RIDGE = RidgePenalty(noise=240, floor=100)
+# The mean is also regressed on so many bent mixtures of the features, at this scale. They are the same in every run.
+MIXTURES = 64
+MIXTURE_SCALE = 2.0
+# The last so many descriptors are of promotions, which have few cases and a spread of their own.
+PROMOTION_DESCRIPTORS = 3
+PROMOTION_SCALE = 3
 # What is fitted to the past fits the future a little worse, and the more so the shorter the past.
 OPTIMISM = 0.15
 # A case whose features lie this far outside all that the past has shown gets half the correction.
@@ -36,9 +47,10 @@ SCALE_FLOOR = 0.02
 FEATURE_CLIP = 4
 # The spread's intercept has this value, and so is penalised less.
 SPREAD_INTERCEPT = 3
-# Bounds on the log of the factor on the mean, on that of the factor on the sd, and on either while it is fitted.
+# Bounds on the log of the factor on the mean, on the sd and on the tail, and on any of them while it is fitted.
 LOG_MEAN_BOUNDS = (-3, 2)
 LOG_SD_BOUNDS = (-2, 2)
+LOG_TAIL_BOUNDS = (0, 0.7)
 LOG_FIT_BOUNDS = (-6, 6)
 # Caps, so that no few cases rule a fit.
 WEIGHT_QUANTILE = 0.99  # on the cases' weights
@@ -59,16 +71,13 @@ VARIANCE_STEP = 1.21
 KINK_WIDTH = 0.15
 CURVATURE_FLOOR = 1e-3
 
-_QUANTILES = GammaQuantiles(SERVICES)
-_DENSITIES = np.exp(-(special.ndtri(SERVICES)[:, None] ** 2) / 2) / np.sqrt(2 * np.pi)
-
 
 @dataclass(frozen=True)
 class Backtest:
     """Past forecasts in order of time, with the demand that followed, their weights and their errors' scale.
 
-    `block_starts` are where each block of cases from about the same time starts. The two `independent_` counts allow
-    for spans that overlap.
+    `block_starts` are where each block of cases from about the same time starts. `independent_times` allows for
+    spans that overlap.
     """
 
     features: Features
@@ -76,9 +85,15 @@ class Backtest:
     weights: Floats
     scale: Floats
     block_starts: Indices
-    independent_cases: float
     independent_times: float
-    articles: int
+
+
+def _mixtures(inputs: Floats) -> Floats:
+    """A network's hidden layer, left untrained: training one turns rounding errors into different orders."""
+    random = np.random.RandomState(0)  # numpy promises never to change this generator's numbers
+    weights = random.normal(size=(inputs.shape[1], MIXTURES)) / np.sqrt(inputs.shape[1])
+    bent = np.maximum(inputs @ weights + random.normal(scale=0.5, size=MIXTURES), 0.0)
+    return bent - bent.mean(axis=1, keepdims=True)
 
 
 @dataclass(frozen=True)
@@ -118,11 +133,12 @@ class _Scaler:
         descriptors = np.clip(
             (features.descriptors - self.descriptor_means) / self.descriptor_scales, -FEATURE_CLIP, FEATURE_CLIP
         )
-        one = np.ones((len(log_ratios), 1), dtype=SINGLE)
+        one = np.ones((len(log_ratios), 1))
+        mixtures = MIXTURE_SCALE * _mixtures(np.hstack([log_ratios, descriptors]))
+        of_promotions = PROMOTION_SCALE * descriptors[:, -PROMOTION_DESCRIPTORS:]
         return _Design(
-            for_mean=np.hstack([one, log_ratios, descriptors / 2, log_ratios * descriptors[:, :1] / 2]),
-            for_spread=np.hstack([SPREAD_INTERCEPT * one, log_ratios / 2, descriptors]),
-            for_network=np.hstack([log_ratios, descriptors]),
+            for_mean=np.hstack([one, log_ratios, descriptors / 2, log_ratios * descriptors[:, :1] / 2, mixtures]),
+            for_spread=np.hstack([SPREAD_INTERCEPT * one, log_ratios / 2, descriptors, of_promotions]),
         )
 
 
@@ -132,31 +148,6 @@ class _Design:
 
     for_mean: Floats
     for_spread: Floats
-    for_network: Floats
-
-
-@dataclass(frozen=True)
-class _Regression:
-    """A fitted ridge regression, plus a weighted network if there were cases enough for one."""
-
-    coefficients: Floats
-    network: Network | None
-    network_weight: float
-
-    def __call__(self, linear: Floats, for_network: Floats) -> Floats:
-        score = linear @ self.coefficients
-        return score + self.network_weight * self.network(for_network) if self.network else score
-
-
-def _fit_regression(
-    linear: Floats, for_network: Floats, loss: Loss, backtest: Backtest, ridge: RidgePenalty
-) -> _Regression:
-    """Fit the ridge regression, and then a network to what it leaves."""
-    coefficients = fit_ridge(linear, loss, backtest.block_starts, ridge)
-    network_weight = backtest.articles / (backtest.articles + NETWORK_ARTICLES)
-    network_weight *= backtest.independent_cases / (backtest.independent_cases + NETWORK_CASES)
-    network = fit_network(for_network, loss, linear @ coefficients) if network_weight > MIN_NETWORK_WEIGHT else None
-    return _Regression(coefficients, network, network_weight)
 
 
 def _mean_loss(backtest: Backtest, relative_sd: Floats, unit: float) -> Loss:
@@ -190,24 +181,30 @@ def _negbin_derivatives(demand: Floats, mean: Floats, sd: Floats) -> tuple[Float
     return gradient * wide, 2 * np.minimum(1, 2 * mean * mean / variance + NEGBIN_CURVATURE_FLOOR) * wide
 
 
-def _spread_loss(backtest: Backtest, means: Floats, sds: Floats) -> Loss:
+def _spread_loss(backtest: Backtest, means: Floats, sds: Floats, aim: _Aim) -> Loss:
     """The smoothed quantile loss, plus some negative log likelihood. A score is the log of a factor on the sd."""
+    services = np.array(aim.services)[:, None]
+    service_weights = np.array(aim.weights)[:, None]
+    quantiles = GammaQuantiles(services[:, 0])
+    densities = density(special.ndtri(services))
     case_weights = backtest.weights / backtest.scale
     capped_sds = np.minimum(sds, np.quantile(sds / backtest.scale, WEIGHT_QUANTILE) * backtest.scale)
     case_weights /= np.mean(case_weights * capped_sds)
-    likelihood_weights = LIKELIHOOD_WEIGHT * case_weights * np.minimum(sds, MAX_SCALED_SD * backtest.scale)
+    likelihood_weights = aim.likelihood_weight * case_weights * np.minimum(sds, MAX_SCALED_SD * backtest.scale)
 
     def loss(score: Floats, cases: Indices | slice) -> tuple[Floats, Floats]:
         mean = means[cases]
         demand = backtest.demand[cases]
         sd = sds[cases] * np.exp(np.clip(score, *LOG_FIT_BOUNDS))
         least = np.minimum(mean, 1)
-        levels = _QUANTILES(mean, np.maximum(sd * sd, least))
-        level_gradients = (_QUANTILES(mean, np.maximum(VARIANCE_STEP * sd * sd, least)) - levels) / np.log(SD_STEP)
+        levels = quantiles(mean, np.maximum(sd * sd, least))
+        level_gradients = (quantiles(mean, np.maximum(VARIANCE_STEP * sd * sd, least)) - levels) / np.log(SD_STEP)
         covered = special.expit((levels - demand) / (KINK_WIDTH * sd))
         weights = case_weights[cases]
-        gradient = weights * np.sum(SERVICE_WEIGHTS * (covered - SERVICES[:, None]) * level_gradients, axis=0)
-        curvature = weights * np.sum(SERVICE_WEIGHTS * _DENSITIES * level_gradients**2, axis=0) / sd + CURVATURE_FLOOR
+        gradient = weights * np.sum(service_weights * (covered - services) * level_gradients, axis=0)
+        curvature = weights * np.sum(service_weights * densities * level_gradients**2, axis=0) / sd + CURVATURE_FLOOR
+        if not aim.likelihood_weight:
+            return gradient, curvature
         negbin_gradient, negbin_curvature = _negbin_derivatives(demand, mean, sd)
         negbin_weights = likelihood_weights[cases]
         return gradient + negbin_weights * negbin_gradient, curvature + negbin_weights * negbin_curvature
@@ -217,14 +214,15 @@ def _spread_loss(backtest: Backtest, means: Floats, sds: Floats) -> Loss:
 
 @dataclass(frozen=True)
 class CorrectionFactors:
-    """Factors on the ensemble's mean and on its sd."""
+    """Factors on the ensemble's mean and on its sd, and a further one on the sd for the far tail."""
 
     mean: Floats
     sd: Floats
+    tail: Floats
 
 
 class Correction:
-    """Regressions, fitted to a backtest, that give a factor on each forecast's mean and one on its sd."""
+    """Regressions, fitted to a backtest, that give those factors for each forecast."""
 
     def __init__(self, backtest: Backtest) -> None:
         features = backtest.features
@@ -233,20 +231,27 @@ class Correction:
         relative_sd = np.minimum(np.sqrt(features.variance) / features.mean, MAX_RELATIVE_SD)
         self.unit = float(np.median(relative_sd))
         loss = _mean_loss(backtest, relative_sd, self.unit)
-        self.mean_model = _fit_regression(design.for_mean, design.for_network, loss, backtest, MEAN_RIDGE)
+        self.of_mean = fit_ridge(design.for_mean, loss, backtest.block_starts, MEAN_RIDGE)
         factor = self._mean_factor(design)
-        loss = _spread_loss(backtest, features.mean * factor, np.sqrt(features.variance * factor**POWER))
-        self.spread_model = _fit_regression(design.for_spread, design.for_network, loss, backtest, SPREAD_RIDGE)
+        means = features.mean * factor
+        sds = np.sqrt(features.variance * factor**POWER)
+        loss = _spread_loss(backtest, means, sds, BODY)
+        self.of_spread = fit_ridge(design.for_spread, loss, backtest.block_starts, SPREAD_RIDGE)
+        loss = _spread_loss(backtest, means, sds * self._spread_factor(design), TAIL)
+        self.of_tail = fit_ridge(design.for_spread, loss, backtest.block_starts, TAIL_RIDGE)
         self.widening = 1 + OPTIMISM / np.sqrt(backtest.independent_times)
 
     def _mean_factor(self, design: _Design) -> Floats:
-        score = self.mean_model(design.for_mean, design.for_network)
-        return np.exp(np.clip(self.unit * score, *LOG_MEAN_BOUNDS), dtype=float)
+        return np.exp(np.clip(self.unit * (design.for_mean @ self.of_mean), *LOG_MEAN_BOUNDS))
+
+    def _spread_factor(self, design: _Design) -> Floats:
+        return np.exp(np.clip(design.for_spread @ self.of_spread, *LOG_SD_BOUNDS))
 
     def __call__(self, features: Features) -> CorrectionFactors:
         """The correction for each case with those features."""
         design = self.scaler.design(features)
         in_range = self.scaler.in_range(features)
         factor = self._mean_factor(design) ** in_range
-        spread = np.exp(in_range * np.clip(self.spread_model(design.for_spread, design.for_network), *LOG_SD_BOUNDS))
-        return CorrectionFactors(factor, sd=factor ** (POWER / 2) * spread * self.widening)
+        spread = self._spread_factor(design) ** in_range
+        tail = np.exp(np.clip(design.for_spread @ self.of_tail, *LOG_TAIL_BOUNDS))
+        return CorrectionFactors(factor, sd=factor ** (POWER / 2) * spread * self.widening, tail=tail)

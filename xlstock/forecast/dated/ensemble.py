@@ -9,16 +9,16 @@ import numpy as np
 from xlstock.arrays import Floats, Indices, Reals
 from xlstock.forecast.dated.panel import Panel
 from xlstock.forecast.dated.seasons import PROFILE_PRIOR, seasonal_indices
-from xlstock.forecast.dated.sums import SINGLE, discounted
+from xlstock.forecast.dated.sums import discounted
 
 # The smoothing parameters (alpha) of the levels; for days, and for any longer period.
-DAILY_SMOOTHING_RATES = np.array([0.36, 0.15, 0.052, 0.02, 0.0045], dtype=SINGLE)
-SMOOTHING_RATES = np.array([0.6, 0.3, 0.13, 0.05, 0.015], dtype=SINGLE)
+DAILY_SMOOTHING_RATES = np.array([0.36, 0.15, 0.052, 0.02, 0.0045])
+SMOOTHING_RATES = np.array([0.6, 0.3, 0.13, 0.05, 0.015])
 # A trend is the slope from a slower level to a faster one. These are their places among the rates.
 FASTER = [1, 2]
 SLOWER = [3, 4]
 # The prior weight of each level, and then of each trend.
-METHOD_PRIOR = np.array([0.1, 0.2, 0.3, 0.25, 0.15, 0.05, 0.05], dtype=SINGLE)
+METHOD_PRIOR = np.array([0.1, 0.2, 0.3, 0.25, 0.15, 0.05, 0.05])
 # The trend's damping parameter (phi), and the most that a slope may be as a share of the level.
 DAMPING = 0.95
 MAX_SLOPE = 0.1
@@ -54,7 +54,7 @@ QUIET_MARGIN = 0.4
 def mean_damped_steps(horizon: Indices) -> Floats:
     """The mean multiple of its slope that a damped trend adds, over the first `horizon` periods."""
     taken = np.cumsum(np.append(0.0, DAMPING ** np.arange(1, horizon.max())))
-    return (np.cumsum(taken)[horizon - 1] / horizon).astype(SINGLE)
+    return np.cumsum(taken)[horizon - 1] / horizon
 
 
 class Ensemble:
@@ -124,7 +124,7 @@ class Ensemble:
         evidence = discounted(panel.error_weight * (panel.demand > 0), discount)
         loss_weights = np.sqrt(panel.expanding_mean[:-1]) * panel.error_weight
         profile_prior = np.array(list(PROFILE_PRIOR.values())[: self.levels.shape[1]])
-        log_prior = np.log(profile_prior[:, None] * METHOD_PRIOR).astype(SINGLE)
+        log_prior = np.log(profile_prior[:, None] * METHOD_PRIOR)
         profile_scores = self._profile_scores()
         weights = np.empty_like(self.levels)
         combined = np.empty_like(panel.demand)
@@ -149,10 +149,10 @@ class Ensemble:
         """By time, profile and article: how far a profile has clearly beaten no season, on the roots of demand."""
         panel = self.panel
         if not self.has_year:
-            return np.zeros((panel.periods + 1, 1, 1), dtype=SINGLE)
+            return np.zeros((panel.periods + 1, 1, 1))
         roots = np.sqrt(self.levels[:-1, :, SLOWER[0]] * self.indices[: panel.periods])
         year = self.seasons.year
-        tested = (np.arange(panel.periods) >= year).astype(SINGLE)[:, None]
+        tested = 1.0 * (np.arange(panel.periods) >= year)[:, None]
         discount = PROFILE_DISCOUNT / year
         losses = (np.sqrt(panel.demand)[:, None] - roots) ** 2 * (tested * panel.error_weight)[:, None]
         past = discounted(losses, discount) + 1e-9

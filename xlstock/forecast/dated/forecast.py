@@ -5,6 +5,7 @@
 2. The ensemble is backtested on the list's past, and its mean and spread are corrected by regressions on its errors
    (`correction.py`, on the features of `signals.py`).
 3. An article with few demands is raised by its list only as far as its own history leaves room.
+4. For a high service the spread is widened (`tails.py`).
 
 A long list is taken a part at a time. Every part is a fair sample of it, and the correction is learnt on the first.
 """
@@ -16,14 +17,16 @@ import numpy as np
 from scipy import special
 
 from xlstock.arrays import ByRow, Floats, Indices, Mask
+from xlstock.forecast.cleaning.cleaned import Cleaned
 from xlstock.forecast.dated import dormant
 from xlstock.forecast.dated.correction import Backtest, Correction
 from xlstock.forecast.dated.ensemble import Ensemble
 from xlstock.forecast.dated.panel import Panel, Seasons
+from xlstock.forecast.dated.sampling import Fingerprints, draws, fingerprints, parts_of
 from xlstock.forecast.dated.signals import POWER, Cases, features_for, variance_inflation
 from xlstock.forecast.dated.sums import cumulative
+from xlstock.forecast.dated.tails import FOR_95, FOR_99
 from xlstock.forecast.life_cycle import FEW_DEMANDS
-from xlstock.forecast.sales import Uncapped
 
 # The spans over which forecasts are backtested; for days, and for any longer period. Short and long spans go wrong in
 # different ways, so each band has a correction of its own.
@@ -45,10 +48,6 @@ MIN_YEAR = 12
 MAX_YEARS = 8
 MIN_PERIODS = 120
 MAX_PERIODS = 1_500
-# The cells and the least rows of one part of a list. A group is split so that so many bundles would fit in a part.
-PART_CELLS = 300_000
-PART_ROWS = 250
-BUNDLES_PER_PART = 10
 # First sales are learnt from about so many articles at most.
 FIRST_SALES_SAMPLE = 20_000
 # A history with fractions, or of huge demands, is forecast in a unit that gives its demands the usual mean size.
@@ -68,7 +67,8 @@ class Forecast(ByRow):
     """The mean and variance of each article's coming demand, with a row for each article.
 
     `means` and `period_variances` have a column for each coming period. `variances` is that of the sum over the first
-    0, 1, 2... of them. `own_means` is what the article's own history would give, without the list. `ended` marks the
+    0, 1, 2... of them. `own_means` is what the article's own history would give, without the list. `widening_95` and
+    `widening_99` are factors on the variance of the first 1, 2... periods, for those services. `ended` marks the
     discontinued articles.
     """
 
@@ -76,6 +76,8 @@ class Forecast(ByRow):
     period_variances: Floats
     variances: Floats
     own_means: Floats
+    widening_95: Floats
+    widening_99: Floats
     ended: Mask
 
     @classmethod
@@ -83,28 +85,14 @@ class Forecast(ByRow):
         """A forecast of no demand for `count` articles."""
         by_period = np.zeros((3, count, horizon))
         return cls(
-            by_period[0], by_period[1], np.zeros((count, horizon + 1)), by_period[2], np.zeros(count, dtype=bool)
+            means=by_period[0],
+            period_variances=by_period[1],
+            variances=np.zeros((count, horizon + 1)),
+            own_means=by_period[2],
+            widening_95=np.ones((count, horizon)),
+            widening_99=np.ones((count, horizon)),
+            ended=np.zeros(count, dtype=bool),
         )
-
-
-def _parts(history: Floats, groups: Indices | None) -> list[Indices]:
-    """Split a list's rows into parts that are each a fair sample of it, whatever the order of the rows.
-
-    A group stays together, unless it is large.
-    """
-    count, periods = history.shape
-    keys = np.nan_to_num(history) @ (1 + np.sqrt(np.arange(periods) + 0.5) / periods)
-    order = np.argsort(keys, kind="stable")
-    parts = -(-count // max(PART_CELLS // periods, PART_ROWS))
-    bundles = np.arange(count)
-    if groups is not None and parts > 1:
-        order = order[np.argsort(groups[order], kind="stable")]
-        within = np.arange(count) - np.searchsorted(groups[order], groups[order])
-        # Each of a large group's bundles takes every so many of its articles, from the slowest to the fastest.
-        pieces = -(-np.bincount(groups)[groups[order]] * BUNDLES_PER_PART * parts // count)
-        bundles = np.arange(count) - within + within % pieces
-        bundles = np.unique(bundles, return_inverse=True)[1]
-    return [rows for part in range(parts) if (rows := order[bundles % parts == part]).size]
 
 
 def _bands(seasons: Seasons, periods: int, needed: int) -> list[Indices]:
@@ -117,8 +105,9 @@ def _bands(seasons: Seasons, periods: int, needed: int) -> list[Indices]:
     return bands
 
 
-def _backtest_cases(panel: Panel, seasons: Seasons, has_year: bool, spans: Indices) -> tuple[Cases, Floats]:
+def _backtest_cases(panel: Panel, keys: Fingerprints, has_year: bool, spans: Indices) -> tuple[Cases, Floats]:
     """A sample of the forecasts that could have been made and checked, in order of time, with their weights."""
+    seasons = panel.seasons
     observed = cumulative(panel.observed)
     origins = np.arange(panel.periods + 1)
     weights = 0.5 ** ((panel.periods - origins) / (HALF_LIFE * max(seasons.year, MIN_YEAR)))
@@ -129,18 +118,19 @@ def _backtest_cases(panel: Panel, seasons: Seasons, has_year: bool, spans: Indic
     possible[:FIRST_ORIGIN] = False
     shares = np.repeat(weights[:, None], spans.size, axis=1)
     probabilities = np.minimum(shares * MAX_CASES / max(np.sum(shares * possible.sum(axis=2)), 1e-9), 1.0)
-    drawn = np.random.default_rng(0).random(possible.shape, dtype=np.float32) < probabilities[:, :, None]
+    occasions = np.arange(probabilities.size).reshape(*probabilities.shape, 1)
+    drawn = draws(keys, occasions) < probabilities[:, :, None]
     time, span, article = np.nonzero(possible & drawn)
     return Cases(time, article, spans[span]), (shares / probabilities)[time, span]
 
 
-def _fit_correction(ensemble: Ensemble, spans: Indices) -> Correction | None:
+def _fit_correction(ensemble: Ensemble, keys: Fingerprints, spans: Indices) -> Correction | None:
     """Backtest the ensemble over those spans and fit a correction to it; None if there are too few cases."""
     panel = ensemble.panel
-    cases, weights = _backtest_cases(panel, ensemble.seasons, ensemble.has_year, spans)
+    cases, weights = _backtest_cases(panel, keys, ensemble.has_year, spans)
     if weights.size < MIN_CASES:
         return None
-    usual_span = float(np.median(cases.spans))
+    usual_span = float(np.mean(cases.spans))
     at = cases.origins, cases.articles
     return Correction(
         Backtest(
@@ -149,9 +139,7 @@ def _fit_correction(ensemble: Ensemble, spans: Indices) -> Correction | None:
             weights=weights / weights.mean(),
             scale=np.sqrt(panel.expanding_mean[at] * cases.spans),
             block_starts=np.flatnonzero(np.diff(cases.origins // (spans[-1] + 1), prepend=-1)),
-            independent_cases=np.unique(cases.origins * panel.count + cases.articles).size / usual_span,
             independent_times=max(np.unique(cases.origins).size / usual_span, 1.0),
-            articles=panel.count,
         )
     )
 
@@ -177,22 +165,24 @@ def _few_demands_cap(panel: Panel, means: Floats, uncorrected: Floats) -> Floats
 
 def _corrections_at_present(
     ensemble: Ensemble, bands: list[Indices], corrections: list[Correction | None]
-) -> tuple[Floats, Floats]:
-    """For each article and span from now: the factor on the ensemble's mean, and the corrected variance."""
+) -> tuple[Floats, Floats, Floats]:
+    """For each article and span from now: the factor on the ensemble's mean, the corrected variance, and the tail."""
     panel = ensemble.panel
     spans = np.concatenate(bands)
     now = np.full(panel.count * spans.size, panel.periods)
     articles = np.tile(np.arange(panel.count), spans.size)
     features = features_for(ensemble, Cases(now, articles, spans.repeat(panel.count)))
     factors = np.ones(now.size)
+    tails = np.ones(now.size)
     variances = features.variance.copy()
     for band, correction in zip(bands, corrections):
         if correction:
             cases = np.isin(spans, band).repeat(panel.count)
             corrected = correction(features[cases])
             factors[cases] = corrected.mean
+            tails[cases] = corrected.tail
             variances[cases] *= corrected.sd**2
-    return factors.reshape(spans.size, -1).T, variances.reshape(spans.size, -1).T
+    return factors.reshape(spans.size, -1).T, variances.reshape(spans.size, -1).T, tails.reshape(spans.size, -1).T
 
 
 def _part_forecast(
@@ -201,7 +191,7 @@ def _part_forecast(
     """The corrected forecast for one part of a list. Periods past the longest span keep its correction."""
     panel = ensemble.panel
     spans = np.concatenate(bands)
-    factors, at_spans = _corrections_at_present(ensemble, bands, corrections)
+    factors, at_spans, tails = _corrections_at_present(ensemble, bands, corrections)
     uncorrected = ensemble.predict()[:, :horizon]
     uncorrected_totals = np.cumsum(uncorrected, axis=1)
     totals = uncorrected_totals * _interpolate_spans(factors, spans, horizon)
@@ -224,20 +214,32 @@ def _part_forecast(
     own_means = np.where(under_a_year, ensemble.predict(profiles=1)[:, :horizon], uncorrected)
     rare = (panel.demand_count[-1] <= FEW_DEMANDS) & (panel.age[-1] > 2 * panel.demand_count[-1])
     own_means[rare] = np.minimum(own_means[rare], panel.expanding_mean[-1, rare, None])
+    spread = np.cumsum(means, axis=1), variances, _interpolate_spans(tails, spans, horizon)
     return Forecast(
-        means, period_variances, np.pad(variances, ((0, 0), (1, 0))), own_means, np.zeros(panel.count, bool)
+        means=means,
+        period_variances=period_variances,
+        variances=np.pad(variances, ((0, 0), (1, 0))),
+        own_means=own_means,
+        widening_95=FOR_95.widening(panel, *spread),
+        widening_99=FOR_99.widening(panel, *spread),
+        ended=np.zeros(panel.count, dtype=bool),
     )
 
 
-def _override_special_cases(found: Forecast, history: Floats, seasons: Seasons, promotions: Floats | None) -> None:
-    """Overwrite, in place, the forecasts of constant demand, of ended articles and of those that never sold."""
+def _override_special_cases(
+    found: Forecast, history: Floats, seasons: Seasons, promotions: Floats | None, is_waiting: Mask
+) -> None:
+    """Overwrite, in place, the forecasts of constant demand, of ended articles and of those that never sold.
+
+    An article that `is_waiting`, for stock or for its season, has not ended.
+    """
     horizon = found.means.shape[1]
     observed = np.sum(~np.isnan(history), axis=1)
     highest = np.nanmax(history, axis=1, initial=0.0)
     certain = (np.nanmin(history, axis=1, initial=np.inf) == highest) & (observed >= CERTAIN_AFTER)
     if promotions is not None:
         certain &= ~np.any(promotions[:, history.shape[1] :] > 0, axis=1)
-    ended = dormant.ended(history, seasons.year)
+    ended = dormant.ended(history, seasons.year) & ~is_waiting
     settled = np.flatnonzero(certain | ended | (highest == 0))
     found.put(settled, Forecast.of_nothing(settled.size, horizon))
     found.ended[:] = ended
@@ -252,16 +254,16 @@ def _override_special_cases(found: Forecast, history: Floats, seasons: Seasons, 
         found.period_variances[never] = np.diff(found.variances[never], axis=1).clip(0)
 
 
-def _units(history: Floats) -> Floats:
+def _units(history: Floats, fractional: Mask) -> Floats:
     """The unit that each article is forecast in, as a column: 1, unless its demands are fractional or huge."""
     sizes = np.nansum(history, axis=1) / np.maximum(np.sum(history > 0, axis=1), 1)
-    rescaled = np.any(history > np.floor(history), axis=1) | (sizes > HUGE_SIZE)
+    rescaled = fractional | (sizes > HUGE_SIZE)
     return np.where(rescaled & (sizes > 0), sizes / USUAL_SIZE, 1.0)[:, None]
 
 
 @np.errstate(all="ignore")
 def forecast(
-    past: Uncapped,
+    past: Cleaned,
     horizon: int,
     seasons: Seasons,
     groups: Indices | None = None,
@@ -279,12 +281,15 @@ def forecast(
     dropped = max(history.shape[1] - min(max(MAX_YEARS * seasons.year, MIN_PERIODS), MAX_PERIODS), 0)
     history = history[:, dropped:]
     promotions = None if promotions is None else promotions[:, dropped:]
-    units = _units(history)
+    units = _units(history, past.fractional)
     bands = _bands(seasons, history.shape[1], needed or horizon)
     length = max(horizon, int(bands[-1][-1]), CAP_PERIODS)
     found = Forecast.of_nothing(len(history), length)
     corrections: list[Correction | None] = []
-    for rows in each(_parts(history, groups)):
+    sold = np.flatnonzero(np.any(history > 0, axis=1))
+    keys = fingerprints(history / units)
+    parts = parts_of(keys[sold], history.shape[1], None if groups is None else groups[sold]) if sold.size else []
+    for rows in each([sold[part] for part in parts]):
         panel = Panel(
             history[rows] / units[rows],
             seasons,
@@ -293,22 +298,19 @@ def forecast(
             horizon=length + 1,
         )
         ensemble = Ensemble(panel)
-        corrections = corrections or [_fit_correction(ensemble, spans) for spans in bands]
+        corrections = corrections or [_fit_correction(ensemble, keys[rows], spans) for spans in bands]
         found.put(rows, _part_forecast(ensemble, bands, corrections, length))
-    found = Forecast(
-        found.means * units,
-        found.period_variances * units**2,
-        found.variances * units**2,
-        found.own_means * units,
-        found.ended,
-    )
-    _override_special_cases(found, history, seasons, promotions)
+    for table, power in ((found.means, 1), (found.own_means, 1), (found.period_variances, 2), (found.variances, 2)):
+        table *= units**power
+    _override_special_cases(found, history, seasons, promotions, past.is_waiting)
     # Capped sales stand at their expected demand, which hides its variance from the backtest.
-    hidden = 0.0 if past.hidden is None else past.hidden[:, dropped:].mean(axis=1, keepdims=True)
+    hidden = past.hidden[:, None]
     return Forecast(
         means=found.means[:, :horizon],
         period_variances=found.period_variances[:, :horizon] + hidden,
         variances=found.variances[:, : horizon + 1] + hidden * np.arange(horizon + 1),
         own_means=found.own_means[:, :horizon],
+        widening_95=found.widening_95[:, :horizon],
+        widening_99=found.widening_99[:, :horizon],
         ended=found.ended,
     )

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from xlstock.arrays import Floats, Indices
-from xlstock.forecast.dated.sums import SINGLE, cumulative
+from xlstock.forecast.dated.sums import cumulative
 from xlstock.forecast.life_cycle import LAUNCH_P_VALUE, before_launch
 
 # Zeros before a first demand count in full once chance explains them much more often than this.
@@ -56,13 +56,13 @@ class Panel:
         self.count, self.periods = history.shape
         self.length = self.periods + horizon
         self.groups = None if groups is None else np.unique(groups, return_inverse=True)[1]
-        self.demand = np.ascontiguousarray(np.nan_to_num(history).T, dtype=SINGLE)
-        self.observed = np.ascontiguousarray(~np.isnan(history).T, dtype=SINGLE)
+        self.demand = np.ascontiguousarray(np.nan_to_num(history).T, dtype=float)
+        self.observed = np.ascontiguousarray(~np.isnan(history).T, dtype=float)
         self.cumulative_demand = cumulative(self.demand)
         self.demand_count = cumulative(self.demand > 0)
         self.selling = self.observed * (self.demand_count[1:] > 0)
         self.age = cumulative(self.selling)
-        self.promoted = np.zeros((self.length, self.count), dtype=SINGLE)
+        self.promoted = np.zeros((self.length, self.count))
         if promotions is not None:
             self.promoted[: promotions.shape[1]] = promotions.T[: self.length] > 0
 
@@ -76,7 +76,7 @@ class Panel:
         """Each period's weight in the baseline level: 1, or less for a promotion whose lift is not yet known."""
         promoted = self.promoted[: self.periods]
         lift_uncertainty = PROMOTIONS_TO_KNOW / (cumulative(promoted * self.selling)[:-1] + PROMOTIONS_TO_KNOW)
-        return (1 - promoted * lift_uncertainty).astype(SINGLE)
+        return 1 - promoted * lift_uncertainty
 
     @cached_property
     def error_weight(self) -> Floats:
@@ -99,7 +99,7 @@ class Panel:
     def leading_zero_weight(self) -> Floats:
         """The weight of the leading zeros: near 1 if they are a slow seller's chance, near 0 if before a launch."""
         p_value = ((self.age + PSEUDO_COUNT) / (self.age + self.leading_zeros + PSEUDO_COUNT)) ** self.demand_count
-        return (p_value / (p_value + LEADING_ZERO_P_VALUE)).astype(SINGLE)
+        return p_value / (p_value + LEADING_ZERO_P_VALUE)
 
     @cached_property
     def exposure(self) -> Floats:
@@ -110,12 +110,12 @@ class Panel:
     def expanding_mean(self) -> Floats:
         """The mean demand per period up to each time. It is above 0 even with no demand, so it can be a scale."""
         total = self.cumulative_demand + STAND_IN_DEMAND * (self.cumulative_demand == 0)
-        return (total / self.exposure).astype(SINGLE)
+        return total / self.exposure
 
     @cached_property
     def mean(self) -> Floats:
         """Each article's mean demand per period from its first demand to the present."""
-        return ((self.cumulative_demand[-1] + PSEUDO_COUNT) / (self.age[-1] + PSEUDO_COUNT)).astype(SINGLE)
+        return (self.cumulative_demand[-1] + PSEUDO_COUNT) / (self.age[-1] + PSEUDO_COUNT)
 
     def _mean_abs_change(self, *cycles: int) -> Floats:
         """The mean absolute change from one period to the next; or over one of those cycles, if that is less."""
@@ -133,7 +133,7 @@ class Panel:
     def noise_within(self, *cycles: int) -> Floats:
         """The noise's variance over the mean, from changes to which a trend or a season of those cycles adds little."""
         change = self._mean_abs_change(*cycles)
-        return np.maximum(np.pi / 4 * change**2 / self.mean, np.where(self.mean < 1, 1.0, MIN_NOISE)).astype(SINGLE)
+        return np.maximum(np.pi / 4 * change**2 / self.mean, np.where(self.mean < 1, 1.0, MIN_NOISE))
 
     @cached_property
     def noise(self) -> Floats:

@@ -35,7 +35,13 @@ def _drift(found: Forecast, lag: float) -> Floats:
     return np.nan_to_num(np.maximum(then - first, 0.0), posinf=0.0) * lag / max(reached, 1)
 
 
-def tables_of(found: Forecast, lag: float = 0.0) -> PathTables:
+def _widenings(found: Forecast, cover: Floats) -> Floats:
+    """Over each row's cover, for each of the path's widened services."""
+    at_cover = np.arange(cover.size), np.ceil(np.nan_to_num(cover)).clip(1, found.means.shape[1]).astype(int) - 1
+    return np.column_stack([np.ones(cover.size), found.widening_95[at_cover], found.widening_99[at_cover]])
+
+
+def tables_of(found: Forecast, cover: Floats, lag: float = 0.0) -> PathTables:
     """The forecast as running totals, for a today that comes `lag` periods after the history's end."""
     totals = running_totals(found.means)
     return PathTables(
@@ -46,6 +52,7 @@ def tables_of(found: Forecast, lag: float = 0.0) -> PathTables:
         least_variances=None,
         power=POWER,
         drift=_drift(found, lag),
+        widenings=_widenings(found, cover),
     )
 
 

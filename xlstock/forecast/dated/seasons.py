@@ -11,7 +11,8 @@ import numpy as np
 from xlstock.arrays import Floats, Reals
 from xlstock.forecast.dated.groups import WHOLE_LIST, Groups, moving_baseline, seasonal_groups
 from xlstock.forecast.dated.panel import Panel, Seasons
-from xlstock.forecast.dated.sums import SINGLE, discounted, seasonal_sums, triangular_sums
+from xlstock.forecast.dated.sampling import fingerprints
+from xlstock.forecast.dated.sums import discounted, seasonal_sums, triangular_sums
 
 # Before any is seen, a promotion is taken to lift demand by a half. That guess weighs as so many promotions.
 USUAL_LIFT = 1.5
@@ -50,7 +51,7 @@ CANDIDATE_LENGTHS = (4, 7, 12, 52)
 MIN_Z_SCORE = 3
 MIN_AUTOCORRELATION = 0.05
 LONGER_SEASON_MARGIN = 1.25
-# About so many articles are looked at to find the length.
+# At most so many articles are looked at to find the length.
 DETECTION_SAMPLE = 2000
 
 
@@ -91,7 +92,7 @@ def _promotion_indices(panel: Panel) -> Floats:
     lift = WHOLE_LIST.pooled(actual) + USUAL_LIFT_WEIGHT * USUAL_LIFT
     lift = lift / (WHOLE_LIST.pooled(expected) + USUAL_LIFT_WEIGHT)
     if panel.groups is not None:
-        groups = Groups([0], [panel.groups])
+        groups = Groups.given(panel.groups)
         lift = (groups.pooled(actual) + GROUP_LIFT_WEIGHT * lift) / (groups.pooled(expected) + GROUP_LIFT_WEIGHT)
     lift = (actual + LIFT_WEIGHT * lift) / (expected + LIFT_WEIGHT)
     return 1 + panel.promoted * (lift[np.minimum(np.arange(panel.length), panel.periods)] - 1)
@@ -101,7 +102,7 @@ def _weekday_indices(panel: Panel, exposure: Floats, week: int) -> Floats:
     """By time and article: the day-of-week index, averaged over a short and a long memory."""
     baseline = moving_baseline(panel.demand, exposure, week)
     weight = WEEKDAY_WEIGHT * panel.noise_within(week) + WEEKDAY_MEAN_SHARE * panel.mean
-    indices = np.zeros((panel.length, panel.count), dtype=SINGLE)
+    indices = np.zeros((panel.length, panel.count))
     for retention in WEEK_RETENTIONS:
         actual = seasonal_sums(panel.demand, week, panel.length, retention)
         expected = seasonal_sums(baseline, week, panel.length, retention)
@@ -140,7 +141,7 @@ def _yearly_profiles(panel: Panel, exposure: Floats, seasons: Seasons, groups: G
 def seasonal_indices(panel: Panel) -> SeasonalIndices:
     """Estimate the promotion lifts, then the weekday indices, then the yearly ones, and multiply them."""
     seasons = panel.seasons
-    known: Floats = np.ones((panel.length, panel.count), dtype=SINGLE)
+    known: Floats = np.ones((panel.length, panel.count))
     if panel.promoted.any():
         known = _promotion_indices(panel)
     if seasons.week:
@@ -163,7 +164,9 @@ def likeliest(history: Floats) -> Seasons:
 
     If none stands out, the periods are taken for weeks when there are 104 or more, and otherwise for months.
     """
-    changes = np.nan_to_num(np.diff(np.sqrt(history[:: len(history) // DETECTION_SAMPLE + 1]), axis=1))
+    sold = history[np.any(history > 0, axis=1)]
+    sample = sold[np.argsort(fingerprints(sold))[:DETECTION_SAMPLE]]
+    changes = np.nan_to_num(np.diff(np.sqrt(sample), axis=1))
     changes = changes / np.sqrt(np.mean(changes**2, axis=1, keepdims=True) + 1e-12) if changes.size else changes
     best = 52 if history.shape[1] >= 104 else 12
     strongest = 0.0

@@ -12,7 +12,7 @@ import numpy as np
 from xlstock.arrays import ByRow, Floats, Indices, Reals
 from xlstock.forecast.dated.ensemble import Ensemble, mean_damped_steps
 from xlstock.forecast.dated.groups import WHOLE_LIST, Groups
-from xlstock.forecast.dated.sums import SINGLE, cumulative, discounted
+from xlstock.forecast.dated.sums import cumulative, discounted
 
 # An error's variance grows as the forecast to this power.
 POWER = 1.5
@@ -102,13 +102,13 @@ class _CaseStatistics:
         end = np.minimum(start + self.span, self.panel.length)
         articles = self.cases.articles
         sums = self.index_sums[end, :, articles] - self.index_sums[start, :, articles]
-        return np.where(self.first_year[:, None], sums[:, :1], sums).astype(SINGLE)
+        return np.where(self.first_year[:, None], sums[:, :1], sums)
 
     def discounted(self, values: Floats, rate: float, pool: Groups | None = None) -> Floats:
         """For each case, the discounted sum of what came before it: its article's, or its pool's."""
         rate *= self.ensemble.seasons.pace
         if self.only_now:
-            last = ((1 - rate) ** np.arange(len(values))[::-1]).astype(SINGLE) @ values
+            last = ((1 - rate) ** np.arange(len(values))[::-1]) @ values
             return np.broadcast_to(pool.pooled_latest(last) if pool else last, last.shape)[self.cases.articles]
         sums = discounted(values, rate)
         return np.broadcast_to(pool.pooled(sums) if pool else sums, sums.shape)[self.at]
@@ -130,7 +130,7 @@ class _CaseStatistics:
     @cached_property
     def active(self) -> Floats:
         """By time and article: 1 where there was a demand."""
-        return (self.panel.demand > 0).astype(SINGLE)
+        return 1.0 * (self.panel.demand > 0)
 
     @cached_property
     def frequency(self) -> Floats:
@@ -392,8 +392,8 @@ def features_for(ensemble: Ensemble, cases: Cases) -> Features:
     }
     descriptors |= intermittent_descriptors | _error_descriptors(stats, relative_sd) | surprise_descriptors
     return Features(
-        mean=stats.mean.astype(float),
-        variance=stats.variance.astype(float),
-        log_ratios=np.array(list(log_ratios.values()), dtype=SINGLE).T,
-        descriptors=np.array(list(descriptors.values()), dtype=SINGLE).T,
+        mean=stats.mean,
+        variance=stats.variance,
+        log_ratios=np.array(list(log_ratios.values())).T,
+        descriptors=np.array(list(descriptors.values())).T,
     )

@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from xlstock.arrays import Floats, Indices, Mask, Reals
-
-# Single precision is plenty for a forecast, and halves its time.
-SINGLE = np.float32
+from xlstock.arrays import Floats, Mask, Reals
 
 
 def cumulative(values: Floats | Mask) -> Floats:
@@ -25,8 +22,8 @@ def discounted(values: Floats, rate: Reals) -> Floats:
 
     Each row loses the share `rate` of its weight with every later one.
     """
-    retention = 1 - np.asarray(rate, dtype=SINGLE)
-    sums = np.zeros((len(values) + 1, *np.broadcast_shapes(values.shape[1:], retention.shape)), dtype=SINGLE)
+    retention = 1 - np.asarray(rate)
+    sums = np.zeros((len(values) + 1, *np.broadcast_shapes(values.shape[1:], retention.shape)))
     for time, row in enumerate(values):
         np.add(sums[time] * retention, row, out=sums[time + 1])
     return sums
@@ -37,7 +34,7 @@ def centred_sums(values: Floats, width: int) -> Floats:
     width = min(width, len(values))
     sums = cumulative(values)
     starts = np.clip(np.arange(len(values)) - width // 2, 0, len(values) - width)
-    return (sums[starts + width] - sums[starts]).astype(SINGLE)
+    return sums[starts + width] - sums[starts]
 
 
 def triangular_sums(values: Floats, half_width: int) -> Floats:
@@ -57,7 +54,7 @@ def seasonal_sums(values: Floats, cycle: int, length: int, retention: float) -> 
     values. Past a cycle beyond the last value, the sums repeat.
     """
     known = len(values)
-    sums = np.zeros((max(length, known) + 2 * cycle, *values.shape[1:]), dtype=SINGLE)
+    sums = np.zeros((max(length, known) + 2 * cycle, *values.shape[1:]))
     sums[cycle : known + cycle] = values
     for start in range(2 * cycle, known + cycle, cycle):
         sums[start : start + cycle] += retention * sums[start - cycle : start]
@@ -66,8 +63,6 @@ def seasonal_sums(values: Floats, cycle: int, length: int, retention: float) -> 
     return sums[np.where(times < known, times, known + (times - known) % cycle)]
 
 
-def pooled(values: Floats, groups: Indices | None) -> Floats:
-    """For each article, the sum over its group; or over the whole list."""
-    if groups is None:
-        return values.sum(axis=-1, keepdims=True)
-    return (values @ (groups[:, None] == np.arange(groups.max() + 1)).astype(SINGLE))[..., groups]
+def around(histories: Floats, rate: float) -> Floats:
+    """The discounted sum of the other periods, earlier and later. Here time runs along the rows."""
+    return (discounted(histories.T, rate)[:-1] + discounted(histories.T[::-1], rate)[-2::-1]).T

@@ -387,6 +387,7 @@ def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
         observed=observed,
         cover=cover,
         history_is_dated=history is not None and table.end is not None,
+        ended_empty=None if table.ended_empty is None else table.ended_empty[:, :known],
         labels={role: column.texts for role, column in table.columns.items() if role in LABEL_ROLES - {Role.ARTICLE}},
         remarks=remarks,
         user_columns=_user_columns(table),

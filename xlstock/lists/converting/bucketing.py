@@ -5,16 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlstock.arrays import Indices
+from xlstock.arrays import Indices, Mask, covered
 from xlstock.errors import XlstockError
 from xlstock.findings import Findings
+from xlstock.lists.calendar import Calendar
 from xlstock.lists.cells.labels import Series
 from xlstock.lists.cells.units import DAY, MONTH, MONTHS_IN, PERIODS, WEEK, Unit
 from xlstock.lists.periods.spacing import Spacing, count_of, first_day, spacing
 from xlstock.lists.periods.timeline import MOST_PERIODS, check_length, of_days
 from xlstock.lists.sources.grid import MOST_CELLS, check_size
 from xlstock.lists.tables.keys import grouped
-from xlstock.lists.tables.table import Block, Lines, Table, factored_values
+from xlstock.lists.tables.table import Block, EmptySpells, Lines, Table, factored_values
 
 # Our own columns of periods come after all the user's.
 PLACE = 1e9
@@ -117,6 +118,17 @@ def _by_dates(lines: Lines, rows: int, told: Unit | None, cover: float, findings
     return _binned(lines.times, unit, findings)
 
 
+def _ended_empty(spells: EmptySpells, lines: Lines, periods: _Periods, rows: int) -> Mask:
+    """From the period in which the stock ran out, to the last that ended without any."""
+    length = len(periods.titles)
+    if lines.timeline or not (periods.unit and periods.end):
+        starts = np.arange(length + 1)
+    else:
+        starts = np.append(Calendar(periods.unit, periods.end).first_date(np.arange(length), length), periods.end)
+    first, refilled = np.searchsorted(starts, [spells.starts, spells.ends], side="right") - 1
+    return covered((rows, length), spells.rows, first, np.maximum(refilled, first + 1))
+
+
 def add_up(table: Table, lines: Lines, told: Unit | None, cover: float, findings: Findings) -> None:
     """Give the table its history. `cover` is the fewest days that a level has to last, or infinity if unknown."""
     if lines.timeline:
@@ -137,6 +149,8 @@ def add_up(table: Table, lines: Lines, told: Unit | None, cover: float, findings
     history[filled] = codes[1:]
     order = (PLACE + np.arange(length)).tolist()
     table.blocks[Series.DEMAND] = Block(periods.titles, cells, history.reshape(-1, length), np.arange(length), order)
+    if lines.empty_spells:
+        table.ended_empty = _ended_empty(lines.empty_spells, lines, periods, table.count)
     table.period = periods.unit
     table.end = periods.end
     findings.note(f"The lines are added up by {periods.unit or 'period'} (--period); one with none had no demand.")

@@ -11,7 +11,7 @@ from xlstock.lists.roles import Role
 from xlstock.lists.sheets.columns import Uses, flag_for
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.keys import Grouping, grouped, last_of_each
-from xlstock.lists.tables.table import Column
+from xlstock.lists.tables.table import Column, EmptySpells
 
 # A balance is a running one if it moves by its line's quantity on this share of the lines, and is far from one below
 # the second. Fewer lines than the third show nothing.
@@ -115,3 +115,24 @@ def reconciled(uses: Uses, ledger: Ledger, heaps: Grouping) -> Column:
     say = sheet.check if np.any(stock != 0) else sheet.note
     say(f'"{column.name}" is blank on the last line of {counted(moved.size, "article")}, and is worked out.')
     return column.with_cells(last[moved][~np.isnan(stock)], stock[~np.isnan(stock)].tolist())
+
+
+def empty_spells(ledger: Ledger, articles: Grouping, heaps: Grouping, times: Indices) -> EmptySpells:
+    """When each article had nothing left in any of its heaps. A figure that never rises above 0 is no running balance.
+
+    The ledger's lines are those with a time.
+    """
+    order = ledger.in_order[~np.isnan(ledger.balances[ledger.in_order])]
+    by_heap = order[np.argsort(heaps.group[order], kind="stable")]
+    has_stock = (ledger.balances[by_heap] > 0).astype(int)
+    changes = np.zeros(times.size, dtype=int)
+    changes[by_heap] = has_stock - np.roll(has_stock, 1) * (np.diff(heaps.group[by_heap], prepend=-1) == 0)
+    order = order[np.argsort(articles.group[order], kind="stable")]
+    rows = articles.group[order]
+    totals = np.append(0, np.cumsum(changes[order]))
+    stocked_heaps = totals[1:] - totals[np.searchsorted(rows, rows)]
+    is_last = np.diff(rows, append=-1) != 0
+    ends = np.where(is_last, np.iinfo(np.int32).max, np.roll(times[order], -1))
+    # Within one day the order of the lines is not to be trusted, so only its last counts.
+    is_empty = (stocked_heaps == 0) & (ends > times[order]) & np.isin(rows, rows[stocked_heaps > 0])
+    return EmptySpells(rows[is_empty], times[order][is_empty], ends[is_empty])

@@ -14,7 +14,7 @@ from xlstock.lists.checks.repeated_lines import doubt_repeats, recent
 from xlstock.lists.checks.unused_columns import doubt_further_times, doubt_returns, doubt_variants
 from xlstock.lists.roles import LINE_ROLES, MASTER_ROLES, READING_ROLES, STOCK_ROLES, Role
 from xlstock.lists.shapes import gathering
-from xlstock.lists.shapes.balances import Ledger, reconciled
+from xlstock.lists.shapes.balances import Ledger, empty_spells, reconciled
 from xlstock.lists.shapes.dates import Dates, dates_of
 from xlstock.lists.shapes.line_columns import article_column, is_running_money, quantity_column
 from xlstock.lists.shapes.measures import one_unit_each, unit_sizes
@@ -269,6 +269,10 @@ def from_transactions(sheet: Sheet) -> Table:
         raise XlstockError("none of its lines of demand has a date")
     _doubt_unused(uses, dates, articles, np.where(counted_lines, np.maximum(moves.demand, 0.0), 0.0))
     table.lines = _over_the_files_span(sheet, _lines(dates, articles, demand, counted_lines), dates)
+    if Role.ON_HAND in uses.places:
+        ledger = _ledger(uses, moves, dates.in_order(~moves.void))
+        heaps = gathering.shelves(sheet, articles, sheet.claiming(Role.LOCATION))
+        table.lines = replace(table.lines, empty_spells=empty_spells(ledger, articles, heaps, dates.times))
     table.columns = {role: replace(column, untyped=False) for role, column in table.columns.items()}
     uses.said |= {place: "chooses the lines (--where)" for place in wishes if uses.is_free(place)}
     table.accounts = uses.accounts()

@@ -209,6 +209,15 @@ class DatedBlock:
 
 
 @dataclass(frozen=True)
+class EmptySpells:
+    """For each time that a ledger's balance ran out: the row of the table, that time, and that of the next goods in."""
+
+    rows: Indices
+    starts: Indices
+    ends: Indices
+
+
+@dataclass(frozen=True)
 class Lines:
     """Demand that has not been added up by period yet: for each line its row of the table, its time and its quantity.
 
@@ -220,6 +229,7 @@ class Lines:
     quantities: Floats
     timeline: Timeline | None = None
     titles: tuple[str, ...] = ()
+    empty_spells: EmptySpells | None = None
 
 
 @dataclass(frozen=True)
@@ -245,6 +255,7 @@ class Table:
     `date_title` heads its dates, if they run down; `has_period_headers` says that its history's titles are those of the
     user's own columns. `unsold` are the rows that no line of a transaction list names; `absent` says of a row that
     another kind of list gives no demand for it. `closures` has the first and last day of each of its supplier's.
+    `ended_empty` marks the periods in which a ledger's balance ran out.
     """
 
     numbers: Indices
@@ -257,6 +268,7 @@ class Table:
     open_orders: OrderLines | None = None
     absent: dict[int, str] = field(default_factory=dict)
     closures: dict[int, list[tuple[Cell, Cell]]] = field(default_factory=dict)
+    ended_empty: Mask | None = None
     period: Unit | None = None
     end: int | None = None
     as_of: int | None = None

@@ -11,12 +11,14 @@ from xlstock.forecast.sales import net_of_returns
 from xlstock.forecast.standing.learning import periods_ahead
 from xlstock.lists.articles import Articles, Model
 from xlstock.lists.cells.units import YEAR
-from xlstock.lists.remarks import Remarks
+from xlstock.lists.diary import Diary
+from xlstock.lists.remarks import Figures, Remarks
 from xlstock.planner.backtests.replay import Replay
 from xlstock.planner.backtests.standing import promised_service, usual_level
 from xlstock.planner.defaults import terms_of
 from xlstock.planner.dispatch import decide_levels
-from xlstock.planner.ordering.demand import forecast_demand
+from xlstock.planner.ordering.demand import TradingYear, forecast_demand
+from xlstock.planner.ordering.occasions import occasions_of
 from xlstock.planner.targets import with_targets
 from xlstock.planner.terms import Defaults, Terms
 from xlstock.progress import Progress
@@ -62,15 +64,23 @@ class Rolling:
 
 
 def _as_it_was(articles: Articles, history: Floats, known: int) -> Articles:
-    """Promotions were known beforehand. The planner's forecasts are for later periods, and have no part in this."""
+    """Promotions were known beforehand. Today's stock, and the planner's forecasts for later periods, were not."""
+
+    def unknown(figures: Figures) -> Figures:
+        return replace(figures, title=None, values=blanks(articles.count), faults={})
+
     offered = None if articles.offered is None else np.broadcast_to(articles.offered, history.shape)[:, :known]
     return replace(
         articles,
         history=history[:, :known],
         offered=offered,
         forecasts=None,
-        forecast=replace(articles.forecast, title=None, values=blanks(articles.count), faults={}),
-        mean=replace(articles.mean, title=None, values=blanks(articles.count), faults={}),
+        forecast=unknown(articles.forecast),
+        mean=unknown(articles.mean),
+        on_hand=unknown(articles.on_hand),
+        on_order=unknown(articles.on_order),
+        backlog=unknown(articles.backlog),
+        open_orders=None,
         calendar=None,
     )
 
@@ -90,6 +100,7 @@ def rolling(
     held_out: int | None,
     every: int | None,
     season: int | None,
+    diary: Diary,
     progress: Progress,
 ) -> Rolling:
     history = articles.history
@@ -103,6 +114,7 @@ def rolling(
     terms = terms_of(articles, defaults, remarks)
     remarks.fault(terms.model == Model.MIN_MAX, "min-max rows are not replayed")
     known = _decision_times(periods, terms, np.flatnonzero(remarks.good), held_out, every)
+    year = TradingYear(season, occasions_of(diary, articles, remarks.findings))
     demand = net_of_returns(history)
     replay = Replay.of(history, articles.offered, terms, held_out)
     period = articles.period
@@ -113,7 +125,7 @@ def rolling(
         start = now - (periods - held_out)
         then = remarks.copy()
         then.findings = Findings()
-        items = forecast_demand(_as_it_was(articles, history, now), terms, season, then, Progress()).items
+        items = forecast_demand(_as_it_was(articles, history, now), terms, year, then, Progress()).items
         items = with_targets(items, articles, defaults, then)
         ours = decide_levels(items, then).level
         remarks.used |= then.used

@@ -86,7 +86,7 @@ def promised_service(items: Items, level: Floats) -> Floats:
 
 def with_service_target(items: Items, service: float) -> Items:
     terms = replace(items.terms, service=np.full(items.count, service), fill_rate=blanks(items.count))
-    return replace(items, terms=terms)
+    return items.on_terms(terms)
 
 
 @np.errstate(all="ignore")

@@ -1,5 +1,6 @@
 """The demand that each row's order must serve: in the periods that start now."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,17 +8,21 @@ import numpy as np
 from xlstock.arrays import Floats, Indices, Mask, blank_rows, blanks, filled
 from xlstock.errors import XlstockError
 from xlstock.findings import counted
+from xlstock.forecast.cleaning.cleaned import clean
 from xlstock.forecast.dated import seasons as seasonal
 from xlstock.forecast.dated.forecast import Forecast, forecast
 from xlstock.forecast.dated.panel import Seasons
 from xlstock.forecast.dated.paths import horizon_for, path_of, running_totals, tables_of
-from xlstock.forecast.sales import net_of_returns, uncapped
+from xlstock.forecast.occasions import Occasion, learn_lifts, open_shares, with_closures, with_lifts, without_lifts
+from xlstock.forecast.sales import net_of_returns
 from xlstock.forecast.standing.discounting import FEW_DEMANDS
 from xlstock.laws.path import PathTables
 from xlstock.lists.articles import Articles
 from xlstock.lists.cells.units import YEAR
 from xlstock.lists.remarks import Remarks
 from xlstock.lists.roles import Role
+from xlstock.planner.ordering.occasions import remark_on_occasions
+from xlstock.planner.ordering.sales_history import Question, evidence_of, remark_on_history
 from xlstock.planner.standing.demand import SHORT_HISTORY, doubt_short_covers, note_leaning, stated_demand
 from xlstock.planner.terms import Items, Terms
 from xlstock.progress import Progress
@@ -26,6 +31,16 @@ from xlstock.progress import Progress
 LEANING_UNITS = 0.1
 # The planner's forecast is doubted if it is this many times higher or lower than ours.
 FAR_FROM_HISTORY = 3.5
+# Holidays and events are noted on a row whose forecast they move by this share.
+NOTED_LIFT = 0.1
+
+
+@dataclass(frozen=True)
+class TradingYear:
+    """The season's length in periods, where the planner gives it, and the holidays and events."""
+
+    season: int | None = None
+    occasions: Sequence[Occasion] = ()
 
 
 @dataclass(frozen=True)
@@ -35,6 +50,7 @@ class DemandForecast:
     items: Items
     period_variances: Floats
     idle: Mask
+    questions: list[Question]
 
 
 def seasons_of(articles: Articles, history: Floats, length: int | None) -> Seasons:
@@ -123,39 +139,58 @@ def _with_own_means(tables: PathTables, means: Floats, own: Floats, has_history:
     return replace(tables, totals=running_totals(planned), least_variances=running_totals(beyond))
 
 
+def _note_lifts(lifted: Forecast, plain: Forecast, rows: Indices, cover: Floats, remarks: Remarks) -> None:
+    within = np.arange(plain.means.shape[1]) < cover[:, None]
+    changes = np.sum(lifted.means * within, axis=1) / np.sum(plain.means * within, axis=1) - 1
+    by_row = dict(zip(rows.tolist(), changes.tolist()))
+    remarks.note(rows[np.abs(changes) >= NOTED_LIFT], lambda row: f"holidays or events: {by_row[row]:+.0%}")
+
+
 def _from_history(
     articles: Articles,
     rows: Indices,
     cover: Floats,
     horizon: int,
-    season: int | None,
+    year: TradingYear,
     remarks: Remarks,
     progress: Progress,
-) -> Forecast:
+) -> tuple[Forecast, list[Question]]:
     assert articles.history is not None
     sales = net_of_returns(articles.history if rows.size == articles.count else articles.history[rows])
-    behind = uncapped(sales, None if articles.offered is None else articles.offered[rows])
-    remarks.fault(rows[blank_rows(behind.demand)], "sales were capped in every period, so demand cannot be estimated")
-    remarks.note(rows[behind.capped > 0], "it has sold out, so sales were capped; demand is estimated above them")
-    seasons = seasons_of(articles, sales, season)
-    if seasons.year > sales.shape[1]:
+    known = sales.shape[1]
+    seasons = seasons_of(articles, sales, year.season)
+    if seasons.year > known:
         remarks.findings.note(
             f"The history is shorter than a season of {seasons.year} periods, so none is allowed for."
         )
     elif seasons.year:
         remarks.findings.note(f"A season of {seasons.year} periods is followed where the data show it (--season).")
+    groups = _groups(articles, rows, remarks)
+    occasions = with_closures(list(year.occasions), sales, seasons) if year.occasions else []
+    evidence = evidence_of(articles, rows, sales, occasions)
+    always_capped = np.all(evidence.capped | np.isnan(sales), axis=1)
+    remarks.fault(rows[always_capped], "sales were capped in every period, so demand cannot be estimated")
+    past = clean(sales, seasons, evidence, groups, open_shares(occasions, known))
+    remarks.fault(rows[blank_rows(past.demand)], "every period of its history is a closure or a one-off")
+    questions = remark_on_history(articles, rows, sales, evidence, past, remarks)
+    lifts = learn_lifts(occasions, past.demand, evidence.promoted, seasons)
     needed = int(min(np.ceil(cover.max()), horizon))
     found = forecast(
-        behind,
+        replace(past, demand=without_lifts(past.demand, lifts)),
         horizon,
         seasons,
-        groups=_groups(articles, rows, remarks),
+        groups=groups,
         promotions=_promotions(articles, rows, needed, remarks),
         needed=needed,
         each=lambda parts: progress.each(parts, "Forecasting"),
     )
     _remark_on(found, sales, rows, cover, remarks)
-    return found
+    if not occasions:
+        return found, questions
+    lifted = with_lifts(found, occasions, lifts, known)
+    remark_on_occasions(occasions, lifts, range(known, known + needed), remarks.findings)
+    _note_lifts(lifted, found, rows, cover, remarks)
+    return lifted, questions
 
 
 def _stated_forecast(articles: Articles, own: Floats | None, horizon: int, needed: Mask, remarks: Remarks) -> Forecast:
@@ -170,7 +205,7 @@ def _stated_forecast(articles: Articles, own: Floats | None, horizon: int, neede
 
 
 def forecast_demand(
-    articles: Articles, terms: Terms, season: int | None, remarks: Remarks, progress: Progress, ahead: float = 0.0
+    articles: Articles, terms: Terms, year: TradingYear, remarks: Remarks, progress: Progress, ahead: float = 0.0
 ) -> DemandForecast:
     """Each row's demand from today on: forecast from its history, or as the list states it.
 
@@ -187,11 +222,15 @@ def forecast_demand(
         raise XlstockError('it has no mean column and no history; name one with --column mean="HEADER"')
     has_history = np.zeros(articles.count, dtype=bool) if history is None else ~blank_rows(history)
     found = _stated_forecast(articles, own, horizon, ~has_history, remarks)
+    if year.occasions:
+        found = with_lifts(found, list(year.occasions), [], 0 if history is None else history.shape[1])
+    questions: list[Question] = []
     fractional = np.zeros(articles.count, dtype=bool)
     idle = np.zeros(articles.count, dtype=bool)
     rows = np.flatnonzero(has_history & remarks.good)
     if history is not None and rows.size:
-        found.put(rows, _from_history(articles, rows, cover[rows], horizon, season, remarks, progress))
+        of_rows, questions = _from_history(articles, rows, cover[rows], horizon, year, remarks, progress)
+        found.put(rows, of_rows)
         doubt_short_covers(articles, terms, rows, remarks)
         fractional = np.any(history > np.floor(history), axis=1) & has_history
         idle[rows] = found.ended[rows] | ~np.any(history[rows, -max(round(in_a_year), 1) :] > 0, axis=1)
@@ -200,7 +239,7 @@ def forecast_demand(
                 f"today is {lag:.1f} {articles.period_name}s after the history ends, so the forecast is less sure. "
                 "Export the sales up to today if you can."
             )
-    tables = tables_of(found, lag)
+    tables = tables_of(found, cover, lag)
     if own is not None:
         _doubt_own_means(own[rows], found.means[rows], rows, articles, remarks)
         tables = _with_own_means(tables, found.means, own, has_history)
@@ -211,4 +250,4 @@ def forecast_demand(
     path = path_of(replace(tables, later=tables.totals[:, usual] / usual), terms.cover, fractional, lag)
     chosen_law = articles.law.values
     path = replace(path, law=filled(chosen_law, path.law.astype(float)).astype(int))
-    return DemandForecast(Items(path, terms, rounded=np.isnan(chosen_law)), found.period_variances, idle)
+    return DemandForecast(Items(path, terms, rounded=np.isnan(chosen_law)), found.period_variances, idle, questions)

@@ -11,14 +11,17 @@ from xlstock.laws import is_whole
 from xlstock.lists.articles import Articles, Model
 from xlstock.lists.calendar import Counting
 from xlstock.lists.cells.units import MONTH, YEAR, Duration
+from xlstock.lists.diary import Diary
 from xlstock.lists.remarks import Remarks
 from xlstock.planner.defaults import terms_of
 from xlstock.planner.dispatch import decide_levels, expect, service_after
 from xlstock.planner.lots import Lots, lots_of, note_rounding
-from xlstock.planner.ordering.demand import forecast_demand
+from xlstock.planner.ordering.demand import TradingYear, forecast_demand
 from xlstock.planner.ordering.late_orders import LateOrders, late_orders
 from xlstock.planner.ordering.needs import Needs, Overrides, needs_of
+from xlstock.planner.ordering.occasions import occasions_of
 from xlstock.planner.ordering.purchasing import Suppliers, purchase, remark_on_purchases, suppliers_of
+from xlstock.planner.ordering.sales_history import Question
 from xlstock.planner.ordering.stock_status import StockStatus, stock_status
 from xlstock.planner.ordering.timetable import Timetable, timetable_of
 from xlstock.planner.projection import Projection
@@ -38,6 +41,7 @@ class OrderOptions:
     budget: float | None = None
     season: int | None = None
     ahead: Duration | None = None
+    diary: Diary = Diary()
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,7 @@ class Order:
     service: Floats
     stock: StockStatus
     abc: Objects
+    questions: list[Question]
 
     @property
     def items(self) -> Items:
@@ -177,7 +182,8 @@ def order(articles: Articles, defaults: Defaults, options: OrderOptions, progres
     stock = stock_of(articles, terms, remarks)
     overrides = _overrides(articles, remarks)
     periods_ahead = float(calendar.periods_in(days_ahead)) if calendar else 0.0
-    demand = forecast_demand(articles, terms, options.season, remarks, progress, periods_ahead)
+    year = TradingYear(options.season, occasions_of(options.diary, articles, remarks.findings))
+    demand = forecast_demand(articles, terms, year, remarks, progress, periods_ahead)
     items = with_targets(demand.items, articles, defaults, remarks)
 
     progress.stage("Ordering")
@@ -221,4 +227,5 @@ def order(articles: Articles, defaults: Defaults, options: OrderOptions, progres
         service=filled(service_after(projection, bought.order), service_at_level),
         stock=stock_status(projection, needs, bought.order, lots, demand.idle, articles.period or MONTH),
         abc=abc_classes(items, remarks.good),
+        questions=[each for each in demand.questions if remarks.good[each.row]],
     )

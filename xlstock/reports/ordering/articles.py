@@ -12,6 +12,7 @@ from xlstock.lists.calendar import Calendar
 from xlstock.lists.cells.text import shown
 from xlstock.lists.own_sheets import ARTICLES
 from xlstock.lists.roles import Role
+from xlstock.memory.answers import ANSWERS
 from xlstock.memory.cells import as_date
 from xlstock.memory.entries import Entry
 from xlstock.memory.recall import Memory
@@ -100,7 +101,7 @@ def has_currencies(order: Order) -> bool:
 
 
 def cover_column(order: Order, rows: Indices) -> Column:
-    return Column("cover", order.stock.cover[rows], UNITS, heading=f"Cover ({order.articles.period_name}s)")
+    return Column("cover", order.stock.cover[rows], UNITS, heading=f"Cover ({order.articles.period_name}s)", width=11)
 
 
 def run_record(order: Order, memory: Memory) -> dict[str, object]:
@@ -204,9 +205,11 @@ def articles_sheet(order: Order, memory: Memory) -> Listing:
     absent = _absent(memory)
     entries = memory.by_row
     nothing: dict[str, object] = {}
+    answers = [entries[row].answers if row in entries else "" for row in range(order.articles.count)]
+    answers += [entry.answers for entry in absent]
     draft = Draft(
         name=ARTICLES,
-        columns=article_listing(order, memory).columns,
+        columns=[*article_listing(order, memory).columns, Column(ANSWERS, answers, is_input=True, width=22)],
         keys=[*memory.keys, *(entry.key for entry in absent)],
         theirs=[
             *(entries[row].theirs if row in entries else nothing for row in range(order.articles.count)),

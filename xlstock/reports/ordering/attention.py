@@ -9,6 +9,7 @@ import numpy as np
 from xlstock.arrays import Floats, Mask
 from xlstock.lists.own_sheets import ATTENTION
 from xlstock.lists.roles import Role
+from xlstock.memory.answers import ANSWER, ON_A_PERIOD, ON_THE_ARTICLE, SUBJECT
 from xlstock.memory.cells import as_date
 from xlstock.memory.recall import Memory
 from xlstock.planner.ordering.expediting import Action
@@ -20,12 +21,16 @@ from xlstock.reports.plan import quantity_format
 from xlstock.reports.report import Column
 from xlstock.reports.worked import FIRST_LINE, Draft, add_strays, arranged, paint_lines, worked_layout
 from xlstock.xlsx import look
+from xlstock.xlsx.addresses import Area
 from xlstock.xlsx.layout import Layout
 from xlstock.xlsx.look import DATE, WHOLE
 
 # Of each kind of advice on articles. Every order that needs some is listed.
 MOST_ROWS = 200
 PUT_RIGHT = "Put right"
+FREAK = "Real or one-off?"
+STILL_SOLD = "Still sold?"
+CHOICES = {FREAK: ON_A_PERIOD, STILL_SOLD: ON_THE_ARTICLE}
 REMARK = "Orders that you have placed come first, and then articles; in each part, the largest sums."
 
 
@@ -91,6 +96,7 @@ def _kinds(order: Order, hurried: Mask) -> list[_Kind]:
     # A doubt about what is in stock, and is not being bought, can wait.
     can_wait = order.overrides.discontinued | ((order.order == 0) & (order.level > 0))
     doubtful = remarks.good & remarks.doubtful & ~can_wait
+    doubtful[[question.row for question in order.questions if not question.is_freak]] = False
     return [
         _Kind(PUT_RIGHT, ~remarks.good, order.projection.on_hand, lambda row: f"Not planned: {notes[row]}."),
         _Kind(
@@ -107,6 +113,28 @@ def _kinds(order: Order, hurried: Mask) -> list[_Kind]:
 
 def _largest_first(advice: list[Advice]) -> list[Advice]:
     return sorted(advice, key=lambda each: (-np.nan_to_num(each.value), -np.nan_to_num(each.units)))
+
+
+def _questions(order: Order, memory: Memory) -> list[Advice]:
+    suppliers = supplier_names(order)
+    costs = order.unit_cost
+    advice = []
+    for question in order.questions:
+        row = question.row
+        words = f"{question.words[:1].upper()}{question.words[1:]}."
+        if question.is_freak:
+            do = FREAK
+            units = question.units
+            words += ' "Real" counts it in full, and "one-off" leaves it out.'
+        else:
+            do = STILL_SOLD
+            units = order.order[row] or np.nan
+        advice.append(
+            Advice(
+                do, memory.keys[row], row, units, units * costs[row], words, suppliers[row], subject=question.subject
+            )
+        )
+    return _largest_first(advice)
 
 
 def _advice(order: Order, memory: Memory) -> tuple[list[Advice], Counter[str]]:
@@ -128,6 +156,11 @@ def _advice(order: Order, memory: Memory) -> tuple[list[Advice], Counter[str]]:
             on_articles.append(
                 Advice(kind.do, memory.keys[row], row, kind.units[row], value[row], kind.why(row), suppliers[row])
             )
+    questions = _questions(order, memory)
+    for do in CHOICES:
+        own = [each for each in questions if each.do == do]
+        counts[do] = len(own)
+        on_articles += own[:MOST_ROWS]
     counts[CONFIRM] = len(confirmations)
     on_articles = sorted(_largest_first(on_articles), key=lambda each: each.do != PUT_RIGHT)
     return on_orders + on_articles + confirmations[:MOST_ROWS], +counts
@@ -153,6 +186,7 @@ def _columns(order: Order, advice: list[Advice]) -> list[Column]:
         Column("units", units, quantity_format(units), width=8),
         Column("value", np.array([each.value for each in advice], dtype=float), WHOLE, width=9),
         Column("why", [each.why for each in advice], width=62),
+        *([Column(ANSWER, [""] * len(advice), is_input=True, width=11)] if order.questions else []),
     ]
 
 
@@ -162,7 +196,12 @@ def attention_layout(order: Order, memory: Memory) -> Layout:
     theirs |= {memory.keys[row]: entry.theirs for row, entry in memory.by_row.items()}
     keys = [each.key for each in advice]
     draft = Draft(
-        ATTENTION, _columns(order, advice), keys, [theirs.get(key, {}) for key in keys], run_record(order, memory)
+        ATTENTION,
+        _columns(order, advice),
+        keys,
+        [theirs.get(key, {}) for key in keys],
+        run_record(order, memory),
+        more={SUBJECT: [each.subject for each in advice]},
     )
     table = arranged(draft, memory.arrangements[ATTENTION], FIRST_LINE)
     sentence = ". ".join(f"{do}: {count:,}" for do, count in counts.items()) or "Nothing needs your attention"
@@ -170,5 +209,8 @@ def attention_layout(order: Order, memory: Memory) -> Layout:
     layout = worked_layout(table, f"Attention{today(order)}", f"{sentence}.", REMARK + cut)
     paint_lines(layout, table, [each.do in (*Action, PUT_RIGHT) for each in advice], "do", {"bold": True})
     paint_lines(layout, table, [each.do in (Action.CHASE, PUT_RIGHT) for each in advice], "do", look.ALARM)
+    for line, rank in enumerate(table.ranks):
+        if choices := CHOICES.get(advice[rank].do):
+            layout.choices.append((Area(FIRST_LINE + line, table.listing.place(ANSWER)), list(map(str, choices))))
     add_strays(layout, table)
     return layout

@@ -24,7 +24,10 @@ _ACTIONS = {
 
 @dataclass(frozen=True)
 class Advice:
-    """A line of Attention. `row` is its article's, if that is in the list. `value` is NaN where it is not known."""
+    """A line of Attention. `row` is its article's, if that is in the list. `value` is NaN where it is not known.
+
+    `subject` names the period that a question is about.
+    """
 
     do: str
     key: Key
@@ -35,6 +38,7 @@ class Advice:
     supplier: str = ""
     number: str = ""
     due: dt.date | str = ""
+    subject: str = ""
 
 
 def _why(order: Order, found: Expediting, line: int, ours: set[str]) -> str:

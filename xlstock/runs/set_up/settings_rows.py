@@ -55,6 +55,12 @@ SECTIONS = {
         Setting("Plan ahead", "ahead", "How far to plan the orders that would follow, as 26w or 6m", command="order"),
         Setting("Today", "today", "Blank: the day after the history ends. Clear it before next week's run."),
         Setting("Season", "season", "Its length in periods, or 1 for none. Blank: a year, and a week for days."),
+        Setting("Country", "country", "For its public holidays. As GB or US, or with the region, as DE-BW."),
+        Setting(
+            "Event",
+            "event",
+            'As "Fair: 2026-03-09 to 2026-03-15", then "closed" or "+50%" if known. For more, copy the row.',
+        ),
     ],
     "Your firm, for purchase orders": [
         Setting("Your firm's name", "firm", ""),

@@ -8,6 +8,7 @@ from typing import Any
 
 import unohelper
 from com.sun.star.awt import XActionListener
+from com.sun.star.awt.PosSize import POS
 
 # A press that is over sooner shows no window.
 QUIET_SECONDS = 1.5
@@ -63,6 +64,9 @@ class ProgressWindow(unohelper.Base, XActionListener):
         self.dialog = dialog_of(self.service, "xlstock", (150, 46), controls)
         self.dialog.Model.Closeable = False
         self.dialog.createPeer(self._window().Toolkit, self._window())
+        outer = self._window().PosSize
+        own = self.dialog.PosSize
+        self.dialog.setPosSize((outer.Width - own.Width) // 2, (outer.Height - own.Height) // 2, 0, 0, POS)
         self.dialog.getControl("Button").addActionListener(self)
         self._window().setEnable(False)
         self.dialog.setEnable(True)

@@ -1,0 +1,1 @@
+"""From recorded sales to the demand that a forecast should learn from."""

@@ -1,0 +1,82 @@
+"""Freak periods: bulk orders and slips of the pen, far above anything else that their article has sold."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlstock.arrays import Floats, Indices, Mask
+
+# A freak counts as the next largest period, plus that one's distance from the median: twice it, for a lumpy article.
+# It is a freak only at so many times that limit, and so many of Poisson's sds above it.
+STEADY_MARGIN = 1.3
+LUMPY_MARGIN = 2.5
+MARGIN_SDS = 3
+# It takes so many other demands to tell.
+MIN_DEMANDS = 5
+# A regular seller may have up to so many freaks, one for so many demands, if they clear the wider margin.
+MAX_FREAKS = 3
+DEMANDS_PER_FREAK = 15
+# Peaks are a season if they are neighbours, or a year apart to within this share of a year.
+SEASON_SHIFT = 0.08
+# A group needs so many other sellers to speak for an article. None of them counts for more than so many times its mean.
+MIN_PEERS = 2
+MAX_PEER_RATIO = 30
+
+
+@dataclass(frozen=True)
+class Freaks:
+    """Each freak's row and period, and what it counts as."""
+
+    rows: Indices
+    periods: Indices
+    limits: Floats
+
+
+def _are_isolated(periods: Indices, year: int) -> Mask:
+    """Whether no two of a row's periods are neighbours, or at the same time of year."""
+    first, second = np.triu_indices(periods.shape[1], 1)
+    apart = np.abs(periods[:, first] - periods[:, second])
+    if year:
+        apart = np.minimum(apart % year, -apart % year)
+    return np.all(apart > max(SEASON_SHIFT * year, 1), axis=1)
+
+
+def find_freaks(demand: Floats, exempt: Mask, year: int) -> Freaks:
+    """The periods that stand alone above their rows. The `exempt` are neither freaks nor a measure of one."""
+    sizes = np.where(exempt | np.isnan(demand), -1.0, demand)
+    order = np.argsort(-sizes, axis=1, kind="stable")
+    ranked = np.take_along_axis(sizes, order, axis=1)
+    demands = np.sum(ranked > 0, axis=1)
+    since_launch = np.sum(np.maximum.accumulate(sizes > 0, axis=1) & (sizes >= 0), axis=1)
+    median = ranked[np.arange(len(ranked)), since_launch // 2]
+    counts = np.zeros(len(ranked), dtype=int)
+    limits = np.zeros(len(ranked))
+    for count in range(1, min(MAX_FREAKS + 1, demand.shape[1])):
+        limit = 2 * ranked[:, count] - median
+        steadiness = np.clip(median / ranked[:, count], 0, 1) if count == 1 else 0.0
+        margin = LUMPY_MARGIN - steadiness * (LUMPY_MARGIN - STEADY_MARGIN)
+        found = ranked[:, count - 1] > np.maximum(margin * limit, limit + MARGIN_SDS * np.sqrt(np.abs(limit)))
+        found &= demands - count >= MIN_DEMANDS
+        if count > 1:
+            found &= (median > 0) & (demands >= DEMANDS_PER_FREAK * count) & _are_isolated(order[:, :count], year)
+        counts[found] = count
+        limits[found] = limit[found]
+    rows, ranks = np.nonzero(np.arange(MAX_FREAKS) < counts[:, None])
+    return Freaks(rows, order[rows, ranks], limits[rows])
+
+
+def peer_lifts(demand: Floats, groups: Indices | None, freaks: Freaks) -> Floats:
+    """For each freak: how many times their usual demand the rest of its group, or of the list, had in that period."""
+    means = np.nansum(demand, axis=1) / np.maximum(np.sum(~np.isnan(demand), axis=1), 1)
+    groups = np.zeros(len(demand), dtype=int) if groups is None else groups
+    lifts = np.ones(freaks.rows.size)
+    for period in np.unique(freaks.periods):
+        chosen = freaks.periods == period
+        rows = freaks.rows[chosen]
+        counted = (means > 0) & ~np.isnan(demand[:, period])
+        ratios = np.where(counted, np.minimum(demand[:, period] / np.maximum(means, 1e-12), MAX_PEER_RATIO), 0.0)
+        in_list = (ratios.sum() - ratios[rows]) / max(counted.sum() - 1, 1) * (counted.sum() > MIN_PEERS)
+        peers = np.bincount(groups, counted)[groups[rows]] - 1
+        in_group = (np.bincount(groups, ratios)[groups[rows]] - ratios[rows]) / np.maximum(peers, 1)
+        lifts[chosen] = np.maximum(in_list, in_group * (peers >= MIN_PEERS))
+    return lifts

@@ -1,0 +1,115 @@
+"""The buyer's answers on an article's history, kept as text such as "one-off 2026-03-09; still sold 2026-05-04"."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+import numpy as np
+
+from xlstock.arrays import Floats, Mask
+from xlstock.findings import named
+from xlstock.forecast.sales import net_of_returns
+from xlstock.lists.articles import Articles, Marks
+
+# The names of Attention's column to answer in, of what each of its lines asked about, and of Articles' column.
+ANSWER = "your_answer"
+SUBJECT = "subject"
+ANSWERS = "your_answers"
+
+
+class Verdict(StrEnum):
+    ONE_OFF = "one-off"
+    REAL = "real"
+    STILL_SOLD = "still sold"
+    ENDED = "ended"
+
+
+ON_A_PERIOD = Verdict.ONE_OFF, Verdict.REAL
+ON_THE_ARTICLE = Verdict.STILL_SOLD, Verdict.ENDED
+_ANSWER = re.compile(r"(one\W?off|real|still\W?sold|ended)\W*(?:(\d{4}-\d\d-\d\d)|(\d[\d.]*))?", re.IGNORECASE)
+_VERDICTS = {verdict[0]: verdict for verdict in Verdict}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One on a period names a `day` in it, or else its `quantity`. One on the article may have the day it was given."""
+
+    verdict: Verdict
+    day: int | None
+    quantity: float | None
+
+
+def answer_in(text: str) -> Answer | None:
+    """None for a text that is no answer."""
+    found = _ANSWER.fullmatch(text.strip())
+    if found is None:
+        return None
+    try:
+        day = dt.date.fromisoformat(found[2]).toordinal() if found[2] else None
+        quantity = float(found[3]) if found[3] else None
+    except ValueError:
+        return None
+    return Answer(_VERDICTS[found[1][0].lower()], day, quantity)
+
+
+def with_answer(answers: str, typed: str, subject: str, day: str) -> str | None:
+    """The answers with one typed on Attention on that `day`; None if it is no answer to a line on that `subject`."""
+    answer = answer_in(typed)
+    if answer is None or (answer.verdict in ON_A_PERIOD and not (subject or answer.day)):
+        return None
+    about = "" if answer.day or answer.quantity else subject if answer.verdict in ON_A_PERIOD else day
+    new = f"{typed.strip().lower()} {about}".strip()
+    return answers if new in answers else "; ".join(filter(None, [answers, new]))
+
+
+def _periods_of(answer: Answer, sales: Floats, articles: Articles) -> Mask | None:
+    """None if it names none. A period that the history no longer has is no fault."""
+    if answer.quantity is not None:
+        return np.isclose(sales, answer.quantity) | np.isclose(net_of_returns(sales[None])[0], answer.quantity)
+    if answer.day is None or articles.calendar is None or not articles.history_is_dated:
+        return None
+    return np.arange(sales.size) == articles.calendar.period_of(np.array([answer.day]), sales.size)
+
+
+def _has_sold_since(answer: Answer, sales: Floats, articles: Articles) -> bool:
+    if answer.day is None or articles.calendar is None:
+        return False
+    period = articles.calendar.period_of(np.array([answer.day]), sales.size)[0]
+    return bool(np.any(sales[max(period, 0) :] > 0))
+
+
+def with_answers(articles: Articles, answers: dict[int, str]) -> Articles:
+    """Of two answers on one thing, the later counts. "Still sold" holds until the article next sells."""
+    parts = [(row, part.strip()) for row, text in answers.items() for part in re.split(r"[;\n]", text) if part.strip()]
+    if not parts:
+        return articles
+    history = np.zeros((articles.count, 0)) if articles.history is None else articles.history
+    marks = Marks(np.zeros(history.shape, bool), np.zeros(history.shape, bool), np.zeros(articles.count, bool))
+    ended = np.zeros(articles.count, dtype=bool)
+    revived = ended.copy()
+    unread = []
+    for row, part in parts:
+        answer = answer_in(part)
+        if answer and answer.verdict in ON_THE_ARTICLE:
+            has_sold = _has_sold_since(answer, history[row], articles)
+            ended[row] = answer.verdict is Verdict.ENDED
+            revived[row] = ended[row] and has_sold
+            marks.still_sold[row] = not (ended[row] or has_sold)
+        elif answer and (periods := _periods_of(answer, history[row], articles)) is not None:
+            marks.real[row, periods] = answer.verdict is Verdict.REAL
+            marks.one_off[row, periods] = answer.verdict is Verdict.ONE_OFF
+        else:
+            unread.append(f'{articles.names[row]} ("{part}")')
+    remarks = articles.remarks
+    if unread:
+        remarks.findings.check(
+            f"not understood under Your answers on Articles, and so not used: {named(unread)}. "
+            'Write "one-off" or "real" with a date such as 2026-01-31, or "ended", or "still sold".'
+        )
+    if revived.any():
+        names = named(articles.names[row] for row in np.flatnonzero(revived))
+        remarks.check(f'sold again since you answered "ended": {names}. To order it, clear that on Articles.', revived)
+    remarks.note(ended, 'you answered "ended"')
+    life_cycle = replace(articles.life_cycle, discontinued=articles.life_cycle.discontinued | ended)
+    return replace(articles, marks=marks, life_cycle=life_cycle)
