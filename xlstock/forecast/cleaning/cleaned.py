@@ -44,7 +44,7 @@ class Evidence(ByRow):
     """What is known of each article's periods beside its sales.
 
     `capped` sold all that was on offer, and `ended_empty` ended with nothing on hand. `planned` were `promoted` or had
-    an event. `real` and `one_off` are the planner's word. `still_sold` has an entry for each row.
+    an event. `real` and `one_off` are the planner's word. `empty_now` and `still_sold` have an entry for each row.
     """
 
     capped: Mask
@@ -53,12 +53,14 @@ class Evidence(ByRow):
     planned: Mask
     real: Mask
     one_off: Mask
+    empty_now: Mask
     still_sold: Mask
 
     @classmethod
     def none(cls, shape: tuple[int, ...]) -> "Evidence":
         capped, ended_empty, promoted, planned, real, one_off = np.zeros((6, *shape), dtype=bool)
-        return cls(capped, ended_empty, promoted, planned, real, one_off, still_sold=np.zeros(shape[0], dtype=bool))
+        empty_now, still_sold = np.zeros((2, shape[0]), dtype=bool)
+        return cls(capped, ended_empty, promoted, planned, real, one_off, empty_now, still_sold)
 
 
 @dataclass(frozen=True)
@@ -120,8 +122,10 @@ def _allow_for_stock(found: Cleaned, evidence: Evidence, seasons: Seasons) -> No
     found.leave_out(runs.late_seasons().cells(shape) & doubted, Reason.LATE_SEASON)
     floors = evidence.capped.copy()
     refilled = np.zeros(shape, dtype=bool)
-    if evidence.ended_empty.any():
-        outs = runs.stock_outs(evidence.ended_empty)
+    empty = evidence.ended_empty.copy()
+    empty[:, -1] |= evidence.empty_now
+    if empty.any():
+        outs = runs.stock_outs(empty)
         is_long = (outs.ends == shape[1]) & (outs.ends - outs.starts > LONGEST_STOCK_OUT * (seasons.year or shape[1]))
         is_long &= ~evidence.still_sold[outs.rows]
         standing = outs[is_long].cells(shape)
@@ -132,7 +136,9 @@ def _allow_for_stock(found: Cleaned, evidence: Evidence, seasons: Seasons) -> No
         has_free_sales = np.any((found.demand > 0) & ~evidence.ended_empty, axis=1, keepdims=True)
         floors |= (evidence.ended_empty & has_free_sales) | outs.cells(shape)
         floors[outs.rows, outs.starts - 1] |= doubted[outs.rows, outs.starts]
-        refilled[:, 1:] = floors[:, :-1] & (evidence.ended_empty | (found.demand == 0))[:, :-1]
+        refilled[:, 1:] = floors[:, :-1] & (empty | (found.demand == 0))[:, :-1]
+        # An empty shelf today, with no word of it before, may have emptied since the history ended.
+        refilled[:, -1] |= evidence.empty_now
     # Before its first sale an article was not out of stock, but not yet sold.
     doubted &= np.maximum.accumulate(found.demand > 0, axis=1) | evidence.capped
     floors &= doubted & (found.reasons == Reason.NONE)

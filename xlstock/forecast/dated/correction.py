@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from xlstock.forecast.dated.network import Network, fit_network
 from xlstock.arrays import Floats, Indices
 from xlstock.forecast.dated.regression import Loss, RidgePenalty, fit_ridge
 from xlstock.forecast.dated.signals import POWER, Features
@@ -32,9 +33,12 @@ TAIL = _Aim((0.98, 0.99), (3.0, 5.0), likelihood_weight=0.0)
 MEAN_RIDGE = RidgePenalty(noise=800, floor=150)
 SPREAD_RIDGE = RidgePenalty(noise=120, floor=50)
 TAIL_RIDGE = RidgePenalty(noise=240, floor=100)
-# The mean is also regressed on so many bent mixtures of the features, at this scale. They are the same in every run.
-MIXTURES = 64
-MIXTURE_SCALE = 2.0
+# A network counts half with so many articles, and again with so many cases that do not overlap. With less than the
+# least weight it is not trained.
+NETWORK_ARTICLES = 100
+NETWORK_CASES = 2_000
+MIN_NETWORK_WEIGHT = 0.02
+SPREAD_NET = 1
 # The last so many descriptors are of promotions, which have few cases and a spread of their own.
 PROMOTION_DESCRIPTORS = 3
 PROMOTION_SCALE = 3
@@ -76,8 +80,8 @@ CURVATURE_FLOOR = 1e-3
 class Backtest:
     """Past forecasts in order of time, with the demand that followed, their weights and their errors' scale.
 
-    `block_starts` are where each block of cases from about the same time starts. `independent_times` allows for
-    spans that overlap.
+    `block_starts` are where each block of cases from about the same time starts. `batches` are the network's. The
+    independent times and cases allow for spans that overlap.
     """
 
     features: Features
@@ -85,15 +89,10 @@ class Backtest:
     weights: Floats
     scale: Floats
     block_starts: Indices
+    batches: Indices
+    articles: int
     independent_times: float
-
-
-def _mixtures(inputs: Floats) -> Floats:
-    """A network's hidden layer, left untrained: training one turns rounding errors into different orders."""
-    random = np.random.RandomState(0)  # numpy promises never to change this generator's numbers
-    weights = random.normal(size=(inputs.shape[1], MIXTURES)) / np.sqrt(inputs.shape[1])
-    bent = np.maximum(inputs @ weights + random.normal(scale=0.5, size=MIXTURES), 0.0)
-    return bent - bent.mean(axis=1, keepdims=True)
+    independent_cases: float
 
 
 @dataclass(frozen=True)
@@ -134,11 +133,11 @@ class _Scaler:
             (features.descriptors - self.descriptor_means) / self.descriptor_scales, -FEATURE_CLIP, FEATURE_CLIP
         )
         one = np.ones((len(log_ratios), 1))
-        mixtures = MIXTURE_SCALE * _mixtures(np.hstack([log_ratios, descriptors]))
         of_promotions = PROMOTION_SCALE * descriptors[:, -PROMOTION_DESCRIPTORS:]
         return _Design(
-            for_mean=np.hstack([one, log_ratios, descriptors / 2, log_ratios * descriptors[:, :1] / 2, mixtures]),
+            for_mean=np.hstack([one, log_ratios, descriptors / 2, log_ratios * descriptors[:, :1] / 2]),
             for_spread=np.hstack([SPREAD_INTERCEPT * one, log_ratios / 2, descriptors, of_promotions]),
+            for_network=np.hstack([log_ratios, descriptors]),
         )
 
 
@@ -148,6 +147,33 @@ class _Design:
 
     for_mean: Floats
     for_spread: Floats
+    for_network: Floats
+
+
+@dataclass(frozen=True)
+class _Regression:
+    """A ridge regression, plus some of a network fitted to what it leaves."""
+
+    coefficients: Floats
+    network: Network | None
+    network_weight: float
+
+    @classmethod
+    def fit(
+        cls, linear: Floats, for_network: Floats, loss: Loss, backtest: Backtest, ridge: RidgePenalty
+    ) -> "_Regression":
+        coefficients = fit_ridge(linear, loss, backtest.block_starts, ridge)
+        weight = backtest.articles / (backtest.articles + NETWORK_ARTICLES)
+        weight *= backtest.independent_cases / (backtest.independent_cases + NETWORK_CASES)
+        weight = max(weight - MIN_NETWORK_WEIGHT, 0.0) * (SPREAD_NET if ridge is SPREAD_RIDGE else 1)
+        if not weight:
+            return cls(coefficients, None, 0.0)
+        derivative, curvature = loss(linear @ coefficients, slice(None))
+        return cls(coefficients, fit_network(for_network, derivative, curvature, backtest.batches), weight)
+
+    def __call__(self, linear: Floats, for_network: Floats) -> Floats:
+        score = linear @ self.coefficients
+        return score + self.network_weight * self.network(for_network) if self.network else score
 
 
 def _mean_loss(backtest: Backtest, relative_sd: Floats, unit: float) -> Loss:
@@ -231,21 +257,21 @@ class Correction:
         relative_sd = np.minimum(np.sqrt(features.variance) / features.mean, MAX_RELATIVE_SD)
         self.unit = float(np.median(relative_sd))
         loss = _mean_loss(backtest, relative_sd, self.unit)
-        self.of_mean = fit_ridge(design.for_mean, loss, backtest.block_starts, MEAN_RIDGE)
+        self.of_mean = _Regression.fit(design.for_mean, design.for_network, loss, backtest, MEAN_RIDGE)
         factor = self._mean_factor(design)
         means = features.mean * factor
         sds = np.sqrt(features.variance * factor**POWER)
         loss = _spread_loss(backtest, means, sds, BODY)
-        self.of_spread = fit_ridge(design.for_spread, loss, backtest.block_starts, SPREAD_RIDGE)
+        self.of_spread = _Regression.fit(design.for_spread, design.for_network, loss, backtest, SPREAD_RIDGE)
         loss = _spread_loss(backtest, means, sds * self._spread_factor(design), TAIL)
         self.of_tail = fit_ridge(design.for_spread, loss, backtest.block_starts, TAIL_RIDGE)
         self.widening = 1 + OPTIMISM / np.sqrt(backtest.independent_times)
 
     def _mean_factor(self, design: _Design) -> Floats:
-        return np.exp(np.clip(self.unit * (design.for_mean @ self.of_mean), *LOG_MEAN_BOUNDS))
+        return np.exp(np.clip(self.unit * self.of_mean(design.for_mean, design.for_network), *LOG_MEAN_BOUNDS))
 
     def _spread_factor(self, design: _Design) -> Floats:
-        return np.exp(np.clip(design.for_spread @ self.of_spread, *LOG_SD_BOUNDS))
+        return np.exp(np.clip(self.of_spread(design.for_spread, design.for_network), *LOG_SD_BOUNDS))
 
     def __call__(self, features: Features) -> CorrectionFactors:
         """The correction for each case with those features."""

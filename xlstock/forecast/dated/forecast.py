@@ -16,6 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from xlstock.forecast.dated.network import BATCHES
 from xlstock.arrays import ByRow, Floats, Indices, Mask
 from xlstock.forecast.cleaning.cleaned import Cleaned
 from xlstock.forecast.dated import dormant
@@ -139,7 +140,10 @@ def _fit_correction(ensemble: Ensemble, keys: Fingerprints, spans: Indices) -> C
             weights=weights / weights.mean(),
             scale=np.sqrt(panel.expanding_mean[at] * cases.spans),
             block_starts=np.flatnonzero(np.diff(cases.origins // (spans[-1] + 1), prepend=-1)),
+            batches=(BATCHES * draws(keys[cases.articles], -cases.origins * spans[-1] - cases.spans)).astype(int),
+            articles=panel.count,
             independent_times=max(np.unique(cases.origins).size / usual_span, 1.0),
+            independent_cases=weights.size / usual_span,
         )
     )
 

@@ -50,8 +50,9 @@ def evidence_of(articles: Articles, rows: Indices, sales: Floats, occasions: lis
     if articles.ended_empty is not None:
         evidence.ended_empty[:] = articles.ended_empty[rows, :known]
     is_fresh = articles.calendar is None or articles.calendar.lag <= 1
-    evidence.ended_empty[:, -1] |= (articles.on_hand.values[rows] <= 0) & (is_fresh | ~(sales[:, -1] > 0))
+    evidence.empty_now[:] = (articles.on_hand.values[rows] <= 0) & (is_fresh | ~(sales[:, -1] > 0))
     evidence.ended_empty[articles.life_cycle.discontinued[rows]] = False
+    evidence.empty_now[articles.life_cycle.discontinued[rows]] = False
     if articles.promotions is not None:
         evidence.promoted[:] = articles.promotions[rows, :known] > 0
     evidence.planned[:] = evidence.promoted | touched([each for each in occasions if not each.kind], known)
