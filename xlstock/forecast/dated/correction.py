@@ -38,7 +38,6 @@ TAIL_RIDGE = RidgePenalty(noise=240, floor=100)
 NETWORK_ARTICLES = 100
 NETWORK_CASES = 2_000
 MIN_NETWORK_WEIGHT = 0.02
-SPREAD_NET = 1
 # The last so many descriptors are of promotions, which have few cases and a spread of their own.
 PROMOTION_DESCRIPTORS = 3
 PROMOTION_SCALE = 3
@@ -165,7 +164,7 @@ class _Regression:
         coefficients = fit_ridge(linear, loss, backtest.block_starts, ridge)
         weight = backtest.articles / (backtest.articles + NETWORK_ARTICLES)
         weight *= backtest.independent_cases / (backtest.independent_cases + NETWORK_CASES)
-        weight = max(weight - MIN_NETWORK_WEIGHT, 0.0) * (SPREAD_NET if ridge is SPREAD_RIDGE else 1)
+        weight = max(weight - MIN_NETWORK_WEIGHT, 0.0)
         if not weight:
             return cls(coefficients, None, 0.0)
         derivative, curvature = loss(linear @ coefficients, slice(None))

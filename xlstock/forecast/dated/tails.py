@@ -43,7 +43,7 @@ class Caution:
         return (1 + long_span + is_young * unseen) * tails**self.tail_power * self.margin
 
 
-FOR_95 = Caution(long_span=1.6, unseen_season=0.2, unseen_cap=1, tail_power=0.5, margin=1.0)
+FOR_95 = Caution(long_span=1.6, unseen_season=0.2, unseen_cap=1, tail_power=0.4, margin=1.0)
 FOR_99 = Caution(long_span=3.5, unseen_season=0.35, unseen_cap=3, tail_power=2, margin=1.05)
 
 
