@@ -19,11 +19,16 @@ from xlstock.forecast.dated.sums import around
 DISCOUNT = 0.25
 # What an occurrence keeps of the weight of that a year later.
 YEAR_RETENTION = 0.75
-# The variances of a lift: of an occasion's about its kind's, of one time's about the occasion's, and the least of an
-# article's about its list's.
-BETWEEN_OCCASIONS = 0.3**2
+# The variances of a lift: the least of an occasion's about its kind's, that of an event's about 1, the least of one
+# time's about the occasion's, and the least of an article's about its list's.
+BETWEEN_OCCASIONS = 0.12**2
+BETWEEN_EVENTS = 1.0
 BETWEEN_TIMES = 0.1**2
 BETWEEN_ARTICLES = 0.05**2
+# A change that was seen once may be this much larger or smaller the next time, as a relative variance.
+OF_A_CHANGE = 0.4**2
+# An occasion departs from its kind by itself only beyond this many times its noise.
+OCCASION_MARGIN = 2.0
 # An article departs from its list by itself only beyond this many times its noise.
 NOISE_MARGIN = 6.0
 # A firm was shut if it sold at most this share of the usual, and the usual is so many units, counting few an article.
@@ -137,6 +142,15 @@ class _Ordinary:
         self.pooling_weight = (total > 0) / (self.noise + POOLING_MEAN_SHARE * mean)
         ages = np.arange(demand.shape[1])[::-1] / (seasons.year or np.inf)
         self.recency = YEAR_RETENTION ** np.floor(ages)
+        # The weather and the like move a whole list at once, so one period says little however much it sold.
+        actual = self.pooling_weight @ (weights * self.demand)
+        expected = self.pooling_weight @ (weights * self.level)
+        self.shared_noise = max(np.sum((actual - expected) ** 2 - expected), 0.0) / (np.sum(expected**2) + 1e-9)
+
+    def times_seen(self, occasion: Occasion) -> float:
+        """In whole periods of the last year."""
+        past = occasion.within(0, self.demand.shape[1])
+        return float(np.sum(self.selling[:, past.periods].any(axis=0) * self.recency[past.periods] * past.shares**2))
 
     def sums(self, occasion: Occasion) -> tuple[Floats, Floats]:
         """By article: the demand in the occasion's share of its past periods, and what is ordinary for that."""
@@ -146,17 +160,20 @@ class _Ordinary:
         actual = self.demand[:, past.periods] - (1 - past.shares) * level
         return np.sum(weights * actual, axis=1).clip(0), np.sum(weights * past.shares * level, axis=1)
 
-    def pooled(self, sums: tuple[Floats, Floats]) -> tuple[float, float]:
-        """The list's lift, and the weight of the evidence for it."""
+    def pooled(self, occasion: Occasion, sums: tuple[Floats, Floats]) -> tuple[float, float]:
+        """The list's lift, and the variance of its error."""
         actual, expected = (float(each @ self.pooling_weight) for each in sums)
-        return actual / max(expected, 1e-9), 1 / (1 / max(expected, 1e-9) + BETWEEN_TIMES)
+        expected = max(expected, 1e-9)
+        return actual / expected, 1 / expected + BETWEEN_TIMES + self.shared_noise / (self.times_seen(occasion) + 1e-9)
 
     def lift(self, occasion: Occasion, sums: tuple[Floats, Floats], prior: float) -> Lift:
         """The list's is shrunk towards the `prior`, and each article's towards the list's."""
-        found, evidence = self.pooled(sums)
+        found, error = self.pooled(occasion, sums)
         # The planner would not name an event that did little.
-        prior_weight = 1 / BETWEEN_OCCASIONS if occasion.kind else 1.0
-        of_list = (found * evidence + prior * prior_weight) / (evidence + prior_weight)
+        about_prior = BETWEEN_OCCASIONS if occasion.kind else BETWEEN_EVENTS
+        about_prior += max((found - prior) ** 2 - OCCASION_MARGIN * error, 0.0)
+        trust = about_prior / (about_prior + error)
+        of_list = prior + trust * (found - prior)
         actual = sums[0]
         expected = sums[1] * of_list
         squares = (actual - expected) ** 2
@@ -167,10 +184,11 @@ class _Ordinary:
         variance = in_list + np.maximum(squares - NOISE_MARGIN * noise, 0.0) / (expected**2 + 1e-12)
         credibility = variance * precision / (variance * precision + 1)
         by_article = of_list * (1 + credibility * (actual - expected) / (expected + 1e-12))
-        doubt = np.minimum((1 - credibility) * variance, 1) * of_list**2 + BETWEEN_TIMES * (by_article - 1) ** 2
-        was_seen = bool(np.any(sums[1] > 0))
-        unsure = 1 / (evidence + prior_weight) if occasion.kind or was_seen else 0.0
-        return Lift(occasion, of_list, by_article, doubt + unsure * min(abs(of_list - 1) * 4, 1), was_seen)
+        doubt = np.minimum((1 - credibility) * variance, 1) * of_list**2
+        doubt += OF_A_CHANGE * (by_article - 1) ** 2 / max(self.times_seen(occasion), 1)
+        # A lift near 1 adds no doubt that the ordinary periods lack.
+        doubt += trust * error * min(abs(of_list - 1) * 4, 1)
+        return Lift(occasion, of_list, by_article, doubt, was_seen=bool(np.any(sums[1] > 0)))
 
 
 def learn_lifts(occasions: list[Occasion], demand: Floats, exempt: Mask, seasons: Seasons) -> list[Lift]:
@@ -191,12 +209,12 @@ def learn_lifts(occasions: list[Occasion], demand: Floats, exempt: Mask, seasons
     sums = [ordinary.sums(occasion) for occasion in learnt]
     by_kind: dict[str, list[tuple[float, float]]] = {}
     for occasion, own in zip(learnt, sums):
-        found, evidence = ordinary.pooled(own)
-        by_kind.setdefault(occasion.kind, []).append((found, 1 / (1 / evidence + BETWEEN_OCCASIONS)))
+        found, error = ordinary.pooled(occasion, own)
+        by_kind.setdefault(occasion.kind, []).append((found, 1 / (error + BETWEEN_OCCASIONS)))
     priors = {"": 1.0}
     for kind, seen in by_kind.items():
-        # As much is to be said for no lift as two occasions say.
-        lifts, weights = np.array([*seen, (1.0, 2 / BETWEEN_OCCASIONS)]).T
+        # As much is to be said for no lift as one occasion says.
+        lifts, weights = np.array([*seen, (1.0, 1 / (BETWEEN_OCCASIONS + BETWEEN_TIMES))]).T
         priors.setdefault(kind, float(np.average(lifts.clip(0.5, 1.5), weights=weights)))
     return [ordinary.lift(occasion, own, priors[occasion.kind]) for occasion, own in zip(learnt, sums)]
 

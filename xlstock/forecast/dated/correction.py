@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from xlstock.forecast.dated.network import Network, fit_network
 from xlstock.arrays import Floats, Indices
+from xlstock.forecast.dated.network import Network, fit_network
 from xlstock.forecast.dated.regression import Loss, RidgePenalty, fit_ridge
 from xlstock.forecast.dated.signals import POWER, Features
 from xlstock.forecast.quantiles import GammaQuantiles

@@ -16,12 +16,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from xlstock.forecast.dated.network import BATCHES
 from xlstock.arrays import ByRow, Floats, Indices, Mask
 from xlstock.forecast.cleaning.cleaned import Cleaned
 from xlstock.forecast.dated import dormant
 from xlstock.forecast.dated.correction import Backtest, Correction
 from xlstock.forecast.dated.ensemble import Ensemble
+from xlstock.forecast.dated.network import BATCHES
 from xlstock.forecast.dated.panel import Panel, Seasons
 from xlstock.forecast.dated.sampling import Fingerprints, draws, fingerprints, parts_of
 from xlstock.forecast.dated.signals import POWER, Cases, features_for, variance_inflation
