@@ -25,7 +25,7 @@ def test_imports_point_up_the_layers():
 
 
 def test_the_planner_sees_no_cell_of_a_list():
-    typed = {"articles", "remarks", "roles", "calendar", "cells.units"}
+    typed = {"articles", "remarks", "roles", "calendar", "diary", "cells.units"}
     for path, source in SOURCES.items():
         assert path.parts[0] != "planner" or set(re.findall(r"from xlstock\.lists\.([\w.]+)", source)) <= typed, path
 

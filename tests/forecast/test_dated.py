@@ -5,8 +5,9 @@ import pytest
 from scipy import stats
 
 import xlstock
-from xlstock.forecast.cleaning.cleaned import clean
+from xlstock.forecast.cleaning.cleaned import Evidence, clean
 from xlstock.forecast.dated import forecast as dated
+from xlstock.forecast.dated import sampling
 from xlstock.forecast.dated.panel import Seasons
 
 MONTHS = Seasons(year=12)
@@ -17,7 +18,10 @@ PEAK = np.where(np.arange(52) == 50, 200, 20)
 
 
 def forecast(history, horizon, seasons, **more):
-    return dated.forecast(clean(np.atleast_2d(history).astype(float), seasons), horizon, seasons, **more)
+    history = np.atleast_2d(history).astype(float)
+    evidence = Evidence.none(history.shape)
+    evidence.planned[:] = more["promotions"][:, : history.shape[1]] if "promotions" in more else False
+    return dated.forecast(clean(history, seasons, evidence), horizon, seasons, **more)
 
 
 def drawn(means, seed=0):
@@ -49,10 +53,13 @@ def test_a_peak_that_the_whole_list_had_once_is_expected_in_full():
     assert found.means.mean(axis=0) == pytest.approx(PEAK[48:], abs=5)
 
 
-def test_a_peak_that_one_article_had_once_may_come_again():
-    history = drawn(np.tile(PEAK, 2)[:100])
-    assert xlstock.next_level(history, 2, 0.95, season=52) > 200
-    assert xlstock.next_level(history[:90], 2, 0.95, season=52) < 150
+def test_a_peak_that_one_article_had_once_may_come_again_if_it_was_real():
+    history = drawn(np.tile(PEAK, 2)[None, :100])
+    evidence = Evidence.none(history.shape)
+    evidence.real[0, 50] = True
+    found = dated.forecast(clean(history, WEEKS, evidence), 3, WEEKS)
+    assert found.means.sum() + 1.64 * np.sqrt(found.variances[0, 3]) > 200
+    assert xlstock.next_level(history[0], 2, 0.95, season=52) < 100
 
 
 @pytest.mark.parametrize(("year", "known", "seasons"), [(CHRISTMAS, 32, MONTHS), (PEAK, 152, WEEKS)])
@@ -134,7 +141,7 @@ def test_low_and_high_hold_nine_periods_in_ten():
 
 
 def test_the_order_of_the_rows_changes_nothing(monkeypatch):
-    monkeypatch.setattr(dated, "PART_CELLS", 1)
+    monkeypatch.setattr(sampling, "PART_CELLS", 1)
     rng = np.random.default_rng(0)
     history = drawn(rng.lognormal(2, 1, (600, 1)) * np.ones(30))
     shuffled = rng.permutation(600)

@@ -268,6 +268,8 @@ def join_facts(main: Table, other: Table, sheet: Sheet) -> bool:
         elif role is Role.UNIT_COST and has_own_costs:
             main.others.append(replace(main.columns[role], meaning=None))
             column = column.or_else(main.columns[role], role)
+        elif role is Role.ON_HAND and role in main.columns and main.lines and main.lines.empty_spells:
+            main.leave_out(role, f"{sheet.origin.name} gives it, and this only shows past stock-outs", for_now=True)
         elif role in main.columns:
             main.leave_out(role, f"{sheet.origin.name} gives it")
         main.columns[role] = replace(column, place=start + column.place)

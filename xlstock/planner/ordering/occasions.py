@@ -9,7 +9,6 @@ from xlstock.findings import Findings, named
 from xlstock.forecast.occasions import Lift, Occasion
 from xlstock.lists.articles import Articles
 from xlstock.lists.calendar import Calendar
-from xlstock.lists.cells.text import folded
 from xlstock.lists.cells.units import WEEK, YEAR
 from xlstock.lists.diary import Diary, Event, public_holidays
 
@@ -30,7 +29,7 @@ def _events(events: tuple[Event, ...], calendar: Calendar, known: int) -> list[O
     """Those with one name and effect are one."""
     alike: dict[tuple[str, float | None], list[Event]] = {}
     for event in events:
-        alike.setdefault((folded(event.name), event.lift), []).append(event)
+        alike.setdefault((event.name.casefold(), event.lift), []).append(event)
     occasions = []
     for (_, lift), own in alike.items():
         periods, shares = _placed(np.array(sorted({day for event in own for day in event.days})), calendar, known)

@@ -1,0 +1,50 @@
+"""The buyer's answers on a history, from week to week. The shop's true level is 40."""
+
+import pytest
+
+from tests.memory.shop import exports, monday
+
+FREAK = "Real or one-off?"
+
+
+def questions(desk):
+    return {(do, article) for do, article, _ in desk.advice() if do.endswith("?")}
+
+
+@pytest.mark.parametrize("answer", ["one-off", "real"])
+def test_an_answer_on_a_freak_holds_in_later_weeks(desk, answer):
+    sold = {"A": [10, 900, 10, 10, 10]}
+    assert desk.order(exports(3, {"A": 0}, sold=sold))["A"] < 50
+    assert questions(desk) == {(FREAK, "A")}
+    desk.type("Attention", "A", "your_answer", answer, do=FREAK)
+    for week in (3, 4, 5):
+        order = desk.order(exports(week, {"A": 1}, sold=sold))["A"]
+        assert order > 200 if answer == "real" else order == pytest.approx(39, abs=3)
+        assert not questions(desk)
+        assert desk.column("Articles", "your_answers") == {"A": f"{answer} {monday(1)}"}
+
+
+@pytest.mark.parametrize(("answer", "orders"), [("still sold", {"A": 40}), ("ended", {})])
+def test_an_answer_on_a_long_stock_out_holds_past_half_a_year(desk, answer, orders):
+    sold = {"A": [0] * 30, "B": [10] * 30}
+    assert desk.order(exports(9, {"A": 0, "B": 50}, sold=sold)) == {"A": 40}
+    desk.type("Attention", "A", "your_answer", answer, do="Still sold?")
+    for week in (10, 30):
+        assert desk.order(exports(week, {"A": 0, "B": 50}, sold=sold)) == orders
+        assert not questions(desk)
+
+
+def test_an_ended_article_that_sells_again_gets_a_check(desk):
+    sold = {"A": [0] * 10 + [5]}
+    desk.order(exports(9, {"A": 0}, sold=sold))
+    desk.type("Attention", "A", "your_answer", "ended", do="Still sold?")
+    assert desk.order(exports(11, {"A": 0}, sold=sold)) == {}
+    assert 'sold again since you answered "ended": A' in desk.said
+
+
+def test_an_answer_that_is_not_understood_is_kept_and_named(desk):
+    desk.order(exports(0, {"A": 0}))
+    desk.type("Articles", "A", "your_answers", "ask the shop")
+    desk.order(exports(0, {"A": 0}))
+    assert 'A ("ask the shop")' in desk.said
+    assert desk.column("Articles", "your_answers") == {"A": "ask the shop"}
