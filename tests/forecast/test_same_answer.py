@@ -9,7 +9,10 @@ import pytest
 
 import xlstock
 
-LEVELS_OF_A_FILE = "import sys, numpy, xlstock; numpy.save(sys.argv[2], xlstock.next_level(numpy.load(sys.argv[1]), 2, 0.95, season=52))"
+LEVELS_OF_A_FILE = """
+import sys, numpy, xlstock
+numpy.save(sys.argv[2], xlstock.next_level(numpy.load(sys.argv[1]), 2, 0.95, season=52))
+"""
 
 
 def levels(history):

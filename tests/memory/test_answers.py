@@ -19,12 +19,12 @@ def test_an_answer_on_a_freak_holds_in_later_weeks(desk, answer):
     desk.type("Attention", "A", "your_answer", answer, do=FREAK)
     for week in (3, 4, 5):
         order = desk.order(exports(week, {"A": 1}, sold=sold))["A"]
-        assert order > 200 if answer == "real" else order == pytest.approx(39, abs=3)
+        assert order == pytest.approx(40 + 4 * 890 / (26 + week) if answer == "real" else 39, rel=0.1)
         assert not questions(desk)
         assert desk.column("Articles", "your_answers") == {"A": f"{answer} {monday(1)}"}
 
 
-@pytest.mark.parametrize(("answer", "orders"), [("still sold", {"A": 40}), ("ended", {})])
+@pytest.mark.parametrize(("answer", "orders"), [("still sold", {"A": 40}), ("out of season", {}), ("ended", {})])
 def test_an_answer_on_a_long_stock_out_holds_past_half_a_year(desk, answer, orders):
     sold = {"A": [0] * 30, "B": [10] * 30}
     assert desk.order(exports(9, {"A": 0, "B": 50}, sold=sold)) == {"A": 40}
@@ -48,3 +48,24 @@ def test_an_answer_that_is_not_understood_is_kept_and_named(desk):
     desk.order(exports(0, {"A": 0}))
     assert 'A ("ask the shop")' in desk.said
     assert desk.column("Articles", "your_answers") == {"A": "ask the shop"}
+
+
+def test_an_answer_that_fits_no_question_is_named(desk):
+    desk.order(exports(3, {"A": 0}, sold={"A": [10, 900, 10]}))
+    desk.type("Attention", "A", "your_answer", "yes", do=FREAK)
+    desk.order(exports(3, {"A": 0}, sold={"A": [10, 900, 10]}))
+    assert 'A ("yes")' in desk.said
+
+
+@pytest.mark.parametrize("stocks", [[0, 0, 20, 20, 20, 20, 20, 20], [20, 20, 20, 20, 20, 20, 0, 0]])
+def test_zeros_are_real_once_runs_have_seen_stock_lie_unsold(desk, stocks):
+    for week, stock in enumerate(stocks, start=1):
+        desk.order(exports(week, {"A": stock}, sold={"A": [0] * 9}))
+    assert desk.column("Articles", "forecast")["A"] < 15
+
+
+def test_an_empty_shelf_is_no_stock_out_for_goods_that_do_not_keep(desk):
+    sold = {"A": [7, 13, 12, 8, 9, 11]}
+    for week in range(7):
+        desk.order(exports(week, {"A": 0}, lead_time=0, sold=sold), "--model", "one-period")
+    assert desk.column("Articles", "forecast")["A"] == pytest.approx(10, rel=0.05)

@@ -85,3 +85,21 @@ def test_a_mistyped_country_or_event_is_refused(run, capsys, flag, text, cause):
     with pytest.raises(SystemExit):
         run(listed([[50, 52] * 30], weeks(60)), flag, text, job="order")
     assert cause in capsys.readouterr().err
+
+
+def test_a_bulk_order_on_a_holiday_is_not_its_lift(run):
+    today = easter(2026) - dt.timedelta(3)
+    days = [today - dt.timedelta(back) for back in range(800, -1, -1)]
+    means = bakery_means(days)
+    sales = np.random.default_rng(0).poisson(means[:, :-1])
+    sales[10, days.index(easter(2025) - dt.timedelta(3))] += 500
+    result = run(listed(sales.tolist(), days[:-1]), "--lead-time", "0", "--country", "DE", job="order")
+    assert result.column("forecast")[10] < 1.8 * means[10, -1] or "bulk order" in result.rows[10]["note"]
+
+
+@pytest.mark.parametrize(
+    ("event", "cause"),
+    [("Fair: 2013-03-04 +50%", "before the history"), ("Works: 2023-03-06 to 2023-03-12 closed", "much was sold")],
+)
+def test_an_event_that_does_not_fit_the_history_gets_a_check(run, event, cause):
+    assert cause in run(listed([[50, 52] * 30], weeks(60)), "--event", event, job="order").checks

@@ -121,3 +121,47 @@ def test_a_promise_is_kept_where_the_level_wanders(run, known, lead_time, servic
     text = listed(demand[:, :known].tolist(), weeks(known))
     result = run(text, "--lead-time", str(lead_time), "--service", str(service), job="order")
     assert np.mean(demand[:, known:].sum(axis=1) > result.levels) <= 1.5 * (1 - service)
+
+
+def test_a_bulk_order_in_a_new_articles_first_weeks(order):
+    sales = steady()
+    sales[0, :-5] = 0
+    sales[0, -2] = 1000
+    assert order(sales).levels[0] < 2 * TRUE_LEVEL
+
+
+@pytest.mark.parametrize("history", [[20] * 102 + [900, 1000], [0] * 101 + [20, 1000, 20]])
+def test_a_peak_that_cannot_be_judged_counts_and_gets_a_check(order, history):
+    sales = steady()
+    sales[0] = history
+    result = order(sales)
+    assert result.levels[0] > 500
+    assert "the level of A0 rests on one or two periods" in result.checks
+
+
+@pytest.mark.parametrize(
+    "history", [[0] * 86 + [100] * 7 + [0] * 11, [40] * 70 + list(range(40, 0, -2)) + [0] * 14], ids=["short", "faded"]
+)
+def test_an_article_that_looks_ended_is_asked_about_and_not_bought_for_its_past(order, history):
+    sales = steady()
+    sales[0] = history
+    result = order(sales, on_hand=0)
+    assert result.column("order")[0] == 0
+    assert "of which 0 planned as still sold" in result.checks
+
+
+def test_goods_that_leave_soon_after_they_come_are_not_planned_for_every_day(run):
+    lines = ["Date,Article,In,Out,Balance"]
+    for day, units in zip(weeks(40), steady(1, 40)[0]):
+        next_day = np.datetime64(day) + 1
+        lines += [f"{day},A,{units},0,{units}", f"{day},A,0,5,{units - 5}", f"{next_day},A,0,{units - 5},0"]
+    lines += [f"{day},B,0,5,{9000 - 5 * at}" for at, day in enumerate(np.datetime64("2023-01-02") + np.arange(280))]
+    result = run("\n".join(lines), "--lead-time", "14d", "--review", "7d", "--period", "day", job="order")
+    assert 50 < result.column("forecast")[0] < 2.3 * 60
+    assert "seldom in stock" in result.rows[0]["note"]
+
+
+def test_a_first_season_that_sold_out_is_bought_for_when_it_comes_round(order):
+    sales = steady(periods=138)
+    sales[0] = [0] * 86 + [100] * 7 + [0] * 45
+    assert order(sales, on_hand=0).column("order")[0] > 50

@@ -31,6 +31,8 @@ OF_A_CHANGE = 0.4**2
 OCCASION_MARGIN = 2.0
 # An article departs from its list by itself only beyond this many times its noise.
 NOISE_MARGIN = 6.0
+# One period lifts an article at most so many times as much as another of the occasion's did, or as the list was lifted.
+MOST_APART = 3.0
 # A firm was shut if it sold at most this share of the usual, and the usual is so many units, counting few an article.
 SHUT_SHARE = 0.02
 LEAST_USUAL = 8
@@ -157,7 +159,13 @@ class _Ordinary:
         past = occasion.within(0, self.demand.shape[1])
         level = self.level[:, past.periods]
         weights = self.selling[:, past.periods] * self.recency[past.periods] * past.shares
-        actual = self.demand[:, past.periods] - (1 - past.shares) * level
+        demand = self.demand[:, past.periods]
+        if past.periods.size > 1:
+            second = np.sort(np.where(weights > 0, demand / (level + 1e-9), -1.0), axis=1)[:, -2:-1]
+            in_list = (self.pooling_weight @ demand + 1) / (self.pooling_weight @ level + 1)
+            most = MOST_APART * np.maximum(second, in_list) * np.maximum(level, 1)
+            demand = np.where(second >= 0, np.minimum(demand, most), demand)
+        actual = demand - (1 - past.shares) * level
         return np.sum(weights * actual, axis=1).clip(0), np.sum(weights * past.shares * level, axis=1)
 
     def pooled(self, occasion: Occasion, sums: tuple[Floats, Floats]) -> tuple[float, float]:

@@ -112,11 +112,12 @@ class LifeCycle:
 
 @dataclass(frozen=True)
 class Marks:
-    """The planner's word on each row: which past periods were `real` or a `one_off`, and whether it is still sold."""
+    """The planner's word on each row: which past periods were `real` or a `one_off`, and why it does not sell now."""
 
     real: Mask
     one_off: Mask
     still_sold: Mask
+    out_of_season: Mask
 
 
 @dataclass(frozen=True)
@@ -129,7 +130,7 @@ class Articles:
     describe an article in words. Money is in our own currency wherever there is a rate. `today` is the calendar's, or
     the real date where there is none. `placed` is what has been placed and is on no list of open orders yet, and
     `placed_today` the part of all our orders that today's run has led to. `ended_empty` marks the periods of the
-    history in which the stock is known to have run out.
+    history in which the stock is known to have run out, and `ended_stocked` those at whose end some was seen.
     """
 
     names: list[str]
@@ -186,6 +187,7 @@ class Articles:
     placed: OpenOrders | None = None
     placed_today: Floats | None = None
     ended_empty: Mask | None = None
+    ended_stocked: Mask | None = None
     marks: Marks | None = None
 
     @property

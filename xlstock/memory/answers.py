@@ -22,13 +22,16 @@ class Verdict(StrEnum):
     ONE_OFF = "one-off"
     REAL = "real"
     STILL_SOLD = "still sold"
+    OUT_OF_SEASON = "out of season"
     ENDED = "ended"
 
 
 ON_A_PERIOD = Verdict.ONE_OFF, Verdict.REAL
-ON_THE_ARTICLE = Verdict.STILL_SOLD, Verdict.ENDED
-_ANSWER = re.compile(r"(one\W?off|real|still\W?sold|ended)\W*(?:(\d{4}-\d\d-\d\d)|(\d[\d.]*))?", re.IGNORECASE)
-_VERDICTS = {verdict[0]: verdict for verdict in Verdict}
+ON_THE_ARTICLE = Verdict.STILL_SOLD, Verdict.OUT_OF_SEASON, Verdict.ENDED
+_ANSWER = re.compile(
+    r"(one\W?off|real|still\W?sold|out\Wof\Wseason|ended)\W*(?:(\d{4}-\d\d-\d\d)|(\d[\d.]*))?", re.IGNORECASE
+)
+_VERDICTS = {verdict[:2]: verdict for verdict in Verdict}
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ def answer_in(text: str) -> Answer | None:
         quantity = float(found[3]) if found[3] else None
     except ValueError:
         return None
-    return Answer(_VERDICTS[found[1][0].lower()], day, quantity)
+    return Answer(_VERDICTS[found[1][:2].lower()], day, quantity)
 
 
 def with_answer(answers: str, typed: str, subject: str, day: str) -> str | None:
@@ -64,10 +67,10 @@ def with_answer(answers: str, typed: str, subject: str, day: str) -> str | None:
 
 
 def _periods_of(answer: Answer, sales: Floats, articles: Articles) -> Mask | None:
-    """None if it names none. A period that the history no longer has is no fault."""
+    """None if it names none. A period that the history no longer has is no fault, but one still to come is."""
     if answer.quantity is not None:
         return np.isclose(sales, answer.quantity) | np.isclose(net_of_returns(sales[None])[0], answer.quantity)
-    if answer.day is None or articles.calendar is None or not articles.history_is_dated:
+    if answer.day is None or articles.calendar is None or not articles.history_is_dated or answer.day > articles.today:
         return None
     return np.arange(sales.size) == articles.calendar.period_of(np.array([answer.day]), sales.size)
 
@@ -79,13 +82,22 @@ def _has_sold_since(answer: Answer, sales: Floats, articles: Articles) -> bool:
     return bool(np.any(sales[max(period, 0) :] > 0))
 
 
+def _quiet_time(answer: Answer, sales: Floats, articles: Articles) -> Mask:
+    """The run of periods with no sales that had begun when the answer was given."""
+    given = sales.size
+    if answer.day is not None and articles.calendar is not None:
+        given = int(articles.calendar.period_of(np.array([answer.day]), sales.size)[0])
+    sales_so_far = np.cumsum(sales > 0)
+    return ~(sales > 0) & (sales_so_far == np.sum(sales[: max(given, 0)] > 0))
+
+
 def with_answers(articles: Articles, answers: dict[int, str]) -> Articles:
-    """Of two answers on one thing, the later counts. "Still sold" holds until the article next sells."""
+    """Of two answers on one thing, the later counts. "Still sold" and "out of season" hold until the next sale."""
     parts = [(row, part.strip()) for row, text in answers.items() for part in re.split(r"[;\n]", text) if part.strip()]
     if not parts:
         return articles
     history = np.zeros((articles.count, 0)) if articles.history is None else articles.history
-    marks = Marks(np.zeros(history.shape, bool), np.zeros(history.shape, bool), np.zeros(articles.count, bool))
+    marks = Marks(*np.zeros((2, *history.shape), bool), *np.zeros((2, articles.count), bool))
     ended = np.zeros(articles.count, dtype=bool)
     revived = ended.copy()
     unread = []
@@ -95,7 +107,10 @@ def with_answers(articles: Articles, answers: dict[int, str]) -> Articles:
             has_sold = _has_sold_since(answer, history[row], articles)
             ended[row] = answer.verdict is Verdict.ENDED
             revived[row] = ended[row] and has_sold
-            marks.still_sold[row] = not (ended[row] or has_sold)
+            marks.still_sold[row] = answer.verdict is Verdict.STILL_SOLD and not has_sold
+            marks.out_of_season[row] = answer.verdict is Verdict.OUT_OF_SEASON and not has_sold
+            if answer.verdict is Verdict.OUT_OF_SEASON:
+                marks.real[row] |= _quiet_time(answer, history[row], articles)
         elif answer and (periods := _periods_of(answer, history[row], articles)) is not None:
             marks.real[row, periods] = answer.verdict is Verdict.REAL
             marks.one_off[row, periods] = answer.verdict is Verdict.ONE_OFF
@@ -105,7 +120,7 @@ def with_answers(articles: Articles, answers: dict[int, str]) -> Articles:
     if unread:
         remarks.findings.check(
             f"not understood under Your answers on Articles, and so not used: {named(unread)}. "
-            'Write "one-off" or "real" with a date such as 2026-01-31, or "ended", or "still sold".'
+            'Write "one-off" or "real" with a past date as 2026-01-31, or "still sold", "out of season" or "ended".'
         )
     if revived.any():
         names = named(articles.names[row] for row in np.flatnonzero(revived))

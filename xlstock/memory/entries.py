@@ -123,14 +123,16 @@ def _take_order(buy: WorkedTable, line: Line, entries: Entries) -> None:
 
 
 def _take_answer(attention: WorkedTable, line: Line, entries: Entries) -> None:
-    """Any other words in that column go into their note."""
+    """Other words go into their note; but beside a question they are kept as an answer, so that a Check names them."""
     if typed := shown(attention.cell(line.row, ANSWER)):
         entry = entries[line.key]
         answers = with_answer(entry.answers, typed, line.written.get(SUBJECT, ""), attention.record.get("day", ""))
-        if answers is None:
-            entry.add(YOUR_NOTE, typed)
-        else:
+        if answers is not None:
             entry.answers = answers
+        elif not shown(attention.cell(line.row, "do")).endswith("?"):
+            entry.add(YOUR_NOTE, typed)
+        elif typed not in entry.answers:
+            entry.answers = "; ".join(filter(None, [entry.answers, typed]))
 
 
 def _from_unrecorded_buy(buy: WorkedTable, articles: WorkedTable, entries: Entries) -> None:

@@ -20,7 +20,7 @@ from xlstock.memory.keys import Finder, Key
 from xlstock.memory.ledger import Ledger, count_in, ledger_on
 from xlstock.memory.one_article import Followed
 from xlstock.memory.past_runs import Past, past_on
-from xlstock.memory.stock_outs import periods_ended_empty
+from xlstock.memory.stock_outs import with_stock_seen
 from xlstock.memory.worked_table import WorkedTable, worked_table
 
 Tables = dict[str, WorkedTable | None]
@@ -198,4 +198,4 @@ def recall(books: dict[str, OwnPages], articles: Articles, exact_codes: bool) ->
     articles = _with_entries(with_placed(articles, followed), memory.by_row, past)
     articles = _with_typed_prices(articles, memory.by_row)
     articles = with_answers(articles, {row: entry.answers for row, entry in memory.by_row.items()})
-    return replace(articles, ended_empty=periods_ended_empty(articles, past.spells)), memory
+    return with_stock_seen(articles, past.spells, [run.run_on for run in past.runs]), memory

@@ -3,10 +3,11 @@
 import datetime as dt
 import re
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from xlstock.arrays import Mask, covered
+from xlstock.arrays import covered
 from xlstock.lists.articles import Articles
 from xlstock.memory.cells import as_date
 
@@ -41,14 +42,19 @@ def with_today(spells: Spells, last_run: int | None, today: int) -> Spells:
     return [*spells, (today, today)]
 
 
-def periods_ended_empty(articles: Articles, spells: dict[int, Spells]) -> Mask | None:
-    """Those that the list shows, and those that a run found so. A run sees the stock that the day before left."""
+def with_stock_seen(articles: Articles, spells: dict[int, Spells], run_days: list[int]) -> Articles:
+    """With what the runs of those days found, beside what the list shows. A run sees what the day before left."""
     history = articles.history
     calendar = articles.calendar
+    days = np.array([day for day in run_days if articles.today - day <= REMEMBERED_DAYS], dtype=int)
+    if history is None or calendar is None or not (days.size and articles.history_is_dated):
+        return articles
     found = [(row, *spell) for row, own in spells.items() for spell in own]
-    if history is None or calendar is None or not (found and articles.history_is_dated):
-        return articles.ended_empty
-    rows, first, last = np.array(found).T
+    rows, first, last = np.array(found, dtype=int).reshape(-1, 3).T
     known = history.shape[1]
-    seen = covered(history.shape, rows, calendar.period_of(first - 1, known), calendar.period_of(last - 1, known) + 1)
-    return seen if articles.ended_empty is None else seen | articles.ended_empty
+    empty = covered(history.shape, rows, calendar.period_of(first - 1, known), calendar.period_of(last - 1, known) + 1)
+    stocked = np.isin(np.arange(known), calendar.period_of(days - 1, known)) & ~empty
+    if articles.ended_empty is not None and articles.ended_stocked is not None:
+        empty |= articles.ended_empty
+        stocked |= articles.ended_stocked
+    return replace(articles, ended_empty=empty, ended_stocked=stocked)

@@ -1,8 +1,10 @@
 """The demand behind sales that an empty shelf cut short, by the EM algorithm on a level that moves."""
 
 import numpy as np
+from scipy import ndimage
 
 from xlstock.arrays import Floats, Mask
+from xlstock.forecast.dated.panel import Seasons
 from xlstock.forecast.dated.sums import around
 from xlstock.laws import Demand
 from xlstock.laws.demand import GAMMA, NEGBIN
@@ -18,6 +20,10 @@ POWER = 1.5
 FAR_SDS = 4
 # A period that began with nothing on hand is raised by this share of what it lacks of the level.
 REFILLED_SHARE = 0.5
+# Demand is estimated at no more than so many times the sales around it. A longer gap than so many periods, or weeks of
+# days, is a plain stock-out and is left out of those sales.
+MOST_UPLIFT = 2.0
+LONGEST_PAUSE = 3
 
 
 def _mean_excess(sales: Floats, mean: Floats, variance: Floats, whole: Mask) -> Floats:
@@ -53,3 +59,19 @@ def above_floors(sales: Floats, floors: Mask, refilled: Mask, pace: float) -> tu
         demand[cells] = sales[cells] + excess
         hidden[cells] = np.minimum(excess**2, variance)
     return np.where(observed & (demand > sales + 1e-7), demand, sales), np.where(hidden > 1e-12, hidden, 0.0)
+
+
+def credible_shares(demand: Floats, sales: Floats, seasons: Seasons) -> Floats:
+    """The share of each period's estimated demand that the sales around it bear out.
+
+    Goods that leave soon after they come are out of stock on most days, but may lose no sales.
+    """
+    left_out = np.isnan(demand)
+    in_a_gap = ndimage.binary_opening(left_out, np.ones((1, LONGEST_PAUSE * (seasons.week or 1) + 1)))
+    counted = ~np.isnan(sales) & ~in_a_gap
+
+    def rate(values: Floats, weights: Mask) -> Floats:
+        discount = DISCOUNT / (seasons.week or 1)
+        return around(np.where(weights, values, 0.0), discount) / around(1.0 * weights, discount)
+
+    return np.fmin(MOST_UPLIFT * rate(sales, counted) / rate(demand, ~left_out), 1.0)

@@ -15,12 +15,16 @@ MIN_SELLERS = 5
 GAP_WINDOW = 13
 # With nothing on hand, a run is a stock-out if chance explains it less often than this.
 EMPTY_P_VALUE = 0.05
+# An article that has been out of stock for longer than this share of a year has more likely ended.
+LONGEST_STOCK_OUT = 0.5
 # With no word of the stock it must be far less likely, lose so many units a period, and last under so many years.
 SILENT_P_VALUE = 2e-4
 SILENT_MIN_RATE = 5
 SILENT_MAX_SHARE = 0.35
 # A run is judged on the half year before it, and on at least so many periods.
 MIN_WINDOW = 12
+# Sales had faded before a run if they had fallen to this share of the rate before.
+FADED_SHARE = 0.25
 # An off season lasts at least this share of a year, and a season may start that much late.
 OFF_SEASON_SHARE = 1 / 6
 # A season opens with at least so many units a period.
@@ -96,11 +100,12 @@ class ZeroRuns:
     def _rate(self, rows: Indices, starts: Indices, ends: Indices) -> Floats:
         return self._between(self.totals, rows, starts, ends) / self._between(self.observed, rows, starts, ends)
 
-    def _chance(self, runs: Runs, starts: Indices, ends: Indices) -> Floats:
-        """Of so many zeros in a row, given how often the article sold in that other stretch, on Jeffreys' prior."""
-        sold = self._between(self.sold, runs.rows, starts, ends) + 0.5
-        unsold = self._between(self.observed, runs.rows, starts, ends) + 1 - sold
-        zeros = self._between(self.observed, runs.rows, runs.starts, runs.ends)
+    def _chance(self, runs: Runs, counted: Floats) -> Floats:
+        """Of as many zeros as that running count has in the run, given the sales before it, on Jeffreys' prior."""
+        lead_up = runs.rows, self._lead_up(runs), runs.starts
+        sold = self._between(self.sold, *lead_up) + 0.5
+        unsold = self._between(self.observed, *lead_up) + 1 - sold
+        zeros = self._between(counted, runs.rows, runs.starts, runs.ends)
         return np.exp(betaln(sold, unsold + zeros) - betaln(sold, unsold))
 
     def _lead_up(self, runs: Runs) -> Indices:
@@ -121,7 +126,20 @@ class ZeroRuns:
         """The runs too long for chance in which, or just before which, there was nothing on hand."""
         empties = _running(ended_empty)
         runs = self.runs[self._between(empties, self.runs.rows, self.runs.starts - 1, self.runs.ends) > 0]
-        return runs[(self._chance(runs, self._lead_up(runs), runs.starts) < EMPTY_P_VALUE) & ~self._is_off_season(runs)]
+        return runs[(self._chance(runs, self.observed) < EMPTY_P_VALUE) & ~self._is_off_season(runs)]
+
+    def are_unwanted(self, runs: Runs, on_the_shelf: Mask) -> Mask:
+        """Whether each has more periods than chance explains, and at least two, in which stock lay unsold."""
+        unsold = _running(on_the_shelf & (self.sales == 0))
+        several = self._between(unsold, runs.rows, runs.starts, runs.ends) > 1
+        return several & (self._chance(runs, unsold) < EMPTY_P_VALUE)
+
+    def look_final(self, runs: Runs) -> Mask:
+        """Whether each has lasted half a year, or longer than the article had sold, or follows sales that faded."""
+        longest = np.minimum(LONGEST_STOCK_OUT * (self.year or self.periods), runs.starts - self.first_sales[runs.rows])
+        lately = self._rate(runs.rows, runs.starts - max(self.window // 6, 2), runs.starts)
+        has_faded = lately < FADED_SHARE * self._rate(runs.rows, self._lead_up(runs), runs.starts)
+        return (runs.ends == self.periods) & ((runs.ends - runs.starts > longest) | has_faded)
 
     def off_seasons(self) -> Runs:
         runs = self.runs[self.runs.ends - self.runs.starts >= OFF_SEASON_SHARE * self.year]
@@ -131,7 +149,7 @@ class ZeroRuns:
         """The runs that break into brisk sales, which only an empty shelf explains."""
         lengths = self.runs.ends - self.runs.starts
         runs = self.runs[(self.runs.ends < self.periods) & (lengths > 1) & (lengths < SILENT_MAX_SHARE * self.year)]
-        runs = runs[self._chance(runs, self._lead_up(runs), runs.starts) < SILENT_P_VALUE]
+        runs = runs[self._chance(runs, self.observed) < SILENT_P_VALUE]
         near = max(self.window // 6, 2)
         before = self._rate(runs.rows, runs.starts - near, runs.starts)
         after = self._rate(runs.rows, runs.ends, runs.ends + near)

@@ -17,6 +17,8 @@ MIN_ZERO_PERIODS = 3
 CAP_QUANTILE = 0.9
 # With 90% confidence, something that never happened in n periods happens less than this over n a period.
 ZERO_COUNT_BOUND = 2.3
+# A season may come this share of a year earlier or later than the last.
+SEASON_MARGIN = 0.08
 
 
 def ended(history: Floats, year: int) -> Mask:
@@ -28,6 +30,17 @@ def ended(history: Floats, year: int) -> Mask:
         year_before = history[row, max(periods - year - quiet, 0) : periods - year]
         stopped[row] = quiet >= year or not year_before.size or np.any(year_before[-max(quiet // 2, 1) :] > 0)
     return stopped
+
+
+def season_is_near(history: Floats, year: int, periods: int) -> Mask:
+    """Whether, a year ago, each article's sales began within so many periods of this time, or had just begun."""
+    if not year:
+        return np.zeros(len(history), dtype=bool)
+    then = history.shape[1] - year
+    margin = max(round(SEASON_MARGIN * year), 1)
+    before = history[:, max(then - 2 * margin, 0) : max(then - margin, 0)]
+    coming = history[:, max(then, 0) : max(then + min(periods + margin, year // 2), 0)]
+    return np.any(coming > 0, axis=1) & ~np.any(before > 0, axis=1)
 
 
 @dataclass(frozen=True)

@@ -307,8 +307,10 @@ def forecast(
     for table, power in ((found.means, 1), (found.own_means, 1), (found.period_variances, 2), (found.variances, 2)):
         table *= units**power
     _override_special_cases(found, history, seasons, promotions, past.is_waiting)
+    resting = np.flatnonzero(past.has_stopped & ~dormant.season_is_near(history, seasons.year, needed or horizon))
+    found.put(resting, Forecast.of_nothing(resting.size, length))
     # Capped sales stand at their expected demand, which hides its variance from the backtest.
-    hidden = past.hidden[:, None]
+    hidden = past.hidden[:, None] * (found.means[:, :1] > 0)
     return Forecast(
         means=found.means[:, :horizon],
         period_variances=found.period_variances[:, :horizon] + hidden,

@@ -334,6 +334,7 @@ def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
                 f'"{forecast.title}" is read as the demand of one {read.period or "period"}.', forecast.title or ""
             )
     known = 0 if history is None else history.shape[1]
+    empty = None if table.ended_empty is None else table.ended_empty[:, :known]
     calendar = _calendar(table, read.period, reading)
     today = calendar.today if calendar else reading.today or dt.date.today().toordinal()
     buying = buying_of(read, reading)
@@ -387,7 +388,9 @@ def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
         observed=observed,
         cover=cover,
         history_is_dated=history is not None and table.end is not None,
-        ended_empty=None if table.ended_empty is None else table.ended_empty[:, :known],
+        ended_empty=empty,
+        # Only a figure that has been seen to run out is surely a running balance.
+        ended_stocked=None if empty is None else ~empty & empty.any(axis=1, keepdims=True),
         labels={role: column.texts for role, column in table.columns.items() if role in LABEL_ROLES - {Role.ARTICLE}},
         remarks=remarks,
         user_columns=_user_columns(table),

@@ -1,6 +1,6 @@
 """A ledger's running balance, tested against its own movements."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,6 +37,19 @@ class Ledger:
         later = lines[1:]
         judged = (np.diff(heaps.group[lines]) == 0) & ~np.isnan(changes) & (self.moves[later] != 0)
         return later[judged], np.isclose(np.abs(changes), np.abs(self.moves[later]), rtol=1e-4)[judged]
+
+    def carried_on(self, heaps: Grouping) -> "Ledger":
+        """With each blank balance worked out from the one before, if the balance is a running one."""
+        agrees = self.steps(heaps)[1]
+        if not agrees.size or agrees.mean() < RUNNING:
+            return self
+        lines = self.in_order[np.argsort(heaps.group[self.in_order], kind="stable")]
+        is_anchor = ~np.isnan(self.balances[lines]) | (np.diff(heaps.group[lines], prepend=-1) != 0)
+        anchors = np.maximum.accumulate(np.arange(lines.size) * is_anchor)
+        moved = np.cumsum(np.nan_to_num(self.moves[lines]))
+        balances = self.balances.copy()
+        balances[lines] = np.round(balances[lines[anchors]] + (moved - moved[anchors]), 6)
+        return replace(self, balances=balances)
 
 
 def _doubt_several_places(uses: Uses, ledger: Ledger, heaps: Grouping, breaks: int) -> bool:
@@ -122,6 +135,7 @@ def empty_spells(ledger: Ledger, articles: Grouping, heaps: Grouping, times: Ind
 
     The ledger's lines are those with a time.
     """
+    ledger = ledger.carried_on(heaps)
     order = ledger.in_order[~np.isnan(ledger.balances[ledger.in_order])]
     by_heap = order[np.argsort(heaps.group[order], kind="stable")]
     has_stock = (ledger.balances[by_heap] > 0).astype(int)

@@ -144,7 +144,8 @@ def rolling(
     replay.doubt(articles, terms, remarks)
     remarks.findings.note(
         f"Levels are set afresh {known.size} times, from the first {known[0]} to the first {known[-1]} "
-        f"{articles.period_name}s (--holdout, --every), as xlstock order would have set them."
+        f"{articles.period_name}s (--holdout, --every), as xlstock order would have set them, "
+        "but without your answers or the stock that earlier runs saw."
     )
     remarks.findings.note(
         f"The usual formula is mean + z * sd over the last {min(window, periods)} periods, rounded up."

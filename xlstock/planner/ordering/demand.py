@@ -17,11 +17,11 @@ from xlstock.forecast.occasions import Occasion, learn_lifts, open_shares, with_
 from xlstock.forecast.sales import net_of_returns
 from xlstock.forecast.standing.discounting import FEW_DEMANDS
 from xlstock.laws.path import PathTables
-from xlstock.lists.articles import Articles
+from xlstock.lists.articles import Articles, Model
 from xlstock.lists.cells.units import YEAR
 from xlstock.lists.remarks import Remarks
 from xlstock.lists.roles import Role
-from xlstock.planner.ordering.occasions import remark_on_occasions
+from xlstock.planner.ordering.occasions import note_lifts, remark_on_occasions
 from xlstock.planner.ordering.sales_history import Question, evidence_of, remark_on_history
 from xlstock.planner.standing.demand import SHORT_HISTORY, doubt_short_covers, note_leaning, stated_demand
 from xlstock.planner.terms import Items, Terms
@@ -31,8 +31,8 @@ from xlstock.progress import Progress
 LEANING_UNITS = 0.1
 # The planner's forecast is doubted if it is this many times higher or lower than ours.
 FAR_FROM_HISTORY = 3.5
-# Holidays and events are noted on a row whose forecast they move by this share.
-NOTED_LIFT = 0.1
+# Our own is doubted if the same time of both the last two years sold this many times as much, beyond its spread.
+MISSED_SEASON = 1.5
 
 
 @dataclass(frozen=True)
@@ -104,6 +104,23 @@ def _remark_on(found: Forecast, history: Floats, rows: Indices, cover: Floats, r
     remarks.doubt(rows[~sold & (ours > 0)], "leans on the list, in which such articles have begun to sell")
 
 
+def _doubt_missed_seasons(
+    found: Forecast, sales: Floats, rows: Indices, cover: Floats, year: int, remarks: Remarks
+) -> None:
+    """A season that starts from one day to the next is smoothed, and so is at first forecast too low."""
+    if not 0 < 2 * year <= sales.shape[1]:
+        return
+    span = min(int(np.ceil(cover.max())), year - 1, found.means.shape[1])
+    within = np.arange(span) < cover[:, None]
+    earlier = np.minimum(*(np.nansum(sales[:, -back:][:, :span] * within, axis=1) for back in (year, 2 * year)))
+    ours = np.sum(found.means[:, :span] * within, axis=1)
+    # One that has sold less all year has declined.
+    holds_up = np.nansum(sales[:, -year // 2 :], axis=1) >= np.nansum(sales[:, -year - year // 2 : -year], axis=1) / 2
+    missed = holds_up & (earlier > MISSED_SEASON * (ours + 1) + 3 * np.sqrt(found.variances[:, span]))
+    sold = dict(zip(rows[missed].tolist(), earlier[missed].tolist()))
+    remarks.doubt(rows[missed], lambda row: f"it sold {sold[row]:,.0f} or more at this time in both the last two years")
+
+
 def _own_means(articles: Articles, horizon: int, remarks: Remarks) -> Floats | None:
     """The planner's forecast for each coming period; NaN where there is none."""
     flat = remarks.use(articles.forecast)
@@ -139,17 +156,11 @@ def _with_own_means(tables: PathTables, means: Floats, own: Floats, has_history:
     return replace(tables, totals=running_totals(planned), least_variances=running_totals(beyond))
 
 
-def _note_lifts(lifted: Forecast, plain: Forecast, rows: Indices, cover: Floats, remarks: Remarks) -> None:
-    within = np.arange(plain.means.shape[1]) < cover[:, None]
-    changes = np.sum(lifted.means * within, axis=1) / np.sum(plain.means * within, axis=1) - 1
-    by_row = dict(zip(rows.tolist(), changes.tolist()))
-    remarks.note(rows[np.abs(changes) >= NOTED_LIFT], lambda row: f"holidays or events: {by_row[row]:+.0%}")
-
-
 def _from_history(
     articles: Articles,
     rows: Indices,
     cover: Floats,
+    keeps: Mask,
     horizon: int,
     year: TradingYear,
     remarks: Remarks,
@@ -167,7 +178,7 @@ def _from_history(
         remarks.findings.note(f"A season of {seasons.year} periods is followed where the data show it (--season).")
     groups = _groups(articles, rows, remarks)
     occasions = with_closures(list(year.occasions), sales, seasons) if year.occasions else []
-    evidence = evidence_of(articles, rows, sales, occasions)
+    evidence = evidence_of(articles, rows, sales, keeps, occasions)
     always_capped = np.all(evidence.capped | np.isnan(sales), axis=1)
     remarks.fault(rows[always_capped], "sales were capped in every period, so demand cannot be estimated")
     past = clean(sales, seasons, evidence, groups, open_shares(occasions, known))
@@ -186,10 +197,14 @@ def _from_history(
     )
     _remark_on(found, sales, rows, cover, remarks)
     if not occasions:
+        _doubt_missed_seasons(found, sales, rows, cover, seasons.year, remarks)
         return found, questions
     lifted = with_lifts(found, occasions, lifts, known)
-    remark_on_occasions(occasions, lifts, range(known, known + needed), remarks.findings)
-    _note_lifts(lifted, found, rows, cover, remarks)
+    today = int(articles.calendar.lag) if articles.calendar else 0
+    remark_on_occasions(occasions, lifts, range(known + today, known + needed), remarks.findings)
+    ahead = np.arange(horizon)
+    note_lifts(lifted, found, (ahead >= today) & (ahead < cover[:, None]), rows, remarks)
+    _doubt_missed_seasons(lifted, sales, rows, cover, seasons.year, remarks)
     return lifted, questions
 
 
@@ -229,7 +244,8 @@ def forecast_demand(
     idle = np.zeros(articles.count, dtype=bool)
     rows = np.flatnonzero(has_history & remarks.good)
     if history is not None and rows.size:
-        of_rows, questions = _from_history(articles, rows, cover[rows], horizon, year, remarks, progress)
+        keeps = terms.model[rows] != Model.ONE_PERIOD
+        of_rows, questions = _from_history(articles, rows, cover[rows], keeps, horizon, year, remarks, progress)
         found.put(rows, of_rows)
         doubt_short_covers(articles, terms, rows, remarks)
         fractional = np.any(history > np.floor(history), axis=1) & has_history

@@ -4,13 +4,15 @@ import datetime as dt
 
 import numpy as np
 
-from xlstock.arrays import Floats, Indices
+from xlstock.arrays import Floats, Indices, Mask
 from xlstock.findings import Findings, named
+from xlstock.forecast.dated.forecast import Forecast
 from xlstock.forecast.occasions import Lift, Occasion
 from xlstock.lists.articles import Articles
 from xlstock.lists.calendar import Calendar
 from xlstock.lists.cells.units import WEEK, YEAR
 from xlstock.lists.diary import Diary, Event, public_holidays
+from xlstock.lists.remarks import Remarks
 
 # Holidays are looked up for so many years each way.
 YEARS = 9
@@ -18,6 +20,10 @@ YEARS = 9
 DAYS_AROUND = {-1: "the day before", 1: "the day after", -2: "two days before", -3: "three days before"}
 WEEKS_AROUND = {-1: "the week before"}
 HOLIDAY = "holiday"
+# Holidays and events are noted on a row whose forecast they move by this share.
+NOTED_LIFT = 0.1
+# A row is doubted if they raise it so many times as much as the usual row.
+DOUBTED_LIFT = 1.8
 
 
 def _placed(days: Indices, calendar: Calendar, known: int) -> tuple[Indices, Floats]:
@@ -60,6 +66,17 @@ def _holidays(country: str, calendar: Calendar, known: int) -> list[Occasion]:
     return [Occasion(name, np.array(own), np.ones(len(own)), kind) for (name, kind), own in by_owner.items()]
 
 
+def _doubt_events(events: list[Occasion], articles: Articles, findings: Findings) -> None:
+    assert articles.history is not None
+    totals = np.nansum(articles.history, axis=0)
+    for event in events:
+        past = event.within(0, totals.size)
+        if event.periods.size and event.periods.max() < 0:
+            findings.check(f'the event "{event.name}" changes nothing, as all its dates are before the history.')
+        elif event.stated == 0 and np.any(totals[past.periods[past.shares == 1]] > np.median(totals) / 2):
+            findings.check(f'"{event.name}" is a closure, but much was sold during it. Those sales are left out.')
+
+
 def occasions_of(diary: Diary, articles: Articles, findings: Findings) -> list[Occasion]:
     if not diary:
         return []
@@ -70,6 +87,7 @@ def occasions_of(diary: Diary, articles: Articles, findings: Findings) -> list[O
     known = 0 if articles.history is None else articles.history.shape[1]
     occasions = _events(diary.events, calendar, known)
     if articles.history_is_dated:
+        _doubt_events(occasions, articles, findings)
         return occasions + (_holidays(diary.country, calendar, known) if diary.country else [])
     if diary.country or any(event.lift is None for event in diary.events):
         findings.check("there is no history with dates, so nothing can be learnt of holidays and events.")
@@ -103,3 +121,16 @@ def remark_on_occasions(occasions: list[Occasion], lifts: list[Lift], coming: ra
         findings.note(f"Holidays and events that these orders must cover, with the list's demand: {listed}.")
     elif occasions:
         findings.note("No holiday or event falls in the time that these orders must cover.")
+
+
+def note_lifts(lifted: Forecast, plain: Forecast, within: Mask, rows: Indices, remarks: Remarks) -> None:
+    """Of the periods that are `within` each row's cover."""
+    with np.errstate(all="ignore"):
+        factors = np.sum(lifted.means * within, axis=1) / np.sum(plain.means * within, axis=1)
+    by_row = dict(zip(rows.tolist(), factors.tolist()))
+    remarks.note(rows[np.abs(factors - 1) >= NOTED_LIFT], lambda row: f"holidays or events: {by_row[row] - 1:+.0%}")
+    usual = max(float(np.median(np.nan_to_num(factors, nan=1.0))), 1.0)
+    remarks.doubt(
+        rows[factors > DOUBTED_LIFT * usual],
+        'that is far more than for other articles; if it rests on a bulk order, answer "one-off" with its date',
+    )

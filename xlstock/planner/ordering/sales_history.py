@@ -4,6 +4,7 @@ import datetime as dt
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from xlstock.arrays import Floats, Indices, Mask
 from xlstock.findings import counted, named
@@ -41,24 +42,34 @@ def _still_sold(articles: Articles) -> Mask:
     return wanted if articles.marks is None else wanted | articles.marks.still_sold
 
 
-def evidence_of(articles: Articles, rows: Indices, sales: Floats, occasions: list[Occasion]) -> Evidence:
-    """For those rows, whose `sales` they are."""
+def _add_stock(evidence: Evidence, articles: Articles, rows: Indices, sales: Floats, tells: Mask) -> None:
+    """What is known of the shelf, for the rows whose stock `tells` of their demand."""
+    known = sales.shape[1]
+    on_hand = articles.on_hand.values[rows]
+    if articles.ended_empty is not None:
+        evidence.ended_empty[:] = articles.ended_empty[rows, :known] & tells[:, None]
+    if articles.ended_stocked is not None:
+        evidence.ended_stocked[:] = articles.ended_stocked[rows, :known]
+    evidence.ended_stocked[:, -1] |= on_hand > 0
+    evidence.ended_stocked[evidence.ended_empty] = False
+    is_fresh = articles.calendar is None or articles.calendar.lag <= 1
+    evidence.empty_now[:] = (on_hand <= 0) & (is_fresh | ~(sales[:, -1] > 0)) & tells
+
+
+def evidence_of(articles: Articles, rows: Indices, sales: Floats, keeps: Mask, occasions: list[Occasion]) -> Evidence:
+    """For those rows, whose `sales` they are. Only for an article that `keeps` is an empty shelf a stock-out."""
     known = sales.shape[1]
     evidence = Evidence.none(sales.shape)
     if articles.offered is not None:
         evidence.capped[:] = sales >= articles.offered[rows]
-    if articles.ended_empty is not None:
-        evidence.ended_empty[:] = articles.ended_empty[rows, :known]
-    is_fresh = articles.calendar is None or articles.calendar.lag <= 1
-    evidence.empty_now[:] = (articles.on_hand.values[rows] <= 0) & (is_fresh | ~(sales[:, -1] > 0))
-    evidence.ended_empty[articles.life_cycle.discontinued[rows]] = False
-    evidence.empty_now[articles.life_cycle.discontinued[rows]] = False
+    _add_stock(evidence, articles, rows, sales, keeps & ~articles.life_cycle.discontinued[rows])
     if articles.promotions is not None:
         evidence.promoted[:] = articles.promotions[rows, :known] > 0
     evidence.planned[:] = evidence.promoted | touched([each for each in occasions if not each.kind], known)
     if articles.marks is not None:
         evidence.real[:] = articles.marks.real[rows, :known]
         evidence.one_off[:] = articles.marks.one_off[rows, :known]
+        evidence.out_of_season[:] = articles.marks.out_of_season[rows]
     evidence.still_sold[:] = _still_sold(articles)[rows]
     return evidence
 
@@ -86,29 +97,45 @@ class _Wording:
         return f"on {self.name(period)}" if self.days < 2 else f"in the {self.unit} from {self.name(period)}"
 
     def stretches(self, marked: Mask) -> str:
-        edges = np.flatnonzero(np.diff(np.pad(marked, 1))).reshape(-1, 2).tolist()
+        """The latest first. A weekend does not part two stretches of days."""
+        joined = ndimage.binary_closing(np.pad(marked, 3), np.ones(3 if self.days < 2 else 1))
+        edges = (np.flatnonzero(np.diff(joined)) - 2).reshape(-1, 2).tolist()
         return named(f"{counted(end - start, self.unit)} from {self.name(start)}" for start, end in reversed(edges))
 
 
-def _remark_on_freaks(past: Cleaned, sales: Floats, rows: Indices, words: _Wording, remarks: Remarks) -> list[Question]:
+def _remark_on_freaks(
+    past: Cleaned, sales: Floats, rows: Indices, names: list[str], words: _Wording, remarks: Remarks
+) -> list[Question]:
     questions = []
     notes: dict[int, list[str]] = {}
-    for place, period in np.argwhere(np.isin(past.reasons, (Reason.FREAK, Reason.SHARED_PEAK))).tolist():
+    for place, period in np.argwhere(
+        np.isin(past.reasons, (Reason.FREAK, Reason.SHARED_PEAK, Reason.SUSPECT))
+    ).tolist():
         row = int(rows[place])
         sold = sales[place, period]
-        text = (
-            f"{sold:,.10g} sold {words.when(period)} counts as {past.demand[place, period]:,.{0 if sold > 50 else 1}f}"
-        )
+        size = f"as {past.demand[place, period]:,.{0 if sold > 50 else 1}f}"
+        if past.reasons[place, period] == Reason.SUSPECT:
+            size = "in full for now"
+        text = f"{sold:,.10g} sold {words.when(period)} counts {size}"
         notes.setdefault(row, []).append(text)
         subject = words.dates[period] if words.dates else f"{sold:.10g}"
         questions.append(Question(row, True, text, sold, subject))
     remarks.note(np.array(list(notes), dtype=int), lambda row: "a freak: " + " and ".join(notes[row]))
-    if (shared := past.reasons == Reason.SHARED_PEAK).any():
+    if (suspects := rows[np.any(past.reasons == Reason.SUSPECT, axis=1)]).size:
         remarks.check(
-            f"{counted(shared.any(axis=1).sum(), 'article')} had a freak peak together with others, in "
-            f"{words.stretches(shared.any(axis=0))}. If that was an occasion which will come again, name it (--event).",
-            rows[shared.any(axis=1)],
+            f"the level of {named(names[row] for row in suspects)} rests on one or two periods far above the others. "
+            'If those were bulk orders, answer "one-off" on the workbook\'s Attention sheet.',
+            suspects,
         )
+    shared = past.reasons == Reason.SHARED_PEAK
+    shared &= shared.sum(axis=0) > 1
+    if (together := rows[shared.any(axis=1)]).size:
+        remarks.check(
+            f"{named(names[row] for row in together)} had a freak peak while the others sold well too, in "
+            f"{words.stretches(shared.any(axis=0))}. If that was an occasion which will come again, name it (--event).",
+            together,
+        )
+    remarks.note(rows[np.any(past.reasons == Reason.AVERAGED, axis=1)], "what you marked as real raises its average")
     remarks.note(rows[np.any(past.reasons == Reason.ONE_OFF, axis=1)], "what you marked as a one-off is left out")
     return questions
 
@@ -127,19 +154,27 @@ def _remark_on_stock(
         return f"out of stock, with no sale for {counted(lengths[row], words.unit)}"
 
     remarks.note(rows[is_out], lambda row: f"{out_for(row)}: planned on its sales before that")
-    remarks.note(rows[has_lapsed], lambda row: f"{out_for(row)}: too long to count as lost sales")
+    remarks.note(rows[has_lapsed], lambda row: f"{out_for(row)}: taken to have ended, not to be losing sales")
     remarks.note(rows[was_out & ~is_out], "it has sold out, so sales were capped; demand is estimated above them")
     remarks.note(rows[np.any(lately == Reason.SILENCE, axis=1)], "a sudden gap in its sales is taken for a stock-out")
     remarks.doubt(
         rows[past.latest_reason == Reason.LATE_SEASON], "its season is later than last year's, and is awaited"
     )
-    is_long = unsold >= max(words.periods_in(7 * WEEKS_TO_ASK), 2)
+    remarks.doubt(
+        rows[past.seldom_stocked], "it is seldom in stock, so its demand is unsure; planned for about twice its sales"
+    )
+    remarks.note(rows[evidence.out_of_season], 'you answered "out of season"')
+    never_left = np.any(sales > 0, axis=1) & ~np.any((sales > 0) & ~evidence.ended_empty, axis=1)
+    remarks.doubt(rows[never_left], "it sold out whenever it sold, so demand may be well above the sales planned for")
+    # A short life may have been a season, and is asked about sooner.
+    life = sales.shape[1] - unsold - np.argmax(sales > 0, axis=1)
+    is_long = unsold >= np.clip(life // 4, 2, max(words.periods_in(7 * WEEKS_TO_ASK), 2))
     bought = rows[is_out & is_long & ~evidence.still_sold].tolist()
     dropped = rows[has_lapsed & (unsold <= words.periods_in(YEAR.days))].tolist()
     if asked := bought + dropped:
         remarks.check(
-            f"no stock and no sale for {WEEKS_TO_ASK} weeks or more: {counted(len(asked), 'article')}. Up to half a "
-            'year that counts as a stock-out. Answer "ended" or "still sold" on the workbook\'s Attention sheet.',
+            f"no stock and no sale for some time: {counted(len(asked), 'article')}, of which {len(bought):,} planned "
+            'as still sold. Answer "still sold", "out of season" or "ended" on the workbook\'s Attention sheet.',
             np.array(sorted(asked)),
         )
     return [
@@ -158,5 +193,5 @@ def remark_on_history(
             f"next to nothing sold in the whole list for {words.stretches(gaps)}. That is left out, as a gap in the "
             "export. If the firm was closed, and will be again, give the dates (--event)."
         )
-    freaks = _remark_on_freaks(past, sales, rows, words, remarks)
+    freaks = _remark_on_freaks(past, sales, rows, articles.names, words, remarks)
     return freaks + _remark_on_stock(past, sales, evidence, rows, words, remarks)

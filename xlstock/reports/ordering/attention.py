@@ -125,7 +125,7 @@ def _questions(order: Order, memory: Memory) -> list[Advice]:
         if question.is_freak:
             do = FREAK
             units = question.units
-            words += ' "Real" counts it in full, and "one-off" leaves it out.'
+            words += ' "Real" counts all of it, and "one-off" leaves it out.'
         else:
             do = STILL_SOLD
             units = order.order[row] or np.nan
