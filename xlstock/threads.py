@@ -1,11 +1,21 @@
-"""Keeping linear algebra to one thread.
+"""Keeping linear algebra to one thread, and sharing whole jobs between two.
 
 Our matrices are small, so more threads gain nothing. On a busy machine they wait for each other, and a run takes
 several times as long.
 """
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import copy_context
+from typing import TypeVar
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+# Each worker holds a part of the list in memory.
+WORKERS = 2
 
 
 @contextmanager
@@ -15,3 +25,16 @@ def one_thread() -> Iterator[None]:
 
     with threadpool_limits(1, user_api="blas"):
         yield
+
+
+def side_by_side(work: Callable[[Job], Result], jobs: Iterable[Job]) -> Iterator[Result]:
+    """Each job's result, in order. Few are begun ahead, so that a cancelled run ends soon."""
+    begun: deque[Future[Result]] = deque()
+    with ThreadPoolExecutor(WORKERS) as workers:
+        for job in jobs:
+            # The context has numpy's setting for floating-point errors.
+            begun.append(workers.submit(copy_context().run, work, job))
+            if len(begun) > WORKERS:
+                yield begun.popleft().result()
+        while begun:
+            yield begun.popleft().result()

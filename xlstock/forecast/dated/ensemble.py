@@ -57,6 +57,15 @@ def mean_damped_steps(horizon: Indices) -> Floats:
     return np.cumsum(taken)[horizon - 1] / horizon
 
 
+def _make_up_off_season(levels: Floats, expected: Floats, periods: Floats) -> None:
+    """Out of season a fast level has forgotten what it knew and learnt little, so the slowest makes up for it."""
+    lacking = (OFF_SEASON * periods - expected).clip(0)
+    if lacking.any():
+        lacking /= expected + lacking
+        lacking *= levels[:, -1:] - levels
+        levels += lacking
+
+
 class Ensemble:
     """Every member's state and weight at each time, and the one-step forecasts of their combination.
 
@@ -89,35 +98,42 @@ class Ensemble:
         rates = self.rates[:, None]
         period_weights = panel.selling * panel.base_weight
         actual = discounted((panel.demand * period_weights)[:, None], rates)
-        indices = self.indices[: panel.periods, :, None]
-        expected = discounted(indices * period_weights[:, None, None], rates) + MEAN_WEIGHT
-        before_first_demand = panel.observed - panel.selling
-        if before_first_demand.any():
-            zero_weight = panel.leading_zero_weight[:, None, None]
-            expected += discounted(indices * before_first_demand[:, None, None], rates) * zero_weight
-        levels = (actual + MEAN_WEIGHT * panel.expanding_mean[:, None])[:, None] / expected
-
+        actual += MEAN_WEIGHT * panel.expanding_mean[:, None]
         periods = discounted(period_weights[:, None], rates)
-        # Out of season a fast level has forgotten what it knew and learnt little, so the slowest makes up for it.
-        lacking = np.maximum(OFF_SEASON * periods[:, None] - expected, 0.0)
-        lacking /= expected + lacking
-        lacking *= levels[:, :, -1:] - levels
-        levels += lacking
-
         ages = (discounted(periods[:-1] * (1 - rates), rates) + periods) / (periods + 1e-6)
-        age_gap = np.maximum(ages[:, SLOWER] - ages[:, FASTER], 0.0)[:, None]
-        faster = levels[:, :, FASTER]
+        age_gap = np.maximum(ages[:, SLOWER] - ages[:, FASTER], 0.0)
         # Over a short history the two levels have much the same age, and their difference shows no slope.
-        slopes = (faster - levels[:, :, SLOWER]) * age_gap / (age_gap**2 + SLOPE_RIDGE)
-        max_slope = MAX_SLOPE * self.seasons.pace * faster
-        slopes = np.clip(slopes, -max_slope / 2, max_slope)
-        trending = np.maximum(faster + slopes * ages[:, None, FASTER], faster / 2)
-        return np.concatenate([levels, trending], axis=2), np.maximum(slopes, -trending * (1 - DAMPING))
+        slope_factors = age_gap / (age_gap**2 + SLOPE_RIDGE)
+        before_first_demand = panel.observed - panel.selling
+        shape = self.indices.shape[1], self.rates.size, panel.count
+        levels = np.empty((panel.periods + 1, shape[0], METHOD_PRIOR.size, panel.count))
+        slopes = np.empty((panel.periods + 1, shape[0], len(FASTER), panel.count))
+        while_selling = np.zeros(shape)
+        before_selling = np.zeros(shape)
+        for time in range(panel.periods + 1):
+            expected = before_selling * panel.leading_zero_weight[time]
+            expected += while_selling
+            expected += MEAN_WEIGHT
+            plain = np.divide(actual[time], expected, out=levels[time, :, : self.rates.size])
+            _make_up_off_season(plain, expected, periods[time])
+            faster = plain[:, FASTER]
+            max_slope = MAX_SLOPE * self.seasons.pace * faster
+            slope = np.clip((faster - plain[:, SLOWER]) * slope_factors[time], -max_slope / 2, max_slope)
+            trending = np.maximum(faster + slope * ages[time, FASTER], faster / 2)
+            levels[time, :, self.rates.size :] = trending
+            slopes[time] = np.maximum(slope, trending * (DAMPING - 1))
+            if time < panel.periods:
+                indices = self.indices[time, :, None]
+                while_selling *= 1 - rates
+                while_selling += indices * period_weights[time]
+                before_selling *= 1 - rates
+                before_selling += indices * before_first_demand[time]
+        return levels, slopes
 
     def _combine(self) -> tuple[Floats, Floats]:
         """The members' weights at each time, and the combined one-step forecast.
 
-        Time goes a step at a time, so that each step's arrays stay in the processor's cache.
+        Time goes a step at a time, and works in place, so that its arrays stay in the processor's cache.
         """
         panel = self.panel
         discount = DAILY_LOSS_DISCOUNT if self.seasons.week else LOSS_DISCOUNT
@@ -129,20 +145,29 @@ class Ensemble:
         weights = np.empty_like(self.levels)
         combined = np.empty_like(panel.demand)
         losses = np.zeros_like(self.levels[0])
+        roots_of_demand = np.sqrt(panel.demand)
         for time in range(panel.periods + 1):
-            log_relative_loss = np.log(losses / (losses.mean(axis=(0, 1)) + 1e-9) + LOSS_FLOOR) * evidence[time]
-            list_penalty = LIST_POWER * log_relative_loss.sum(axis=2, keepdims=True) / (panel.count + LIST_PSEUDO_COUNT)
-            scores = log_prior[:, :, None] - list_penalty
-            scores = scores - OWN_POWER * log_relative_loss + profile_scores[time, :, None]
-            odds = np.exp(np.maximum(scores - scores.max(axis=(0, 1)), MIN_LOG_WEIGHT))
-            np.divide(odds, odds.sum(axis=(0, 1)), out=weights[time])
+            log_relative_loss = losses * (1 / (losses.mean(axis=(0, 1)) + 1e-9))
+            log_relative_loss += LOSS_FLOOR
+            np.log(log_relative_loss, out=log_relative_loss)
+            list_penalty = LIST_POWER * (log_relative_loss @ evidence[time]) / (panel.count + LIST_PSEUDO_COUNT)
+            scores = np.multiply(log_relative_loss, -OWN_POWER * evidence[time], out=log_relative_loss)
+            scores += (log_prior - list_penalty)[:, :, None]
+            scores += profile_scores[time, :, None]
+            scores -= scores.max(axis=(0, 1))
+            odds = np.exp(scores.clip(MIN_LOG_WEIGHT, 0, out=scores), out=scores)
+            np.multiply(odds, 1 / odds.sum(axis=(0, 1)), out=weights[time])
             if time < panel.periods:
                 forecasts = self.levels[time] * self.indices[time, :, None]
                 combined[time] = np.einsum("vra,vra->a", weights[time], forecasts)
                 # Tweedie's deviance for a variance in step with the mean to the power 1.5, in the article's own scale.
-                roots = np.sqrt(forecasts)
+                roots = np.sqrt(forecasts, out=forecasts)
+                deviances = np.square(roots_of_demand[time] - roots)
+                roots += LOSS_FLOOR
+                deviances /= roots
+                deviances *= loss_weights[time]
                 losses *= 1 - discount
-                losses += (np.sqrt(panel.demand[time]) - roots) ** 2 / (roots + LOSS_FLOOR) * loss_weights[time]
+                losses += deviances
         return weights, combined
 
     def _profile_scores(self) -> Floats:

@@ -10,8 +10,9 @@
 A long list is taken a part at a time. Every part is a fair sample of it, and the correction is learnt on the first.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -28,6 +29,7 @@ from xlstock.forecast.dated.signals import POWER, Cases, features_for, variance_
 from xlstock.forecast.dated.sums import cumulative
 from xlstock.forecast.dated.tails import FOR_95, FOR_99
 from xlstock.forecast.life_cycle import FEW_DEMANDS
+from xlstock.threads import side_by_side
 
 # The spans over which forecasts are backtested; for days, and for any longer period. Short and long spans go wrong in
 # different ways, so each band has a correction of its own.
@@ -293,17 +295,26 @@ def forecast(
     sold = np.flatnonzero(np.any(history > 0, axis=1))
     keys = fingerprints(history / units)
     parts = parts_of(keys[sold], history.shape[1], None if groups is None else groups[sold]) if sold.size else []
-    for rows in each([sold[part] for part in parts]):
-        panel = Panel(
-            history[rows] / units[rows],
-            seasons,
-            groups=None if groups is None else groups[rows],
-            promotions=None if promotions is None else promotions[rows],
-            horizon=length + 1,
-        )
-        ensemble = Ensemble(panel)
-        corrections = corrections or [_fit_correction(ensemble, keys[rows], spans) for spans in bands]
-        found.put(rows, _part_forecast(ensemble, bands, corrections, length))
+    parts = [sold[part] for part in parts]
+
+    def ensemble_of(rows: Indices) -> Ensemble:
+        own_groups = None if groups is None else groups[rows]
+        own_promotions = None if promotions is None else promotions[rows]
+        return Ensemble(Panel(history[rows] / units[rows], seasons, own_groups, own_promotions, horizon=length + 1))
+
+    def forecast_of(rows: Indices) -> Forecast:
+        return _part_forecast(ensemble_of(rows), bands, corrections, length)
+
+    def forecasts() -> Iterator[Forecast]:
+        """The first part teaches the corrections for all."""
+        ensemble = ensemble_of(parts[0])
+        corrections.extend(side_by_side(partial(_fit_correction, ensemble, keys[parts[0]]), bands))
+        yield _part_forecast(ensemble, bands, corrections, length)
+        del ensemble
+        yield from side_by_side(forecast_of, parts[1:])
+
+    for rows, of_part in zip(each(parts), forecasts()):
+        found.put(rows, of_part)
     for table, power in ((found.means, 1), (found.own_means, 1), (found.period_variances, 2), (found.variances, 2)):
         table *= units**power
     _override_special_cases(found, history, seasons, promotions, past.is_waiting)
@@ -311,10 +322,12 @@ def forecast(
     found.put(resting, Forecast.of_nothing(resting.size, length))
     # Capped sales stand at their expected demand, which hides its variance from the backtest.
     hidden = past.hidden[:, None] * (found.means[:, :1] > 0)
+    found.period_variances[:] += hidden
+    found.variances[:] += hidden * np.arange(length + 1)
     return Forecast(
         means=found.means[:, :horizon],
-        period_variances=found.period_variances[:, :horizon] + hidden,
-        variances=found.variances[:, : horizon + 1] + hidden * np.arange(horizon + 1),
+        period_variances=found.period_variances[:, :horizon],
+        variances=found.variances[:, : horizon + 1],
         own_means=found.own_means[:, :horizon],
         widening_95=found.widening_95[:, :horizon],
         widening_99=found.widening_99[:, :horizon],

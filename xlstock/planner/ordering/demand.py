@@ -208,15 +208,20 @@ def _from_history(
     return lifted, questions
 
 
-def _stated_forecast(articles: Articles, own: Floats | None, horizon: int, needed: Mask, remarks: Remarks) -> Forecast:
-    """The same mean and sd in every period, as the list states them for the rows that have no history."""
+def _stated_demand(articles: Articles, own: Floats | None, needed: Mask, remarks: Remarks) -> tuple[Floats, Floats]:
+    """The mean and sd of a period, as the list states them for the rows that have no history."""
     own_mean = blanks(articles.count) if own is None else np.nansum(own, axis=1) / np.sum(~np.isnan(own), axis=1)
     mean, sd = stated_demand(articles, own_mean, remarks.use(articles.law), needed, remarks)
-    found = Forecast.of_nothing(articles.count, horizon)
-    found.means[:] = np.nan_to_num(filled(articles.mean.values, mean))[:, None]
-    found.variances[:] = np.nan_to_num(sd * sd)[:, None] * np.arange(horizon + 1)
+    return np.nan_to_num(filled(articles.mean.values, mean)), np.nan_to_num(sd)
+
+
+def _stated_forecast(mean: Floats, sd: Floats, horizon: int, known: int, year: TradingYear) -> Forecast:
+    """The same in every period, but for the events. `known` periods come before its first."""
+    found = Forecast.of_nothing(mean.size, horizon)
+    found.means[:] = mean[:, None]
+    found.variances[:] = (sd * sd)[:, None] * np.arange(horizon + 1)
     found.period_variances[:] = found.variances[:, 1:2]
-    return found
+    return with_lifts(found, list(year.occasions), [], known) if year.occasions else found
 
 
 def forecast_demand(
@@ -236,9 +241,7 @@ def forecast_demand(
     if history is None and own is None and not articles.mean.given:
         raise XlstockError('it has no mean column and no history; name one with --column mean="HEADER"')
     has_history = np.zeros(articles.count, dtype=bool) if history is None else ~blank_rows(history)
-    found = _stated_forecast(articles, own, horizon, ~has_history, remarks)
-    if year.occasions:
-        found = with_lifts(found, list(year.occasions), [], 0 if history is None else history.shape[1])
+    mean, sd = _stated_demand(articles, own, ~has_history, remarks)
     questions: list[Question] = []
     fractional = np.zeros(articles.count, dtype=bool)
     idle = np.zeros(articles.count, dtype=bool)
@@ -246,6 +249,7 @@ def forecast_demand(
     if history is not None and rows.size:
         keeps = terms.model[rows] != Model.ONE_PERIOD
         of_rows, questions = _from_history(articles, rows, cover[rows], keeps, horizon, year, remarks, progress)
+        found = _stated_forecast(mean, sd, horizon, history.shape[1], year)
         found.put(rows, of_rows)
         doubt_short_covers(articles, terms, rows, remarks)
         fractional = np.any(history > np.floor(history), axis=1) & has_history
@@ -255,6 +259,8 @@ def forecast_demand(
                 f"today is {lag:.1f} {articles.period_name}s after the history ends, so the forecast is less sure. "
                 "Export the sales up to today if you can."
             )
+    else:
+        found = _stated_forecast(mean, sd, horizon, 0 if history is None else history.shape[1], year)
     tables = tables_of(found, cover, lag)
     if own is not None:
         _doubt_own_means(own[rows], found.means[rows], rows, articles, remarks)
