@@ -60,6 +60,7 @@ def test_a_peak_that_one_article_had_once_may_come_again_if_it_was_real():
     found = dated.forecast(clean(history, WEEKS, evidence), 3, WEEKS)
     assert found.means.sum() + 1.64 * np.sqrt(found.variances[0, 3]) > 200
     assert xlstock.next_level(history[0], 2, 0.95, season=52) < 100
+    assert xlstock.next_level(history[0, :90], 2, 0.95, season=52) < 150
 
 
 @pytest.mark.parametrize(("year", "known", "seasons"), [(CHRISTMAS, 32, MONTHS), (PEAK, 152, WEEKS)])

@@ -66,27 +66,31 @@ def with_answer(answers: str, typed: str, subject: str, day: str) -> str | None:
     return answers if new in answers else "; ".join(filter(None, [answers, new]))
 
 
+def _period_named(answer: Answer, sales: Floats, articles: Articles) -> int | None:
+    """That of its day, counted from the history's first; None where either has no date."""
+    if answer.day is None or articles.calendar is None:
+        return None
+    return int(articles.calendar.period_of(np.array([answer.day]), sales.size)[0])
+
+
 def _periods_of(answer: Answer, sales: Floats, articles: Articles) -> Mask | None:
     """None if it names none. A period that the history no longer has is no fault, but one still to come is."""
     if answer.quantity is not None:
         return np.isclose(sales, answer.quantity) | np.isclose(net_of_returns(sales[None])[0], answer.quantity)
     if answer.day is None or articles.calendar is None or not articles.history_is_dated or answer.day > articles.today:
         return None
-    return np.arange(sales.size) == articles.calendar.period_of(np.array([answer.day]), sales.size)
+    return np.arange(sales.size) == _period_named(answer, sales, articles)
 
 
 def _has_sold_since(answer: Answer, sales: Floats, articles: Articles) -> bool:
-    if answer.day is None or articles.calendar is None:
-        return False
-    period = articles.calendar.period_of(np.array([answer.day]), sales.size)[0]
-    return bool(np.any(sales[max(period, 0) :] > 0))
+    period = _period_named(answer, sales, articles)
+    return period is not None and bool(np.any(sales[max(period, 0) :] > 0))
 
 
 def _quiet_time(answer: Answer, sales: Floats, articles: Articles) -> Mask:
     """The run of periods with no sales that had begun when the answer was given."""
-    given = sales.size
-    if answer.day is not None and articles.calendar is not None:
-        given = int(articles.calendar.period_of(np.array([answer.day]), sales.size)[0])
+    period = _period_named(answer, sales, articles)
+    given = sales.size if period is None else period
     sales_so_far = np.cumsum(sales > 0)
     return ~(sales > 0) & (sales_so_far == np.sum(sales[: max(given, 0)] > 0))
 

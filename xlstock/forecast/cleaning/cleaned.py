@@ -144,6 +144,8 @@ def _limit_freaks(found: Cleaned, evidence: Evidence, groups: Indices | None, se
 
 def _limit_uplift(found: Cleaned, sales: Floats, seasons: Seasons) -> None:
     rows = np.flatnonzero(np.any(found.reasons == Reason.SOLD_OUT, axis=1))
+    if not rows.size:
+        return
     factors = credible_shares(found.demand[rows], sales[rows], seasons)
     found.demand[rows] *= factors
     found.hidden[rows] *= factors.min(axis=1) ** 2

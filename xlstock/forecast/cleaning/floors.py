@@ -1,7 +1,6 @@
 """The demand behind sales that an empty shelf cut short, by the EM algorithm on a level that moves."""
 
 import numpy as np
-from scipy import ndimage
 
 from xlstock.arrays import Floats, Mask
 from xlstock.forecast.dated.panel import Seasons
@@ -66,6 +65,8 @@ def credible_shares(demand: Floats, sales: Floats, seasons: Seasons) -> Floats:
 
     Goods that leave soon after they come are out of stock on most days, but may lose no sales.
     """
+    from scipy import ndimage  # noqa: PLC0415  (it is slow to load, and no formula comes here)
+
     left_out = np.isnan(demand)
     in_a_gap = ndimage.binary_opening(left_out, np.ones((1, LONGEST_PAUSE * (seasons.week or 1) + 1)))
     counted = ~np.isnan(sales) & ~in_a_gap

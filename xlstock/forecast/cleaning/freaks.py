@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlstock.arrays import Floats, Indices, Mask
-from xlstock.forecast.dated.panel import Seasons
+from xlstock.forecast.dated.panel import SEASON_SHIFT, Seasons
 
 # The limit is the next largest period, plus that one's distance from the median: twice it, for a lumpy article.
 # A period is a freak only at so many times that limit, and so many of Poisson's sds above it.
@@ -21,8 +21,6 @@ NEIGHBOURS = 13
 # A regular seller may have up to so many freaks, one for so many demands, if they clear the wider margin.
 MAX_FREAKS = 3
 DEMANDS_PER_FREAK = 15
-# Peaks are a season if they are neighbours, or a year apart to within this share of a year.
-SEASON_SHIFT = 0.08
 # A peak that may be a freak is asked about for this share of a year.
 SUSPECT_SHARE = 0.5
 # A group needs so many other sellers to speak for an article. None of them counts for more than so many times its mean.

@@ -15,14 +15,14 @@ MIN_SELLERS = 5
 GAP_WINDOW = 13
 # With nothing on hand, a run is a stock-out if chance explains it less often than this.
 EMPTY_P_VALUE = 0.05
-# An article that has been out of stock for longer than this share of a year has more likely ended.
-LONGEST_STOCK_OUT = 0.5
 # With no word of the stock it must be far less likely, lose so many units a period, and last under so many years.
 SILENT_P_VALUE = 2e-4
 SILENT_MIN_RATE = 5
 SILENT_MAX_SHARE = 0.35
 # A run is judged on the half year before it, and on at least so many periods.
 MIN_WINDOW = 12
+# An article that has been out of stock for longer than this share of a year has more likely ended.
+LONGEST_STOCK_OUT = 0.5
 # Sales had faded before a run if they had fallen to this share of the rate before.
 FADED_SHARE = 0.25
 # An off season lasts at least this share of a year, and a season may start that much late.
@@ -81,6 +81,7 @@ class ZeroRuns:
         self.periods = sales.shape[1]
         self.year = year
         self.window = max(year // 2, MIN_WINDOW)
+        self.near = max(self.window // 6, 2)
         self.first_sales = np.argmax(sales > 0, axis=1)
         self.sold = _running(sales > 0)
         self.totals = _running(np.nan_to_num(sales))
@@ -137,7 +138,7 @@ class ZeroRuns:
     def look_final(self, runs: Runs) -> Mask:
         """Whether each has lasted half a year, or longer than the article had sold, or follows sales that faded."""
         longest = np.minimum(LONGEST_STOCK_OUT * (self.year or self.periods), runs.starts - self.first_sales[runs.rows])
-        lately = self._rate(runs.rows, runs.starts - max(self.window // 6, 2), runs.starts)
+        lately = self._rate(runs.rows, runs.starts - self.near, runs.starts)
         has_faded = lately < FADED_SHARE * self._rate(runs.rows, self._lead_up(runs), runs.starts)
         return (runs.ends == self.periods) & ((runs.ends - runs.starts > longest) | has_faded)
 
@@ -150,9 +151,8 @@ class ZeroRuns:
         lengths = self.runs.ends - self.runs.starts
         runs = self.runs[(self.runs.ends < self.periods) & (lengths > 1) & (lengths < SILENT_MAX_SHARE * self.year)]
         runs = runs[self._chance(runs, self.observed) < SILENT_P_VALUE]
-        near = max(self.window // 6, 2)
-        before = self._rate(runs.rows, runs.starts - near, runs.starts)
-        after = self._rate(runs.rows, runs.ends, runs.ends + near)
+        before = self._rate(runs.rows, runs.starts - self.near, runs.starts)
+        after = self._rate(runs.rows, runs.ends, runs.ends + self.near)
         return runs[(np.minimum(before, after) >= SILENT_MIN_RATE) & ~self._is_off_season(runs)]
 
     def late_seasons(self) -> Runs:

@@ -167,7 +167,7 @@ class _Regression:
         weight = max(weight - MIN_NETWORK_WEIGHT, 0.0)
         if not weight:
             return cls(coefficients, None, 0.0)
-        derivative, curvature = loss(linear @ coefficients, slice(None))
+        derivative, curvature = loss(linear @ coefficients)
         return cls(coefficients, fit_network(for_network, derivative, curvature, backtest.batches), weight)
 
     def __call__(self, linear: Floats, for_network: Floats) -> Floats:
@@ -185,10 +185,10 @@ def _mean_loss(backtest: Backtest, relative_sd: Floats, unit: float) -> Loss:
         backtest.demand / features.mean, 1 + OUTLIER_SDS * np.maximum(relative_sd, MIN_OUTLIER_SD)
     )
 
-    def loss(score: Floats, cases: Indices | slice) -> tuple[Floats, Floats]:
+    def loss(score: Floats) -> tuple[Floats, Floats]:
         root = np.exp(np.clip(score * unit, *LOG_FIT_BOUNDS) / 2)
-        gradient = precision[cases] * (root - actual_ratio[cases] / root) / unit
-        curvature = precision[cases] * (root + actual_ratio[cases] / root) / 2
+        gradient = precision * (root - actual_ratio / root) / unit
+        curvature = precision * (root + actual_ratio / root) / 2
         return gradient, curvature
 
     return loss
@@ -217,22 +217,20 @@ def _spread_loss(backtest: Backtest, means: Floats, sds: Floats, aim: _Aim) -> L
     case_weights /= np.mean(case_weights * capped_sds)
     likelihood_weights = aim.likelihood_weight * case_weights * np.minimum(sds, MAX_SCALED_SD * backtest.scale)
 
-    def loss(score: Floats, cases: Indices | slice) -> tuple[Floats, Floats]:
-        mean = means[cases]
-        demand = backtest.demand[cases]
-        sd = sds[cases] * np.exp(np.clip(score, *LOG_FIT_BOUNDS))
-        least = np.minimum(mean, 1)
-        levels = quantiles(mean, np.maximum(sd * sd, least))
-        level_gradients = (quantiles(mean, np.maximum(VARIANCE_STEP * sd * sd, least)) - levels) / np.log(SD_STEP)
-        covered = special.expit((levels - demand) / (KINK_WIDTH * sd))
-        weights = case_weights[cases]
-        gradient = weights * np.sum(service_weights * (covered - services) * level_gradients, axis=0)
-        curvature = weights * np.sum(service_weights * densities * level_gradients**2, axis=0) / sd + CURVATURE_FLOOR
+    def loss(score: Floats) -> tuple[Floats, Floats]:
+        sd = sds * np.exp(np.clip(score, *LOG_FIT_BOUNDS))
+        least = np.minimum(means, 1)
+        levels = quantiles(means, np.maximum(sd * sd, least))
+        level_gradients = (quantiles(means, np.maximum(VARIANCE_STEP * sd * sd, least)) - levels) / np.log(SD_STEP)
+        covered = special.expit((levels - backtest.demand) / (KINK_WIDTH * sd))
+        gradient = case_weights * np.sum(service_weights * (covered - services) * level_gradients, axis=0)
+        curvature = (
+            case_weights * np.sum(service_weights * densities * level_gradients**2, axis=0) / sd + CURVATURE_FLOOR
+        )
         if not aim.likelihood_weight:
             return gradient, curvature
-        negbin_gradient, negbin_curvature = _negbin_derivatives(demand, mean, sd)
-        negbin_weights = likelihood_weights[cases]
-        return gradient + negbin_weights * negbin_gradient, curvature + negbin_weights * negbin_curvature
+        negbin_gradient, negbin_curvature = _negbin_derivatives(backtest.demand, means, sd)
+        return gradient + likelihood_weights * negbin_gradient, curvature + likelihood_weights * negbin_curvature
 
     return loss
 

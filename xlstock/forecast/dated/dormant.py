@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlstock.arrays import Floats, Mask
+from xlstock.forecast.dated.panel import SEASON_SHIFT
 from xlstock.forecast.dated.sums import cumulative
 from xlstock.forecast.life_cycle import has_ended
 
@@ -17,8 +18,6 @@ MIN_ZERO_PERIODS = 3
 CAP_QUANTILE = 0.9
 # With 90% confidence, something that never happened in n periods happens less than this over n a period.
 ZERO_COUNT_BOUND = 2.3
-# A season may come this share of a year earlier or later than the last.
-SEASON_MARGIN = 0.08
 
 
 def ended(history: Floats, year: int) -> Mask:
@@ -37,7 +36,7 @@ def season_is_near(history: Floats, year: int, periods: int) -> Mask:
     if not year:
         return np.zeros(len(history), dtype=bool)
     then = history.shape[1] - year
-    margin = max(round(SEASON_MARGIN * year), 1)
+    margin = max(round(SEASON_SHIFT * year), 1)
     before = history[:, max(then - 2 * margin, 0) : max(then - margin, 0)]
     coming = history[:, max(then, 0) : max(then + min(periods + margin, year // 2), 0)]
     return np.any(coming > 0, axis=1) & ~np.any(before > 0, axis=1)

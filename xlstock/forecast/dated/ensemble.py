@@ -133,7 +133,7 @@ class Ensemble:
     def _combine(self) -> tuple[Floats, Floats]:
         """The members' weights at each time, and the combined one-step forecast.
 
-        Time goes a step at a time, and works in place, so that its arrays stay in the processor's cache.
+        Time goes a step at a time, so that each step's arrays stay in the processor's cache.
         """
         panel = self.panel
         discount = DAILY_LOSS_DISCOUNT if self.seasons.week else LOSS_DISCOUNT
@@ -145,29 +145,20 @@ class Ensemble:
         weights = np.empty_like(self.levels)
         combined = np.empty_like(panel.demand)
         losses = np.zeros_like(self.levels[0])
-        roots_of_demand = np.sqrt(panel.demand)
         for time in range(panel.periods + 1):
-            log_relative_loss = losses * (1 / (losses.mean(axis=(0, 1)) + 1e-9))
-            log_relative_loss += LOSS_FLOOR
-            np.log(log_relative_loss, out=log_relative_loss)
-            list_penalty = LIST_POWER * (log_relative_loss @ evidence[time]) / (panel.count + LIST_PSEUDO_COUNT)
-            scores = np.multiply(log_relative_loss, -OWN_POWER * evidence[time], out=log_relative_loss)
-            scores += (log_prior - list_penalty)[:, :, None]
-            scores += profile_scores[time, :, None]
-            scores -= scores.max(axis=(0, 1))
-            odds = np.exp(scores.clip(MIN_LOG_WEIGHT, 0, out=scores), out=scores)
-            np.multiply(odds, 1 / odds.sum(axis=(0, 1)), out=weights[time])
+            log_relative_loss = np.log(losses / (losses.mean(axis=(0, 1)) + 1e-9) + LOSS_FLOOR) * evidence[time]
+            list_penalty = LIST_POWER * log_relative_loss.sum(axis=2, keepdims=True) / (panel.count + LIST_PSEUDO_COUNT)
+            scores = log_prior[:, :, None] - list_penalty
+            scores = scores - OWN_POWER * log_relative_loss + profile_scores[time, :, None]
+            odds = np.exp(np.maximum(scores - scores.max(axis=(0, 1)), MIN_LOG_WEIGHT))
+            np.divide(odds, odds.sum(axis=(0, 1)), out=weights[time])
             if time < panel.periods:
                 forecasts = self.levels[time] * self.indices[time, :, None]
                 combined[time] = np.einsum("vra,vra->a", weights[time], forecasts)
                 # Tweedie's deviance for a variance in step with the mean to the power 1.5, in the article's own scale.
-                roots = np.sqrt(forecasts, out=forecasts)
-                deviances = np.square(roots_of_demand[time] - roots)
-                roots += LOSS_FLOOR
-                deviances /= roots
-                deviances *= loss_weights[time]
+                roots = np.sqrt(forecasts)
                 losses *= 1 - discount
-                losses += deviances
+                losses += (np.sqrt(panel.demand[time]) - roots) ** 2 / (roots + LOSS_FLOOR) * loss_weights[time]
         return weights, combined
 
     def _profile_scores(self) -> Floats:

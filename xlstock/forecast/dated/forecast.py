@@ -232,26 +232,42 @@ def _part_forecast(
     )
 
 
+def _part_forecasts(
+    ensemble_of: Callable[[Indices], Ensemble],
+    parts: list[Indices],
+    keys: Fingerprints,
+    bands: list[Indices],
+    horizon: int,
+) -> Iterator[Forecast]:
+    """Each part's in turn. The first teaches the corrections for all."""
+    first = ensemble_of(parts[0])
+    corrections = list(side_by_side(partial(_fit_correction, first, keys[parts[0]]), bands))
+    yield _part_forecast(first, bands, corrections, horizon)
+    del first
+    yield from side_by_side(lambda rows: _part_forecast(ensemble_of(rows), bands, corrections, horizon), parts[1:])
+
+
 def _override_special_cases(
-    found: Forecast, history: Floats, seasons: Seasons, promotions: Floats | None, is_waiting: Mask
+    found: Forecast, history: Floats, seasons: Seasons, promotions: Floats | None, is_waiting: Mask, is_resting: Mask
 ) -> None:
     """Overwrite, in place, the forecasts of constant demand, of ended articles and of those that never sold.
 
-    An article that `is_waiting`, for stock or for its season, has not ended.
+    An article that `is_waiting`, for stock or for its season, has not ended. One that `is_resting` until its next
+    season has not either, but sells nothing.
     """
     horizon = found.means.shape[1]
     observed = np.sum(~np.isnan(history), axis=1)
     highest = np.nanmax(history, axis=1, initial=0.0)
-    certain = (np.nanmin(history, axis=1, initial=np.inf) == highest) & (observed >= CERTAIN_AFTER)
+    certain = (np.nanmin(history, axis=1, initial=np.inf) == highest) & (observed >= CERTAIN_AFTER) & ~is_resting
     if promotions is not None:
         certain &= ~np.any(promotions[:, history.shape[1] :] > 0, axis=1)
-    ended = dormant.ended(history, seasons.year) & ~is_waiting
-    settled = np.flatnonzero(certain | ended | (highest == 0))
+    ended = dormant.ended(history, seasons.year) & ~is_waiting & ~is_resting
+    settled = np.flatnonzero(certain | ended | is_resting | (highest == 0))
     found.put(settled, Forecast.of_nothing(settled.size, horizon))
     found.ended[:] = ended
     found.means[certain] = highest[certain, None]
     found.own_means[certain] = highest[certain, None]
-    never = highest == 0
+    never = (highest == 0) & ~is_resting
     if never.any():
         first_sales = dormant.first_sales(history[:: len(history) // FIRST_SALES_SAMPLE + 1], horizon)
         allowed = first_sales.credible_share(observed[never])[:, None]
@@ -291,7 +307,6 @@ def forecast(
     bands = _bands(seasons, history.shape[1], needed or horizon)
     length = max(horizon, int(bands[-1][-1]), CAP_PERIODS)
     found = Forecast.of_nothing(len(history), length)
-    corrections: list[Correction | None] = []
     sold = np.flatnonzero(np.any(history > 0, axis=1))
     keys = fingerprints(history / units)
     parts = parts_of(keys[sold], history.shape[1], None if groups is None else groups[sold]) if sold.size else []
@@ -302,24 +317,12 @@ def forecast(
         own_promotions = None if promotions is None else promotions[rows]
         return Ensemble(Panel(history[rows] / units[rows], seasons, own_groups, own_promotions, horizon=length + 1))
 
-    def forecast_of(rows: Indices) -> Forecast:
-        return _part_forecast(ensemble_of(rows), bands, corrections, length)
-
-    def forecasts() -> Iterator[Forecast]:
-        """The first part teaches the corrections for all."""
-        ensemble = ensemble_of(parts[0])
-        corrections.extend(side_by_side(partial(_fit_correction, ensemble, keys[parts[0]]), bands))
-        yield _part_forecast(ensemble, bands, corrections, length)
-        del ensemble
-        yield from side_by_side(forecast_of, parts[1:])
-
-    for rows, of_part in zip(each(parts), forecasts()):
+    for rows, of_part in zip(each(parts), _part_forecasts(ensemble_of, parts, keys, bands, length)):
         found.put(rows, of_part)
     for table, power in ((found.means, 1), (found.own_means, 1), (found.period_variances, 2), (found.variances, 2)):
         table *= units**power
-    _override_special_cases(found, history, seasons, promotions, past.is_waiting)
-    resting = np.flatnonzero(past.has_stopped & ~dormant.season_is_near(history, seasons.year, needed or horizon))
-    found.put(resting, Forecast.of_nothing(resting.size, length))
+    is_resting = past.has_stopped & ~dormant.season_is_near(history, seasons.year, needed or horizon)
+    _override_special_cases(found, history, seasons, promotions, past.is_waiting, is_resting)
     # Capped sales stand at their expected demand, which hides its variance from the backtest.
     hidden = past.hidden[:, None] * (found.means[:, :1] > 0)
     found.period_variances[:] += hidden

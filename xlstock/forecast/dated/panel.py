@@ -26,6 +26,8 @@ PSEUDO_COUNT = 0.5
 MIN_NOISE = 1e-3
 # This share of an article's mean is added to its noise in a pool, so that no large article rules the others.
 POOLING_MEAN_SHARE = 0.05
+# A season may come this share of a year earlier or later than the last.
+SEASON_SHIFT = 0.08
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import numpy as np
 
 from xlstock.arrays import Floats, Indices
 
-# From the scores of some cases, and which cases they are, to the loss's first and second derivatives in each score.
-Loss = Callable[[Floats, Indices | slice], tuple[Floats, Floats]]
+# From the cases' scores to the loss's first and second derivatives in each score.
+Loss = Callable[[Floats], tuple[Floats, Floats]]
 
 # The ridge regression takes this fixed number of steps.
 NEWTON_STEPS = 5
@@ -36,7 +36,7 @@ def fit_ridge(inputs: Floats, loss: Loss, block_starts: Indices, ridge: RidgePen
     blocks = list(pairwise([*block_starts, len(inputs)]))
     squares = inputs * inputs
     for _ in range(NEWTON_STEPS):
-        derivative, curvature = loss(inputs @ coefficients, slice(None))
+        derivative, curvature = loss(inputs @ coefficients)
         weighted = inputs * np.sqrt(curvature)[:, None]
         hessian = weighted.T @ weighted
         by_block = np.array([derivative[start:end] @ inputs[start:end] for start, end in blocks])

@@ -30,20 +30,27 @@ class Ledger:
     is_demand: Mask
     in_order: Indices
 
+    def by_heap(self, heaps: Grouping) -> Indices:
+        """The lines that count, with each heap's together and in order."""
+        return self.in_order[np.argsort(heaps.group[self.in_order], kind="stable")]
+
     def steps(self, heaps: Grouping) -> tuple[Indices, Mask]:
         """The lines with a movement that follow another of their heap, and which of them the balance agrees with."""
-        lines = self.in_order[np.argsort(heaps.group[self.in_order], kind="stable")]
+        lines = self.by_heap(heaps)
         changes = np.diff(self.balances[lines])
         later = lines[1:]
         judged = (np.diff(heaps.group[lines]) == 0) & ~np.isnan(changes) & (self.moves[later] != 0)
         return later[judged], np.isclose(np.abs(changes), np.abs(self.moves[later]), rtol=1e-4)[judged]
 
+    def is_running(self, heaps: Grouping) -> bool:
+        agrees = self.steps(heaps)[1]
+        return bool(agrees.size and agrees.mean() >= RUNNING)
+
     def carried_on(self, heaps: Grouping) -> "Ledger":
         """With each blank balance worked out from the one before, if the balance is a running one."""
-        agrees = self.steps(heaps)[1]
-        if not agrees.size or agrees.mean() < RUNNING:
+        if not self.is_running(heaps):
             return self
-        lines = self.in_order[np.argsort(heaps.group[self.in_order], kind="stable")]
+        lines = self.by_heap(heaps)
         is_anchor = ~np.isnan(self.balances[lines]) | (np.diff(heaps.group[lines], prepend=-1) != 0)
         anchors = np.maximum.accumulate(np.arange(lines.size) * is_anchor)
         moved = np.cumsum(np.nan_to_num(self.moves[lines]))
@@ -121,8 +128,7 @@ def reconciled(uses: Uses, ledger: Ledger, heaps: Grouping) -> Column:
     rank[order] = np.arange(order.size)
     since = np.bincount(heaps.group, ledger.moves * (rank > rank[last_filled][heaps.group]), heaps.count)
     moved = open_heaps[since[open_heaps] != 0]
-    agrees = ledger.steps(heaps)[1]
-    if not moved.size or not agrees.size or agrees.mean() < RUNNING:
+    if not moved.size or not ledger.is_running(heaps):
         return column
     stock = np.round(ledger.balances[last_filled[moved]] + since[moved], 9)
     say = sheet.check if np.any(stock != 0) else sheet.note

@@ -196,16 +196,15 @@ def _from_history(
         each=lambda parts: progress.each(parts, "Forecasting"),
     )
     _remark_on(found, sales, rows, cover, remarks)
-    if not occasions:
-        _doubt_missed_seasons(found, sales, rows, cover, seasons.year, remarks)
-        return found, questions
-    lifted = with_lifts(found, occasions, lifts, known)
-    today = int(articles.calendar.lag) if articles.calendar else 0
-    remark_on_occasions(occasions, lifts, range(known + today, known + needed), remarks.findings)
-    ahead = np.arange(horizon)
-    note_lifts(lifted, found, (ahead >= today) & (ahead < cover[:, None]), rows, remarks)
-    _doubt_missed_seasons(lifted, sales, rows, cover, seasons.year, remarks)
-    return lifted, questions
+    if occasions:
+        plain = found
+        found = with_lifts(plain, occasions, lifts, known)
+        today = int(articles.calendar.lag) if articles.calendar else 0
+        remark_on_occasions(occasions, lifts, range(known + today, known + needed), remarks.findings)
+        ahead = np.arange(horizon)
+        note_lifts(found, plain, (ahead >= today) & (ahead < cover[:, None]), rows, remarks)
+    _doubt_missed_seasons(found, sales, rows, cover, seasons.year, remarks)
+    return found, questions
 
 
 def _stated_demand(articles: Articles, own: Floats | None, needed: Mask, remarks: Remarks) -> tuple[Floats, Floats]:
