@@ -69,3 +69,10 @@ def test_an_empty_shelf_is_no_stock_out_for_goods_that_do_not_keep(desk):
     for week in range(7):
         desk.order(exports(week, {"A": 0}, lead_time=0, sold=sold), "--model", "one-period")
     assert desk.column("Articles", "forecast")["A"] == pytest.approx(10, rel=0.05)
+
+
+def test_still_sold_undoes_out_of_season(desk):
+    sheets = exports(9, {"A": 0, "B": 50}, sold={"A": [0] * 9, "B": [10] * 9})
+    desk.order(sheets)
+    desk.type("Articles", "A", "your_answers", "out of season; still sold")
+    assert desk.order(sheets) == {"A": 40}

@@ -103,3 +103,10 @@ def test_a_bulk_order_on_a_holiday_is_not_its_lift(run):
 )
 def test_an_event_that_does_not_fit_the_history_gets_a_check(run, event, cause):
     assert cause in run(listed([[50, 52] * 30], weeks(60)), "--event", event, job="order").checks
+
+
+def test_events_are_one_however_their_name_is_typed(run):
+    sales = np.random.default_rng(0).poisson(np.where(np.arange(60) == 20, 200, 50), (20, 60))
+    events = "--event", "Spring Fair: 2023-05-22 to 2023-05-28", "--event", "spring  fair: 2024-02-26 to 2024-03-03"
+    result = run(listed(sales.tolist(), weeks(60)), "--lead-time", "0", *events, job="order")
+    assert np.mean(result.column("forecast")) == pytest.approx(200, rel=0.1)

@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from xlstock.errors import InputError
+from xlstock.lists.cells.text import folded
 
 EVENT_FORM = (
     '"Fair: 2026-03-09 to 2026-03-15, 2027-03-08", with "closed" or a change such as "+50%" at the end if known'
@@ -24,6 +25,11 @@ class Event:
     name: str
     days: frozenset[int]
     lift: float | None = None
+
+    @property
+    def key(self) -> tuple[str, float | None]:
+        """The same for events with one name and effect, however the name is typed."""
+        return folded(self.name), self.lift
 
 
 @dataclass(frozen=True)

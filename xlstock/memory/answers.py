@@ -113,8 +113,8 @@ def with_answers(articles: Articles, answers: dict[int, str]) -> Articles:
             revived[row] = ended[row] and has_sold
             marks.still_sold[row] = answer.verdict is Verdict.STILL_SOLD and not has_sold
             marks.out_of_season[row] = answer.verdict is Verdict.OUT_OF_SEASON and not has_sold
-            if answer.verdict is Verdict.OUT_OF_SEASON:
-                marks.real[row] |= _quiet_time(answer, history[row], articles)
+            if answer.verdict is not Verdict.ENDED:
+                marks.real[row, _quiet_time(answer, history[row], articles)] = answer.verdict is Verdict.OUT_OF_SEASON
         elif answer and (periods := _periods_of(answer, history[row], articles)) is not None:
             marks.real[row, periods] = answer.verdict is Verdict.REAL
             marks.one_off[row, periods] = answer.verdict is Verdict.ONE_OFF

@@ -35,7 +35,7 @@ def _events(events: tuple[Event, ...], calendar: Calendar, known: int) -> list[O
     """Those with one name and effect are one."""
     alike: dict[tuple[str, float | None], list[Event]] = {}
     for event in events:
-        alike.setdefault((event.name.casefold(), event.lift), []).append(event)
+        alike.setdefault(event.key, []).append(event)
     occasions = []
     for (_, lift), own in alike.items():
         periods, shares = _placed(np.array(sorted({day for event in own for day in event.days})), calendar, known)
