@@ -70,6 +70,8 @@ class ByRow:
         for field in fields(record):
             getattr(self, field.name)[rows] = getattr(part, field.name)
 
+    __setitem__ = put
+
 
 def covered(shape: tuple[int, ...], rows: Indices, starts: Indices, ends: Indices) -> Mask:
     """A table in which, in each of those rows, the columns from its start to before its end are marked."""

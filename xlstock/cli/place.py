@@ -8,6 +8,7 @@ from xlstock import files
 from xlstock.errors import XlstockError
 from xlstock.lists.own_sheets import TOP_ROWS, is_ours, sheet_name
 from xlstock.lists.sources.opening import Source, open_source
+from xlstock.reports.ordering.purchase_orders import latest_orders
 from xlstock.runs.placing import Placed, desk_of, place_orders, save_purchase_orders
 from xlstock.xlsx.grafting import with_sheets
 
@@ -22,7 +23,7 @@ def _with_placed(data: bytes, source: Source, placed: Placed) -> bytes:
 
     with files.parsing():
         layouts = [replace(each, name=sheet_name(each.name, list(pages), wrote)) for each in placed.layouts]
-        return with_sheets(data, layouts, {placed.buy: placed.numbers}) if layouts else data
+        return with_sheets(data, layouts, placed.numbers) if layouts else data
 
 
 def run(args: argparse.Namespace) -> int:
@@ -42,6 +43,6 @@ def run(args: argparse.Namespace) -> int:
     if source.is_open:
         print(f"Check: {book.name} is open elsewhere, so this is its last saved state.")
     print(f"{placed.message}\nWrote {target}. From now on use that one, to place more or with new files.")
-    if args.csv and desk.ledger.lines:
+    if args.csv and latest_orders(desk.ledger):
         print(*(f"Wrote {path}" for path in save_purchase_orders(desk, args.csv)), sep="\n")
     return 0

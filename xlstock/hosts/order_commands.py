@@ -17,9 +17,12 @@ from xlstock.lists.own_sheets import (
     ARTICLES,
     BACKTEST,
     BUY,
+    CAN_MAKE,
+    EXPIRING,
     PLACED,
     PURCHASE_ORDERS,
     SET_UP,
+    TRANSFERS,
     WHY,
     set_apart,
 )
@@ -34,7 +37,7 @@ from xlstock.reports.files.writing import write_list
 from xlstock.reports.ordering.ahead import no_plan_ahead
 from xlstock.reports.ordering.since import nothing_to_compare
 from xlstock.reports.summary_sheet import summary_layout
-from xlstock.reports.tables import listing_layout
+from xlstock.reports.tables import listing_layout, nothing_this_time
 from xlstock.reports.why import TITLE, full_name
 from xlstock.runs import pipeline, placing
 from xlstock.runs.answers import FarApart
@@ -68,7 +71,8 @@ def _why_sheet(host: Host) -> tuple[str, bool]:
 
 def _mark_as_old(host: Host) -> None:
     """So that they cannot pass for today's, whatever happens before they are drawn again."""
-    workbook.replace_sentence(host, BUY, OLD_BUY)
+    for sheet in (BUY, TRANSFERS):
+        workbook.replace_sentence(host, sheet, OLD_BUY)
     if _why_sheet(host)[1]:
         workbook.replace_sentence(host, WHY, OLD_WHY)
 
@@ -87,7 +91,7 @@ def _put_orders(host: Host, decided: pipeline.Decided, progress: HostProgress) -
     report = decided.report(progress, heading=CONFIRMED)
     layouts = [*report.front, listing_layout(report.listings[0], ARTICLES, {}), summary_layout(report)]
     layouts += [listing_layout(listing, listing.name, {}) for listing in report.records]
-    for blank in (no_plan_ahead(), nothing_to_compare()):
+    for blank in (no_plan_ahead(), nothing_to_compare(), *map(nothing_this_time, (TRANSFERS, CAN_MAKE, EXPIRING))):
         if all(layout.name != blank.name for layout in layouts) and workbook.has(host, blank.name):
             layouts.append(blank)
     layouts += _renewed_why(host, decided.decision)
@@ -139,7 +143,7 @@ def order_now(host: Host, _: str) -> str:
 
 
 def _desk(host: Host) -> placing.Desk:
-    return placing.desk_of(workbook.source_of(host, (BUY, PLACED, SET_UP)), {})
+    return placing.desk_of(workbook.source_of(host, (BUY, TRANSFERS, PLACED, SET_UP)), {})
 
 
 def place_orders(host: Host, _: str) -> str:
@@ -153,7 +157,8 @@ def place_orders(host: Host, _: str) -> str:
             )
         progress.start_writing()
         told = workbook.put(host, placed.layouts) if placed.layouts else []
-        workbook.write_texts(host, placed.buy, placed.numbers)
+        for sheet, numbers in placed.numbers.items():
+            workbook.write_texts(host, sheet, numbers)
         if workbook.has(host, PURCHASE_ORDERS):
             host.activate(workbook.our_sheet(host, PURCHASE_ORDERS))
     return "\n".join(

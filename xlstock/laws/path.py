@@ -1,7 +1,7 @@
 """Demand that differs from one coming period to the next."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import special
@@ -33,9 +33,14 @@ class PathTables:
     widenings: Floats | None = None
 
     @classmethod
+    def of(cls, totals: Floats, variances: Floats, later: Floats) -> "PathTables":
+        """Demand that is worked out from other demand."""
+        return cls(totals, later, totals, variances, None, 1.0, np.zeros(later.size))
+
+    @classmethod
     def of_certain(cls, totals: Floats, later: Floats) -> "PathTables":
         """Demand that is known."""
-        return cls(totals, later, totals, np.zeros(totals.shape), None, 1.0, np.zeros(later.size))
+        return cls.of(totals, np.zeros(totals.shape), later)
 
 
 @dataclass(frozen=True)
@@ -115,6 +120,37 @@ class Path:
         scaled = self._read_off(tables.variances, time) * (forecast / first) ** tables.power
         return scaled + tables.drift[self.rows] * time**2 * (forecast / time) ** tables.power
 
+    def law_variance(self, time: Reals) -> Floats:
+        """The variance as each row's law has it, which for a count is no less than the mean."""
+        mean = self.total(time)
+        return np.where(self.law == POISSON, mean, np.maximum(self.variance(time), (self.law == NEGBIN) * mean))
+
+    def averaged_widenings(self, groups: Indices, weights: Floats, count: int) -> Floats | None:
+        """For the summed demand of each of `count` groups of the rows."""
+        if self.tables.widenings is None:
+            return None
+        total = np.maximum(np.bincount(groups, weights, count), 1e-300)
+        extra = self.tables.widenings[self.rows].T - 1
+        return np.column_stack([1 + np.bincount(groups, weights * each, count) / total for each in extra])
+
+    def with_rows(self, rows: Indices, new: PathTables) -> Self:
+        """With the new tables, which start today, in place of those rows' own."""
+
+        def merged(table: Floats | None, part: Reals | None, default: float) -> Floats | None:
+            if table is not None:
+                table = table.copy()
+                table[self.rows[rows]] = default if part is None else part
+            return table
+
+        defaults = {"totals": 0.0, "later": 0.0, "forecast_totals": 0.0, "variances": 0.0, "drift": 0.0}
+        defaults |= {"least_variances": 0.0, "widenings": 1.0}
+        tables: dict[str, Any] = {
+            name: merged(getattr(self.tables, name), getattr(new, name), default) for name, default in defaults.items()
+        }
+        is_new = np.isin(np.arange(self.rows.size), rows)
+        widening = None if self.widening is None else np.where(is_new, 1.0, self.widening)
+        return replace(self, tables=replace(self.tables, **tables), start=self.start * ~is_new, widening=widening)
+
     def time_to_sell(self, quantity: Floats) -> Floats:
         """When mean demand first exceeds the quantity; infinity if it never does."""
         totals = self.tables.totals
@@ -133,5 +169,5 @@ class Path:
         late_rate = self.total(np.add(time, 0.5)) - self.total(np.maximum(np.subtract(time, 0.5), 0.0))
         extra = np.where(np.greater(time, 0), (late_rate * time_sd) ** 2, 0.0)
         counted = (self.law == POISSON) | (self.law == NEGBIN)
-        variance = np.where(self.law == POISSON, mean, np.maximum(self.variance(time), counted * mean))
-        return Demand.of(np.where(counted, NEGBIN, self.law), mean, np.sqrt((variance + extra) * (mean > 0)))
+        variance = self.law_variance(time) + extra
+        return Demand.of(np.where(counted, NEGBIN, self.law), mean, np.sqrt(variance * (mean > 0)))

@@ -111,6 +111,80 @@ class LifeCycle:
 
 
 @dataclass(frozen=True)
+class KitLines(ByRow):
+    """For each line of a bill of material: the parent's row, the component's, and its units in one parent."""
+
+    parents: Indices
+    components: Indices
+    quantities: Floats
+
+
+@dataclass(frozen=True)
+class Network:
+    """What supplies what. It has no circle.
+
+    `source` is the row from which each row is transferred, or -1. A kit is `picked` from its components when it is
+    sold, or `made` to stock. Every other row is bought.
+    """
+
+    source: Indices
+    kits: KitLines
+    picked: Mask
+    made: Mask
+
+    @classmethod
+    def none(cls, count: int) -> "Network":
+        no_rows = np.zeros(0, dtype=int)
+        return cls(np.full(count, -1), KitLines(no_rows, no_rows, np.zeros(0)), *np.zeros((2, count), dtype=bool))
+
+    def longer_by(self, count: int) -> "Network":
+        """With so many more rows, which stand alone."""
+        source = np.append(self.source, np.full(count, -1))
+        return Network(source, self.kits, np.pad(self.picked, (0, count)), np.pad(self.made, (0, count)))
+
+    @property
+    def transferred(self) -> Mask:
+        return self.source >= 0
+
+    @property
+    def bought(self) -> Mask:
+        return ~(self.transferred | self.picked | self.made)
+
+    @property
+    def is_source(self) -> Mask:
+        return np.bincount(self.source[self.transferred], minlength=self.source.size) > 0
+
+    @property
+    def is_component(self) -> Mask:
+        return np.bincount(self.kits.components, minlength=self.source.size) > 0
+
+    def drawn_by(self, units: Floats) -> Floats:
+        """What each row gives up if those units are transferred to, or made or picked of, the rows that it supplies."""
+        count = self.source.size
+        drawn = np.zeros(count)
+        np.add.at(drawn, self.source[self.transferred], units[self.transferred])
+        np.add.at(drawn, self.kits.components, self.kits.quantities * units[self.kits.parents])
+        return drawn
+
+    def with_kits_exploded(self, units: Floats, among: Mask) -> Floats:
+        """Each row's units, plus what those of the kits `among` the rows take of it, at any depth."""
+        total = units
+        while (units := self.drawn_by(np.nan_to_num(units) * (among & ~self.transferred))).any():
+            total = np.where(units != 0, np.nan_to_num(total) + units, total)
+        return total
+
+
+@dataclass(frozen=True)
+class StockLots(ByRow):
+    """For each lot of the stock on hand: its article's row, its quantity, the day on which it expires, and its name."""
+
+    rows: Indices
+    quantities: Floats
+    expires: Floats
+    names: Objects
+
+
+@dataclass(frozen=True)
 class Marks:
     """The planner's word on each row: which past periods were `real` or a `one_off`, and why it does not sell now."""
 
@@ -144,6 +218,9 @@ class Articles:
     closed_orders: OpenOrders | None
     buying: Buying
     life_cycle: LifeCycle
+    network: Network
+    stock_lots: StockLots | None
+    shelf_life: Figures
     override_until: Floats
     today: int
     forecast: Figures

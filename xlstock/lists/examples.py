@@ -5,3 +5,5 @@ from pathlib import Path
 EXAMPLE = Path(__file__).with_name("example.csv")
 _TABLES = "sales", "items", "open-orders", "suppliers"
 EXAMPLE_FIRM = [EXAMPLE.with_name("example_firm") / f"{name}.csv" for name in _TABLES]
+_CHAIN_TABLES = "sales", "stock", "items", "locations", "kits", "open-orders"
+EXAMPLE_CHAIN = [EXAMPLE.with_name("example_chain") / f"{name}.csv" for name in _CHAIN_TABLES]

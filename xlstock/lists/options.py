@@ -41,6 +41,8 @@ class Reading:
     `outgoing` the sign of a demand, and `today` is a day as date.toordinal counts them. `weeks` says whether a date
     ends its week, and `unlisted` what an article has that is not in the list of stock. With `counts_lines`, each line
     of demand is one unit. `currency` is the firm's own.
+    Only a reading that `follows_links` asks what supplies what. `warehouse_sales` and `kit_sales` then say what a
+    warehouse's history and a component's hold.
     `set_up` is what the buyer has confirmed; the other fields win over it.
     """
 
@@ -66,6 +68,11 @@ class Reading:
     unlisted: str | None = None
     counts_lines: bool = False
     currency: str = ""
+    follows_links: bool = False
+    warehouse: str = ""
+    transfer_time: Duration | None = None
+    warehouse_sales: str | None = None
+    kit_sales: str | None = None
     set_up: SetUp = SetUp()
 
     @property

@@ -11,6 +11,9 @@ from xlstock.lists.sources.grid import Page, Rows
 from xlstock.lists.sources.opening import Source
 
 BUY = "Buy"
+TRANSFERS = "Transfers"
+CAN_MAKE = "Can make"
+EXPIRING = "Expiring"
 ATTENTION = "Attention"
 SINCE = "Since last week"
 PLACED = "Placed"
@@ -23,8 +26,8 @@ SET_UP = "Set-up"
 # The sheet that held the settings before there was a set-up.
 SETTINGS = "xlstock settings"
 # Those that the next run reads back.
-REMEMBERING = BUY, ATTENTION, PLACED, ARTICLES, MEMORY
-REPORTS = *REMEMBERING, SINCE, PURCHASE_ORDERS, BACKTEST, "Ahead", "Summary", WHY, SET_UP, SETTINGS
+REMEMBERING = BUY, TRANSFERS, ATTENTION, PLACED, ARTICLES, MEMORY
+REPORTS = *REMEMBERING, CAN_MAKE, EXPIRING, SINCE, PURCHASE_ORDERS, BACKTEST, "Ahead", "Summary", WHY, SET_UP, SETTINGS
 # Our sheets have a cell that starts with one of these in their top rows, or else have these columns.
 SIGNATURE = "Written by xlstock."
 AS_WRITTEN = "As written by xlstock"

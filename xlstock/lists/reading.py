@@ -6,6 +6,7 @@ from dataclasses import replace
 from xlstock.errors import XlstockError
 from xlstock.findings import Findings, named
 from xlstock.lists.articles import Articles
+from xlstock.lists.cells.codes import code_key
 from xlstock.lists.cells.headers import meaning
 from xlstock.lists.cells.labels import label
 from xlstock.lists.checks.costs import doubt_costs
@@ -13,14 +14,17 @@ from xlstock.lists.checks.lookalikes import doubt_unobeyed_flags, doubt_unused_l
 from xlstock.lists.confirming.binding import check_nothing_is_missing
 from xlstock.lists.confirming.describing import described_table, draft_table
 from xlstock.lists.converting.article_list import articles_of
+from xlstock.lists.linking.kits import Bills, add_bills, is_kits
+from xlstock.lists.linking.links import link
+from xlstock.lists.linking.locations import from_locations, is_locations
 from xlstock.lists.options import Reading
 from xlstock.lists.pages import Wanted, about, absent_tables, check_names, find_sheets, wanted_pages
 from xlstock.lists.roles import Role
-from xlstock.lists.set_up import ABSENT, MISSING, ReadingError, SetUp, TableKind, TableSetUp
+from xlstock.lists.set_up import ABSENT, MISSING, SIDE_TABLES, ReadingError, SetUp, TableKind, TableSetUp
 from xlstock.lists.shapes.choosing import demand_table
 from xlstock.lists.shapes.facts import columns_of, from_facts
 from xlstock.lists.shapes.master_columns import settle_supplier_columns
-from xlstock.lists.shapes.open_orders import from_open_orders
+from xlstock.lists.shapes.open_orders import find_destination, from_open_orders
 from xlstock.lists.shapes.suppliers import is_suppliers
 from xlstock.lists.sheets.columns import NO_ARTICLE
 from xlstock.lists.sheets.sheet import Sheet
@@ -29,7 +33,7 @@ from xlstock.lists.tables.classifying import Classified, classify, has_expiry, i
 from xlstock.lists.tables.joining import has_places, join_facts, join_open_orders, keyed_like
 from xlstock.lists.tables.merging import with_heads_joined
 from xlstock.lists.tables.supplier_terms import join_suppliers, supplier_of_each
-from xlstock.lists.tables.table import Table
+from xlstock.lists.tables.table import Table, Unlisted
 from xlstock.lists.tidying.filters import filtered, filters_by_column
 from xlstock.lists.tidying.outlines import filled_down
 from xlstock.lists.tidying.several_suppliers import with_one_supplier_each
@@ -43,10 +47,16 @@ NO_DEMAND = (
 )
 
 
+def _side_kind(sheet: Sheet) -> TableKind | None:
+    """The kind of a table whose rows are no articles."""
+    tests = {TableKind.KITS: is_kits, TableKind.LOCATIONS: is_locations, TableKind.SUPPLIERS: is_suppliers}
+    return next((kind for kind, holds in tests.items() if holds(sheet)), None)
+
+
 def _tidied(wanted: Wanted, findings: Findings) -> Sheet | None:
     """The page's sheet without its totals and outlines; None if it holds no list of articles."""
     sheet = wanted.sheet
-    if sheet and not wanted.is_open_orders and is_suppliers(sheet):
+    if sheet and not wanted.is_open_orders and _side_kind(sheet):
         check_nothing_is_missing(sheet.header)
         _remark_on_new_columns(sheet)
         return sheet
@@ -112,21 +122,61 @@ def _classified(pages: list[Wanted], reading: Reading, findings: Findings) -> Cl
             sheets.append(wanted.sheet)
     if sheets:
         check_names(pages, reading)
-    suppliers = [sheet for sheet in sheets if sheet.confirmed_kind is not TableKind.OPEN_ORDERS and is_suppliers(sheet)]
-    sheets = with_heads_joined([sheet for sheet in sheets if not any(sheet is each for each in suppliers)])
+    kinds = [None if sheet.confirmed_kind is TableKind.OPEN_ORDERS else _side_kind(sheet) for sheet in sheets]
+    side_tables = {side: [sheet for sheet, kind in zip(sheets, kinds) if kind is side] for side in SIDE_TABLES}
+    sheets = with_heads_joined([sheet for sheet, kind in zip(sheets, kinds) if kind is None])
     if not any(sheet.header.has_demand and sheet.confirmed_kind is not TableKind.OPEN_ORDERS for sheet in sheets):
         lots = ". A date of expiry is none of a sale" * any(map(has_expiry, sheets))
         raise failures[0] if failures else XlstockError(NO_DEMAND + lots)
     found = classify(sheets, orders_are_named=any(wanted.is_open_orders for wanted in pages))
-    return replace(found, suppliers=suppliers)
+    return replace(found, side_tables=side_tables)
 
 
-def _joined(found: Classified, reading: Reading) -> Table:
+def _bills_and_locations(found: Classified) -> tuple[Bills, Table | None]:
+    bills = Bills()
+    for sheet in found.side_tables[TableKind.KITS]:
+        with about(sheet.origin):
+            add_bills(bills, sheet)
+    locations = None
+    for sheet in found.side_tables[TableKind.LOCATIONS]:
+        with about(sheet.origin):
+            if locations:
+                raise XlstockError("it is a second table of locations; keep them all in one")
+            locations = from_locations(sheet)
+    return bills, locations
+
+
+def _unlisted(found: Classified, bills: Bills, reading: Reading) -> Unlisted:
+    sheets = (found.demand, *found.facts, *found.side_tables[TableKind.LOCATIONS])
+    columns = (sheet.column(place) for sheet in sheets for place in sheet.claiming(Role.SUPPLIED_BY))
+    names = [reading.warehouse, *(name for column in columns for name in column.cells.distinct)]
+    return Unlisted(frozenset(map(code_key, names)) - {""}, bills.components, frozenset(bills.parts) - bills.to_stock)
+
+
+def _names_places(sheet: Sheet, by_location: bool) -> bool:
+    """Or has no need to."""
+    return not by_location or bool(sheet.claiming(Role.LOCATION))
+
+
+def _join_open_orders(table: Table, sheets: list[Sheet], by_location: bool) -> None:
+    for sheet in sheets:
+        sheet.decide_kind(TableKind.OPEN_ORDERS)
+        sheet = filtered(sheet, filters_by_column(sheet), must_match=False)
+        if sheet.count:
+            with about(sheet.origin):
+                sheet = keyed_like(table, sheet)
+                join_open_orders(table, from_open_orders(sheet, by_location), sheet)
+
+
+def _joined(found: Classified, reading: Reading, findings: Findings) -> Table:
     with about(found.demand.origin):
         table = demand_table(with_stock_gathered(found.demand, is_stock=False, by_location=False))
         if reading.by_location and Role.LOCATION not in table.columns:
             raise XlstockError('--by location needs a column of locations; name it with --column location="HEADER"')
     by_location = has_places(table, reading.by_location)
+    bills, locations = _bills_and_locations(found)
+    if reading.follows_links:
+        table.unlisted = _unlisted(found, bills, reading)
     # Where two tables give the same figure the first wins, so a new table takes nothing from a confirmed one.
     for sheet in sorted(found.facts, key=lambda sheet: sheet.confirmed_kind is None):
         sheet = filtered(sheet, filters_by_column(sheet), must_match=False)
@@ -141,14 +191,17 @@ def _joined(found: Classified, reading: Reading) -> Table:
                     sheet.check("it is left out, since no column names the article.")
                 elif join_facts(table, from_facts(uses, by_location), sheet):
                     sheet.decide_kind(TableKind.FACTS)
-    for sheet in found.open_orders:
-        sheet.decide_kind(TableKind.OPEN_ORDERS)
-        sheet = filtered(sheet, filters_by_column(sheet), must_match=False)
-        if sheet.count:
-            with about(sheet.origin):
-                sheet = keyed_like(table, sheet)
-                join_open_orders(table, from_open_orders(sheet, by_location), sheet)
-    for sheet in found.suppliers:
+    for sheet in found.open_orders if by_location else ():
+        find_destination(sheet)
+    # Orders that name no location go to the rows that are bought, so those must be known first.
+    _join_open_orders(table, [sheet for sheet in found.open_orders if _names_places(sheet, by_location)], by_location)
+    if reading.follows_links:
+        link(table, bills, locations, reading, findings)
+    elif bills.parts or locations or (by_location and Role.SUPPLIED_BY in table.columns):
+        findings.check("each row is planned by itself here; only ordering follows warehouses and kits.")
+    _join_open_orders(table, [each for each in found.open_orders if not _names_places(each, by_location)], by_location)
+    table.accounts += bills.accounts + (locations.accounts if locations else [])
+    for sheet in found.side_tables[TableKind.SUPPLIERS]:
         with about(sheet.origin):
             if not sheet.count or join_suppliers(table, sheet):
                 sheet.decide_kind(TableKind.SUPPLIERS)
@@ -223,7 +276,7 @@ def read_articles(sources: Sequence[Source], reading: Reading, open_orders: Sour
     find_sheets(pages, reading, findings)
     try:
         reading = _with_confirmed_period(_check_the_tables(pages, reading, findings))
-        articles = articles_of(_joined(_classified(pages, reading, findings), reading), reading, findings)
+        articles = articles_of(_joined(_classified(pages, reading, findings), reading, findings), reading, findings)
     except XlstockError as error:
         gone = (replace(table, remark=MISSING) for table in absent_tables(pages, reading))
         draft = replace(reading.set_up, tables=(*map(_draft, pages), *_unread(sources, pages), *gone))

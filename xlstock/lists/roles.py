@@ -66,13 +66,22 @@ class Role(StrEnum):
     REPLACED_BY = auto()
     LIKE = auto()
     OVERRIDE_UNTIL = auto()
+    SUPPLIED_BY = auto()
+    TRANSFER_PACK = auto()
+    PARENT = auto()
+    COMPONENT = auto()
+    MADE = auto()
+    EXPIRES = auto()
+    SHELF_LIFE = auto()
     IGNORE = auto()
 
 
 # Columns that describe an article in words.
 LABEL_ROLES = frozenset({Role.ARTICLE, Role.NAME, Role.LOCATION, Role.GROUP, Role.PART_CLASS, Role.SUPPLIER, Role.UNIT})
+LABEL_ROLES |= {Role.SUPPLIED_BY, Role.MADE}
 # Columns that say how to read a row, and nothing of its article.
 READING_ROLES = frozenset({Role.DATE, Role.DUE, Role.STATUS, Role.DOCUMENT, Role.UNIT_SIZE})
+READING_ROLES |= {Role.PARENT, Role.COMPONENT, Role.EXPIRES}
 # How an article is bought from one supplier, beside the lead time, the cost and the lot sizes.
 BUYING_ROLES = frozenset({Role.ORDER_DAYS, Role.CLOSED_FROM, Role.CLOSED_TO, Role.CURRENCY, Role.RATE, Role.ADDRESS})
 BUYING_ROLES |= {Role.SUPPLIER_CODE, Role.PURCHASE_UNIT, Role.PREFERRED}
@@ -89,6 +98,6 @@ DEMAND_ROLES = frozenset({Role.MEAN, Role.DEMAND, Role.CONSUMED, Role.FORECAST})
 STOCK_ROLES = frozenset({Role.ON_HAND, Role.ON_ORDER, Role.RESERVED, Role.BACKLOG})
 # Figures that are counted in a table's unit of measure, and figures that are for one such unit.
 COUNT_ROLES = STOCK_ROLES | DEMAND_ROLES | {Role.SD, Role.OFFERED, Role.MIN_ORDER, Role.ORDER_QUANTITY, Role.PACK_SIZE}
-COUNT_ROLES |= {Role.CURRENT_LEVEL, Role.LEVEL_OVERRIDE, Role.ORDER_OVERRIDE}
-TIME_ROLES = frozenset({Role.LEAD_TIME, Role.LEAD_TIME_SD, Role.REVIEW})
+COUNT_ROLES |= {Role.CURRENT_LEVEL, Role.LEVEL_OVERRIDE, Role.ORDER_OVERRIDE, Role.TRANSFER_PACK}
+TIME_ROLES = frozenset({Role.LEAD_TIME, Role.LEAD_TIME_SD, Role.REVIEW, Role.SHELF_LIFE})
 PRICE_ROLES = frozenset({Role.UNIT_COST, Role.PRICE, Role.HOLDING_COST, Role.SHORTAGE_COST, Role.SALVAGE})

@@ -24,11 +24,17 @@ class TableKind(StrEnum):
     FACTS = "stock or item list"
     OPEN_ORDERS = "open orders"
     SUPPLIERS = "suppliers"
+    LOCATIONS = "locations"
+    KITS = "kits"
     NOT_USED = "not used"
 
     @property
     def is_demand(self) -> bool:
         return self in (TableKind.BY_ARTICLE, TableKind.BY_DATE, TableKind.LINES)
+
+
+# Tables whose rows are no articles.
+SIDE_TABLES = TableKind.SUPPLIERS, TableKind.LOCATIONS, TableKind.KITS
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlstock.arrays import Floats, blanks
-from xlstock.laws.path import Path
 from xlstock.lists.articles import Articles
 from xlstock.memory.following import total_on_order
 from xlstock.memory.one_article import Movements
@@ -35,10 +34,12 @@ def _sold_since(articles: Articles, past: Past) -> Floats:
     return articles.history[:, -periods:].sum(axis=1)
 
 
-def movements_since(articles: Articles, past: Past) -> Movements:
+def movements_since(articles: Articles, past: Past, issued: Floats) -> Movements:
+    """`issued` is what each row has given to transfers and kits that were placed since the last run."""
     then = past.snapshot or Snapshot.blank(articles.count)
     gain = articles.on_hand.values - then.on_hand
-    sold = np.nan_to_num(_sold_since(articles, past))
+    network = articles.network
+    sold = network.with_kits_exploded(np.nan_to_num(_sold_since(articles, past)), network.picked) + issued
     # Where nearly all stock has not changed although it sold, the figures may just be last week's.
     is_stale = np.sum((gain == 0) & (sold > 0)) > STALE_ODDS * np.sum((gain != 0) & (sold > 0) & ~np.isnan(gain))
     if is_stale:
@@ -51,8 +52,7 @@ def _first_periods(articles: Articles) -> int:
 
 
 def snapshot_of(order: Order, listed_order: Floats) -> Snapshot:
-    path = order.items.demand
-    assert isinstance(path, Path)
+    path = order.own_demand
     first = _first_periods(order.articles)
     totals = path.tables.totals[path.rows]
     planned = np.where(order.remarks.good, 1.0, np.nan)

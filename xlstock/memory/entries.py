@@ -1,4 +1,4 @@
-"""What the buyer has typed for each article, on Buy, Attention or Articles. The last keeps it all."""
+"""What the buyer has typed for each article, on Buy, Transfers, Attention or Articles. The last keeps it all."""
 
 import re
 from dataclasses import dataclass, field
@@ -14,6 +14,8 @@ from xlstock.xlsx.layout import Formula
 TERMS = "supplier", "unit_cost", "arrives", "currency", "order_on"
 # Cells of ours that follow from others, or that Place orders fills in.
 _DERIVED = "order_value", "our_value", "placed_as"
+# The picker's tick on Transfers, which is for that day alone.
+PICKED = "picked"
 
 
 @dataclass
@@ -145,20 +147,23 @@ def _from_unrecorded_buy(buy: WorkedTable, articles: WorkedTable, entries: Entri
             entries[line.key].add(name, buy.cell(line.row, name))
 
 
-def entries_on(articles: WorkedTable | None, buy: WorkedTable | None, attention: WorkedTable | None) -> list[Entry]:
+def entries_on(
+    articles: WorkedTable | None, buy: WorkedTable | None, transfers: WorkedTable | None, attention: WorkedTable | None
+) -> list[Entry]:
     entries = Entries()
     if articles:
         _from_articles(articles, day_of(articles) or day_of(buy), entries)
     if articles and buy and not buy.record:
         _from_unrecorded_buy(buy, articles, entries)
     kept = set(articles.theirs if articles else ())
-    for table, meant in ((buy, ("order", *TERMS, *_DERIVED)), (attention, (ANSWER,))):
+    on_a_line = "order", PICKED, *TERMS, *_DERIVED
+    for table, meant in ((buy, on_a_line), (transfers, on_a_line), (attention, (ANSWER,))):
         if table is None or not table.record:
             continue
         for line in table.lines:
             _take_notes(table, line, entries, kept)
             _take_remarks(table, line, entries, meant)
-            if table is buy:
+            if table is not attention:
                 _take_order(table, line, entries)
             else:
                 _take_answer(table, line, entries)

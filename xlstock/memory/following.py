@@ -23,6 +23,16 @@ def total_on_order(articles: Articles) -> Floats:
     return np.bincount(lines.rows, lines.quantities, articles.count).astype(float)
 
 
+def issued_since(ledger: Ledger, articles: Articles, finder: Finder, day: int | None) -> Floats:
+    """What each row has given to the transfers and kits that were placed from that day until today."""
+    placed = np.zeros(articles.count)
+    for line in ledger.lines:
+        is_recent = day is not None and day <= (line.origin.day or 0) < articles.today
+        if line.origin.kind and is_recent and (row := finder.row(line.key)) is not None:
+            placed[row] += line.terms[0]
+    return articles.network.drawn_by(placed)
+
+
 def _lines_by_row(
     ledger: Ledger, articles: Articles, finder: Finder, followed: Followed
 ) -> dict[int, list[PlacedLine]]:

@@ -21,6 +21,8 @@ SHARE_RECEIVED = 0.9
 SHOWN = "order_no", "ordered_on", "supplier", "name", "quantity", "due", "status", "unit_cost", "currency", "shown_as"
 # An open order as it was last seen: its number, its quantity, and its due day or None.
 Seen = tuple[str, float, int | None]
+TRANSFER = "transfer"
+ASSEMBLY = "assembly"
 Terms = tuple[float, float | None, int]
 
 
@@ -42,7 +44,8 @@ class Origin:
     """What a line of Buy knew, and a placed line goes on knowing. Days are as date.toordinal counts them.
 
     `stamp` is that of the run on `day`. `on_hand`, `on_order` and `others` are the article's stock, its total on order
-    and its open orders from elsewhere at the time. `size` is the units in the supplier's `unit`.
+    and its open orders from elsewhere at the time. `size` is the units in the supplier's `unit`. `kind` is
+    TRANSFER or ASSEMBLY, or blank for a purchase. `available` is what a transfer's warehouse had to send.
     """
 
     stamp: str = ""
@@ -55,6 +58,8 @@ class Origin:
     size: float = 1.0
     own_unit: str = ""
     address: str = ""
+    kind: str = ""
+    available: float = 0.0
 
 
 @dataclass
@@ -106,6 +111,10 @@ class PlacedLine:
     @property
     def number(self) -> str:
         return self.text("order_no")
+
+    @property
+    def is_transfer(self) -> bool:
+        return self.origin.kind == TRANSFER
 
     @property
     def quantity(self) -> float:

@@ -187,7 +187,8 @@ class PlacedForArticle:
             has_come = line.trail.credited >= SHARE_RECEIVED * line.quantity
             if has_come and line.due <= self.today:
                 line.cells["status"] = str(Status.RECEIVED)
-                self.notice(Doubt.TAKEN_AS_RECEIVED, line)
+                if not line.is_transfer:
+                    self.notice(Doubt.TAKEN_AS_RECEIVED, line)
             elif line.due < self.today:
                 line.cells["status"] = str(Status.OVERDUE)
                 self.notice(Doubt.NEVER_SHOWN, line)

@@ -1,5 +1,6 @@
-"""Placing the lines of Buy as they stand: numbering them by supplier, and entering them in the ledger."""
+"""Placing the lines of Buy and Transfers as they stand: numbering them, and entering them in the ledger."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from xlstock.errors import XlstockError
@@ -16,13 +17,13 @@ OLD = "Old:"
 
 @dataclass
 class Placing:
-    """`numbers` has the order number of each row of Buy that is placed, now or earlier. `new` and `amended` are the
-    purchase orders that are to be sent. `refused` says what is wrong with each line that could not be placed, and
-    `doubts` what is odd about those that were.
+    """`numbers` has the order number of each row that is placed, now or earlier, by its sheet and row. `new` and
+    `amended` are the orders that are to be sent. `refused` says what is wrong with each line that could not be placed,
+    and `doubts` what is odd about those that were.
     """
 
     day: int
-    numbers: dict[int, str] = field(default_factory=dict)
+    numbers: dict[tuple[str, int], str] = field(default_factory=dict)
     new: list[PlacedLine] = field(default_factory=list)
     amended: list[str] = field(default_factory=list)
     hidden: int = 0
@@ -52,6 +53,8 @@ def _fault(buy: WorkedTable, line: Line) -> str:
         return "it was added by hand; press Order now to give it its supplier, cost and date"
     if amount_in(buy.cell(line.row, "order")) is None:
         return f'its order is "{cell("order")}"; it must be a number of 0 or more'
+    if buy.was_changed(line, "supplied_by") or buy.was_changed(line, "location"):
+        return "its locations have been typed over; change them in your own tables, and press Order now"
     if cell("unit_cost") and amount_in(buy.cell(line.row, "unit_cost")) is None:
         return f'its unit cost is "{cell("unit_cost")}", which is no number'
     is_moved = line.written.get("supplier") and buy.was_changed(line, "supplier")
@@ -74,7 +77,7 @@ def _currency(buy: WorkedTable, line: Line, usual: Line) -> str:
 def _placed_line(buy: WorkedTable, line: Line, day: int, usual: Line | None) -> PlacedLine:
     """Another supplier has neither the first one's code nor its unit. Its address is that of its `usual` lines."""
     origin = replace(Origin(**fields_in(line.written.get("origin"), Origin)), stamp=buy.record["stamp"], day=day)
-    supplier = shown(buy.cell(line.row, "supplier"))
+    supplier = shown(line.written.get("supplied_by") or buy.cell(line.row, "supplier"))
     if buy.was_changed(line, "supplier"):
         supplier = usual.written["supplier"] if usual else supplier
         address = usual.written.get("origin", {}).get("address", "") if usual else ""
@@ -102,13 +105,33 @@ def _doubt(buy: WorkedTable, line: Line, placed: PlacedLine) -> str:
     return "has a price of 0" * (placed.unit_cost == 0)
 
 
-def _chosen(buy: WorkedTable, supplier: str | None) -> list[Line]:
-    if supplier is None:
-        return buy.lines
-    names = {line.row: shown(buy.cell(line.row, "supplier")) for line in buy.lines}
-    if folded(supplier) not in map(folded, names.values()):
-        raise XlstockError(f'Buy has no line for "{supplier}"; it has {named(sorted(set(names.values()) - {""}), 10)}')
-    return [line for line in buy.lines if folded(names[line.row]) == folded(supplier)]
+def _chosen(tables: list[WorkedTable], party: str | None) -> list[tuple[WorkedTable, Line]]:
+    """All the lines; or those of one supplier, or the transfers from or to one location."""
+
+    def parties(table: WorkedTable, line: Line) -> list[str]:
+        names = ("supplied_by", "location") if "supplied_by" in table.places else ("supplier",)
+        return [shown(table.cell(line.row, name)) for name in names]
+
+    lines = [(table, line) for table in tables for line in table.lines]
+    if party is None:
+        return lines
+    if chosen := [each for each in lines if folded(party) in map(folded, parties(*each))]:
+        return chosen
+    names = {name for each in lines for name in parties(*each)} - {""}
+    raise XlstockError(f'Buy has no line for "{party}"; it has {named(sorted(names), 10)}')
+
+
+def _is_raised(table: WorkedTable, line: Line) -> bool:
+    return (amount_in(table.cell(line.row, "order")) or 0.0) > (amount_in(line.written.get("order", "")) or 0.0)
+
+
+def _transfers_taken(ledger: Ledger, stamp: str) -> dict[tuple[str, str], float]:
+    """By article and warehouse, what that run's transfers have taken so far."""
+    taken: dict[tuple[str, str], float] = defaultdict(float)
+    for line in ledger.lines:
+        if line.is_transfer and line.origin.stamp == stamp:
+            taken[line.key.article, line.text("supplier")] += line.terms[0]
+    return taken
 
 
 def _amend(ledger: Ledger, placing: Placing) -> None:
@@ -126,37 +149,59 @@ def _amend(ledger: Ledger, placing: Placing) -> None:
             line.trail.issued = placing.day
 
 
-def place(buy: WorkedTable, ledger: Ledger, supplier: str | None = None) -> Placing:
+def _overdrawn(new: PlacedLine, taken: dict[tuple[str, str], float]) -> str:
+    """Why the warehouse cannot send it; or else it is added to what is `taken`."""
+    if not new.is_transfer:
+        return ""
+    source = new.key.article, new.text("supplier")
+    left = new.origin.available - taken[source]
+    if new.quantity > left + 1e-6:
+        return f"{new.quantity:,.10g} for {new.key.location} is more than the {left:,.10g} that {source[1]} has left"
+    taken[source] += new.quantity
+    return ""
+
+
+def place(buy: WorkedTable, transfers: WorkedTable | None, ledger: Ledger, supplier: str | None = None) -> Placing:
     """A line that a filter hides is left, unless its `supplier` is asked for. No line is placed twice."""
     placing = Placing(day_of(buy) or 0)
     _amend(ledger, placing)
+    stamp = buy.record["stamp"]
     placed = ledger.by_source()
+    taken = _transfers_taken(ledger, stamp)
     by_supplier = {folded(line.written["supplier"]): line for line in buy.lines if "supplier" in line.written}
     numbers: dict[tuple[str, ...], str] = {}
-    for line in _chosen(buy, supplier):
-        order = buy.cell(line.row, "order")
-        if earlier := placed.get((buy.record["stamp"], line.key)):
+    tables = [buy, transfers] if transfers and transfers.record.get("stamp") == stamp else [buy]
+    # What the buyer has raised goes last, so that it takes nothing from another shop.
+    chosen = sorted(_chosen(tables, supplier), key=lambda each: each[0] is not buy and _is_raised(*each))
+    for table, line in chosen:
+        order = table.cell(line.row, "order")
+        if earlier := placed.get((stamp, line.key)):
             if any(earlier is each for each in placing.new):
-                placing.refused.append(f"{line.key.article}: it is on Buy twice, and only the first line is placed")
+                text = f"it is on {table.sheet} twice, and only the first line is placed"
+                placing.refused.append(f"{line.key.article}: {text}")
                 continue
-            placing.numbers[line.row] = earlier.number
+            placing.numbers[table.sheet, line.row] = earlier.number
             if amount_in(order) not in earlier.quantities:
                 placing.refused.append(f"{line.key.article}: it is placed as {earlier.number}; change it on Placed")
-        elif is_blank(order) or amount_in(order) == 0 or not is_blank(buy.cell(line.row, "placed_as")):
+        elif is_blank(order) or amount_in(order) == 0 or not is_blank(table.cell(line.row, "placed_as")):
             continue
-        elif supplier is None and line.row in buy.look.hidden_rows:
+        elif supplier is None and line.row in table.look.hidden_rows:
             placing.hidden += 1
-        elif fault := _fault(buy, line):
+        elif fault := _fault(table, line):
             placing.refused.append(f"{line.key.article}: {fault}")
         else:
-            new = _placed_line(buy, line, placing.day, by_supplier.get(folded(buy.cell(line.row, "supplier"))))
-            party = tuple(folded(new.text(name)) for name in ("supplier", "currency", "ordered_on"))
+            new = _placed_line(table, line, placing.day, by_supplier.get(folded(table.cell(line.row, "supplier"))))
+            if fault := _overdrawn(new, taken):
+                placing.refused.append(f"{line.key.article}: {fault}")
+                continue
+            party = (*(folded(new.text(name)) for name in ("supplier", "currency", "ordered_on")), new.origin.kind)
+            party += (line.key.location,) * new.is_transfer
             numbers[party] = numbers.get(party) or ledger.next_number()
-            new.cells["order_no"] = placing.numbers[line.row] = numbers[party]
+            new.cells["order_no"] = placing.numbers[table.sheet, line.row] = numbers[party]
             new.trail = Trail(sent=new.terms, issued=placing.day)
-            placed[buy.record["stamp"], line.key] = new
+            placed[stamp, line.key] = new
             placing.new.append(new)
-            if doubt := _doubt(buy, line, new):
+            if doubt := _doubt(table, line, new):
                 placing.doubts.append(f"{line.key.article} {doubt}")
     ledger.lines += placing.new
     return placing

@@ -8,14 +8,14 @@ from xlstock.arrays import Floats, filled
 from xlstock.findings import Findings, counted, named
 from xlstock.lists.articles import Articles
 from xlstock.lists.cells.text import Cell, is_blank, shown
-from xlstock.lists.own_sheets import ARTICLES, ATTENTION, BUY, MEMORY, PLACED, REMEMBERING, OwnPages
+from xlstock.lists.own_sheets import ARTICLES, ATTENTION, BUY, MEMORY, PLACED, REMEMBERING, TRANSFERS, OwnPages
 from xlstock.lists.remarks import Figures
 from xlstock.memory.answers import with_answers
 from xlstock.memory.arrangement import Arrangement, arrangement_of
 from xlstock.memory.cells import amount_in, as_date, day_in
 from xlstock.memory.comparing import movements_since
 from xlstock.memory.entries import Entry, day_of, entries_on
-from xlstock.memory.following import follow, with_placed
+from xlstock.memory.following import follow, issued_since, with_placed
 from xlstock.memory.keys import Finder, Key
 from xlstock.memory.ledger import Ledger, count_in, ledger_on
 from xlstock.memory.one_article import Followed
@@ -180,15 +180,17 @@ def recall(books: dict[str, OwnPages], articles: Articles, exact_codes: bool) ->
     finder = Finder(articles, exact_codes)
     past = past_on(tables[MEMORY], finder, articles.today)
     ledger = ledger_on(tables[PLACED], *tables.values())
-    entries = entries_on(tables[ARTICLES], tables[BUY], tables[ATTENTION])
+    entries = entries_on(tables[ARTICLES], tables[BUY], tables[TRANSFERS], tables[ATTENTION])
     _matched(entries, finder)
     _lapse(entries, ledger, articles)
-    followed = follow(ledger, articles, finder, movements_since(articles, past))
+    followed = follow(
+        ledger, articles, finder, movements_since(articles, past, issued_since(ledger, articles, finder, past.last_day))
+    )
     _remark_on_ledger(tables, ledger, followed, past, findings)
     memory = Memory(
         keys=finder.keys,
         entries=[entry for entry in entries if not entry.is_empty],
-        arrangements={name: arrangement_of(tables[name]) for name in (BUY, ATTENTION, PLACED, ARTICLES)},
+        arrangements={name: arrangement_of(tables[name]) for name in (BUY, TRANSFERS, ATTENTION, PLACED, ARTICLES)},
         ledger=ledger,
         followed=followed,
         past=past,

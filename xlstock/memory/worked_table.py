@@ -61,6 +61,10 @@ _UNRECORDED = frozenset(
         "currency",
         "our_value",
         "override_until",
+        "supplied_by",
+        "can_make",
+        "stopped_by",
+        "expiring",
     ]  # noqa: SIM905
 )
 # In a formula: a text, a reference to another sheet, or the column and the row of a reference to this one.

@@ -7,10 +7,9 @@ import numpy as np
 from xlstock.arrays import Floats, blanks
 from xlstock.forecast.law_choice import law_for
 from xlstock.laws import Demand, Process
-from xlstock.laws.path import Path
 from xlstock.lists.articles import Articles, Model
 from xlstock.lists.remarks import Remarks
-from xlstock.planner.dispatch import policy_levels
+from xlstock.planner.dispatch import policy_levels, policy_orders
 from xlstock.planner.ordering.order import Order
 from xlstock.planner.projection import Projection
 from xlstock.planner.standing.plan import Plan
@@ -22,6 +21,9 @@ FEWEST_AHEAD = 8
 MOST_AHEAD = 400
 MOST_EVENTS = 40
 ROUNDED = "Raised to the minimum order, or to whole packs"
+OWED = "Plus what is owed to customers"
+PICKED = "It is picked from its components, which are held instead"
+BEYOND_LIFE = "It would not sell within its shelf life"
 ENDED = "It is discontinued or replaced"
 
 
@@ -122,12 +124,28 @@ def _to_the_level(adding: _Sum, items: Items, level: float, changed_by: str) -> 
     adding.total("Level")
 
 
-def _to_the_need(adding: _Sum, projection: Projection, level: float, owed: float, needed: float) -> None:
-    """`needed` is the need if every open order came in time."""
-    on_hand = projection.on_hand[0]
+def _taken_off(order: Order, row: int) -> dict[str, float]:
+    adjustments = order.adjustments
+    return {
+        OWED: order.owed[row],
+        "Plus what has expired, or will before it is sold": adjustments.expiring[row],
+        "Plus today's placed transfers and kits, taken to be still here": adjustments.not_issued[row],
+        "Plus what its shops or kits lack already": adjustments.below[row],
+        "Less what is in kits that are ready, net of those owed": -adjustments.in_kits[row],
+        "Less the sales that its shops will lose meanwhile": -adjustments.lost_below[row],
+    }
+
+
+def _to_the_need(
+    adding: _Sum, projection: Projection, level: float, taken_off: dict[str, float], needed: float
+) -> None:
+    """`needed` is the need if every open order came in time. The projection's stock is net of what is `taken_off`."""
     position = projection.position[0]
-    adding.to(level - on_hand - owed, "Less the stock on hand", always=True)
-    adding.to(level - on_hand, "Plus what is owed to customers")
+    reached = level - projection.on_hand[0] - sum(taken_off.values())
+    adding.to(reached, "Less the stock on hand", always=True)
+    for words, units in taken_off.items():
+        reached += units
+        adding.to(reached, words)
     adding.to(level - position, "Less the open orders due before the next order arrives", always=True)
     adding.total(f"Level less the position of {position:,.10g}")
     if adding.reached < 0:
@@ -146,14 +164,19 @@ def _to_todays_order(adding: _Sum, order: Order, row: int) -> None:
     needs = order.needs
     if not np.isnan(needs.needed[row]):
         in_time = needs.needed[row] - order.late.bridge[row]
-        _to_the_need(adding, order.projection[np.array([row])], order.level[row], order.owed[row], in_time)
+        if np.isfinite(needs.sells_in_time[row]) and not needs.is_typed[row]:
+            one = np.array([row])
+            in_time = max(in_time, policy_orders(order.projection[one], needs.levels[one])[0] - order.late.bridge[row])
+        _to_the_need(adding, order.projection[np.array([row])], order.level[row], _taken_off(order, row), in_time)
+        adding.to(needs.needed[row] - order.late.bridge[row], BEYOND_LIFE)
     if order.late.bridge[row]:
         adding.to(needs.needed[row], f"To last until {order.late.named(row, order.articles.calendar)}")
     typed = not np.isnan(order.overrides.order[row])
     stopped = ENDED if order.overrides.discontinued[row] else "It has been ordered today"
     adding.to(needs.wanted[row], "Your own order" if typed else stopped if not needs.wanted[row] else ROUNDED)
     raised = order.order[row] > needs.wanted[row]
-    adding.to(order.order[row], "For the supplier's minimum" if raised else "Cut for the budget, or held back")
+    cut = "Its warehouse is short" if order.articles.network.transferred[row] else "Cut for the budget, or held back"
+    adding.to(order.order[row], "For the supplier's minimum" if raised else cut)
     adding.total("Order")
 
 
@@ -203,18 +226,20 @@ def explain(decided: Order | Plan, row: int) -> Explanation:
     is_ended = decided.articles.life_cycle.discontinued[row]
     events = []
     if isinstance(decided, Order):
-        _to_the_level(adding, items, level, ENDED if is_ended else "Your own level")
+        is_picked = decided.overrides.picked[row]
+        _to_the_level(adding, items, level, ENDED if is_ended else PICKED if is_picked else "Your own level")
         if not np.isnan(order):
             _to_todays_order(adding, decided, row)
-        if not np.isnan(projection.on_hand[0]):
+        if not (np.isnan(projection.on_hand[0]) or is_picked):
             events = _events(projection, order)
-        assert isinstance(items.demand, Path)
         variances = decided.period_variances[row]
-        variances = variances[min(int(items.demand.start[0]), variances.size - 1) :]
+        variances = variances[min(int(items.path.start[0]), variances.size - 1) :]
+        if (decided.articles.network.is_source | decided.articles.network.is_component)[row]:
+            variances = np.diff(items.path.tables.variances[row])
     else:
         _to_the_level(adding, items, level, ENDED if is_ended else "Lowered to fit the budget")
         if not np.isnan(order):
-            _to_the_need(adding, projection, level, decided.owed[row], decided.needed[row])
+            _to_the_need(adding, projection, level, {OWED: decided.owed[row]}, decided.needed[row])
             adding.to(order, ROUNDED)
             adding.total("Order")
         variances = np.asarray(decided.demands.process.sd)[one] ** 2

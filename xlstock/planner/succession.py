@@ -56,8 +56,12 @@ def _with_successors(articles: Articles, remarks: Remarks) -> Articles:
         has_stock = np.maximum.accumulate(articles.history[old, ::-1] > 0, axis=1)[:, ::-1] & ~ended_empty[old]
         np.logical_and.at(ended_empty, new, ~has_stock)
 
+    handed_to = np.where(successor >= 0, successor, np.arange(successor.size))
+    lots = articles.stock_lots
+    network = articles.network
+
     def moved(lines: OpenOrders | None) -> OpenOrders | None:
-        return lines and replace(lines, rows=np.where(successor[lines.rows] >= 0, successor[lines.rows], lines.rows))
+        return lines and replace(lines, rows=handed_to[lines.rows])
 
     return replace(
         articles,
@@ -65,6 +69,8 @@ def _with_successors(articles: Articles, remarks: Remarks) -> Articles:
         ended_empty=ended_empty,
         open_orders=moved(articles.open_orders),
         placed=moved(articles.placed),
+        stock_lots=lots and replace(lots, rows=handed_to[lots.rows]),
+        network=replace(network, kits=replace(network.kits, components=handed_to[network.kits.components])),
         sd=_handed_on(articles.sd, old, new, names, power=2),
         mean=_handed_on(articles.mean, old, new, names),
         on_hand=_handed_on(articles.on_hand, old, new, names),

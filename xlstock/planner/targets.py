@@ -6,17 +6,25 @@ import numpy as np
 
 from xlstock.arrays import Mask, Objects
 from xlstock.findings import counted
-from xlstock.lists.articles import Articles, Model
+from xlstock.lists.articles import Articles, Model, Network
 from xlstock.lists.remarks import Remarks
 from xlstock.models.classes import class_of, larger_shares
 from xlstock.planner.terms import USUAL_SERVICE, Defaults, Items, Terms
 
 
-def abc_classes(items: Items, good: Mask) -> Objects:
-    """Each row's ABC class, by the value of its demand; by its units where no row has a cost."""
+def abc_classes(items: Items, network: Network, good: Mask) -> Objects:
+    """Each row's ABC class, by the value of its demand; by its units where no row has a cost.
+
+    Demand that has passed through a warehouse counts once, and the warehouse takes the best class of its shops.
+    """
     unit_cost = items.terms.costs.unit
-    turnover = np.where(good, items.rate, np.nan) * (1.0 if np.isnan(unit_cost).all() else unit_cost)
-    return class_of(larger_shares(turnover))
+    rate = network.with_kits_exploded(np.where(good, items.rate, np.nan), network.made)
+    classes = class_of(larger_shares(rate * (1.0 if np.isnan(unit_cost).all() else unit_cost)))
+    for name in "BA":
+        rows = classes == name
+        while (rows := (network.drawn_by(1.0 * (rows & network.transferred)) > 0) & good).any():
+            classes[rows & (classes != "A")] = name
+    return classes
 
 
 def _check_min_max(terms: Terms, remarks: Remarks) -> None:
@@ -32,7 +40,7 @@ def with_targets(items: Items, articles: Articles, defaults: Defaults, remarks: 
     terms = replace(items.terms, service=items.terms.service.copy(), fill_rate=items.terms.fill_rate.copy())
     by_class = {"A": defaults.service_a, "B": defaults.service_b, "C": defaults.service_c}
     if any(by_class.values()):
-        classes = abc_classes(items, remarks.good)
+        classes = abc_classes(items, articles.network, remarks.good)
         for name, target in by_class.items():
             if target is not None:
                 rows = (classes == name) & ~terms.has_target

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlstock.arrays import ByRow, Floats, Indices, Mask, blanks, filled
+from xlstock.forecast.dated.paths import with_suitable_law
 from xlstock.forecast.dated.tails import service_like
 from xlstock.laws import Process, is_whole
-from xlstock.laws.demand import NEGBIN, POISSON
-from xlstock.laws.path import Path
+from xlstock.laws.demand import GAMMA, NEGBIN, POISSON
+from xlstock.laws.path import Path, PathTables
 from xlstock.lists.articles import Model
 from xlstock.models.review.periodic import Cycle
 
@@ -110,6 +111,27 @@ class Items(ByRow):
         if not isinstance(self.demand, Path):
             return replace(self, terms=terms)
         return replace(self, terms=terms, demand=self.demand.for_service(terms.implied_service))
+
+    @property
+    def path(self) -> Path:
+        """The demand of items that are forecast by date."""
+        assert isinstance(self.demand, Path)
+        return self.demand
+
+    def later_by(self, time: Floats) -> "Items":
+        """The items as they stand that many periods from today, each under the law that then suits it."""
+        path = replace(self.path, start=self.path.start + time)
+        suited = with_suitable_law(path, self.terms.cover, fractional=path.law == GAMMA)
+        return replace(self, demand=replace(path, law=np.where(self.rounded, suited.law, path.law)))
+
+    def with_demand(self, rows: Indices, tables: PathTables, fractional: Mask) -> "Items":
+        """With other demand for those rows, under the law that suits it."""
+        path = self.path.with_rows(rows, tables)
+        law = path.law.copy()
+        keeps_fractions = ~is_whole(law[rows]) & ~self.rounded[rows]
+        suited = with_suitable_law(path[rows], self.terms.cover[rows], fractional | ~np.asarray(is_whole(law[rows])))
+        law[rows] = np.where(keeps_fractions, law[rows], suited.law)
+        return replace(self, demand=replace(path, law=law))
 
     def cycle(self) -> Cycle:
         """The demand until today's order arrives, and until the next one does."""

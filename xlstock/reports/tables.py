@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from xlstock.lists.cells.text import shown
 from xlstock.lists.own_sheets import SIGNATURE
@@ -23,6 +24,11 @@ def titled(name: str, widths: Sequence[float], title: str, sentence: str | Formu
     layout.paragraph(sentence, look.SENTENCE)
     layout.paragraph(f"{SIGNATURE} {remark}".strip(), look.REMARK)
     return layout
+
+
+def nothing_this_time(name: str) -> Layout:
+    """What replaces an earlier run's sheet, which would otherwise pass for today's."""
+    return titled(name, [26, 70], name, "Your tables give nothing for this sheet this time.")
 
 
 def add_header(layout: Layout, columns: Sequence[Column]) -> Area:
@@ -57,6 +63,18 @@ def width_for(title: object, cells: Iterable[object]) -> int:
     longest_cell = max((len(cell) for cell in cells if isinstance(cell, str)), default=8)
     longest_word = max(map(len, shown(title).split()), default=0)
     return min(max(longest_cell + 2, longest_word + 3), 40)
+
+
+def plain_list(name: str, columns: Sequence[Column], title: str, sentence: str, remark: str) -> Layout:
+    """A sheet of one table, with a filter. Nothing on it is read back."""
+    columns = [replace(column, heading=column.title[:1].upper() + column.title[1:]) for column in columns]
+    widths = [column.width or width_for(column.heading, column.values[:SAMPLE]) + 1 for column in columns]
+    layout = titled(name, widths, title, sentence, remark)
+    layout.header = add_header(layout, columns).row
+    body = layout.add(sheet_rows(Listing(name, columns)), look.RULED)
+    format_columns(layout, body, columns)
+    layout.filtered = Area(layout.header, 0, body.rows + 1, len(columns))
+    return layout
 
 
 def _sheet_cell(cell: object) -> object:

@@ -11,6 +11,7 @@ from xlstock.lists.own_sheets import WHY
 from xlstock.lists.roles import Role
 from xlstock.planner.explanation import Explanation
 from xlstock.reports.ordering.articles import dates_at
+from xlstock.reports.ordering.chain import Chain
 from xlstock.reports.report import Column, Listing
 from xlstock.reports.tables import add_header, add_table, titled
 from xlstock.xlsx import look
@@ -47,10 +48,12 @@ def _basis(found: Explanation) -> str:
     return f'{words} To check our level, type =SERVICE_LEVEL_S({mean:.6g},{sd:.6g},{terms.service[0]:.6g},,,,"{law}")'
 
 
-def _over_time(found: Explanation) -> Listing:
+def _over_time(found: Explanation, chain: Chain | None) -> Listing:
     articles = found.articles
     outlook = found.outlook
     past = blanks(0) if articles.history is None else articles.history[found.row, -MOST_BEHIND:]
+    if chain and chain.history is not None:
+        past = chain.history[-MOST_BEHIND:]
     times = np.arange(-past.size, outlook.mean.size, dtype=float)
     names = [f"{time + (time >= 0):+g}" for time in times]
     if calendar := articles.calendar:
@@ -94,8 +97,8 @@ def full_name(articles: Articles, row: int) -> str:
     return " ".join(filter(None, [articles.names[row], *labels]))
 
 
-def why_layout(found: Explanation, remark: str) -> Layout:
-    """The sum beside the chart; below them the stock by date, and the chart's figures."""
+def why_layout(found: Explanation, remark: str, chain: Chain | None = None) -> Layout:
+    """The sum beside the chart; below them any chain, the stock by date, and the chart's figures."""
     articles = found.articles
     name = full_name(articles, found.row)
     order = "" if np.isnan(found.order) else f"Order {found.order:,.10g}. "
@@ -116,10 +119,14 @@ def why_layout(found: Explanation, remark: str) -> Layout:
         layout.paragraph(f"Note: {note}.", look.DOUBT)
     layout.paragraph(_basis(found), {})
     layout.skip()
+    if chain:
+        layout.paragraph(chain.aim, {})
+        add_table(layout, chain.table)
+        layout.skip()
     if found.events:
         add_table(layout, _stock_by_date(found))
         layout.skip()
-    table = _over_time(found)
+    table = _over_time(found, chain)
     cells = add_table(layout, table)
     colours = look.GREY, look.SERIES[0], look.BAND, look.BAND, look.SERIES[1]
     series = [

@@ -6,6 +6,7 @@ from xlstock.errors import XlstockError
 from xlstock.lists.cells.text import is_blank, shown
 from xlstock.lists.own_sheets import BUY, name_of
 from xlstock.memory.cells import amount_in, as_date, day_in, stored
+from xlstock.memory.ledger import ASSEMBLY
 from xlstock.memory.placing import check_is_not_old
 from xlstock.memory.worked_table import RECORD, THEIRS, WorkedTable
 from xlstock.reports.report import Column, Listing
@@ -26,11 +27,12 @@ def _cell(buy: WorkedTable, row: int, name: str) -> object:
 
 
 def buy_list_as_it_stands(buy: WorkedTable | None) -> Listing:
-    """Those in view that order something."""
+    """Those in view that buy something."""
     if buy is None:
         raise XlstockError("press Order now first")
     check_is_not_old(buy)
     lines = [line for line in buy.lines if line.row not in buy.look.hidden_rows]
+    lines = [line for line in lines if line.written.get("origin", {}).get("kind") != ASSEMBLY]
     for line in lines:
         if not is_blank(typed := buy.cell(line.row, "order")) and amount_in(typed) is None:
             raise XlstockError(f'the order of {line.key.article} is "{shown(typed)}"; it must be a number of 0 or more')

@@ -111,6 +111,15 @@ def for_the_firm(parser: argparse.ArgumentParser) -> None:
     add("--deliver-to", metavar="ADDRESS", help="where goods are to go, if elsewhere")
 
 
+def _for_networks(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("for a warehouse and for kits").add_argument
+    add("--warehouse", metavar="NAME", help="the location that supplies the others; it implies --by location")
+    add("--transfer-time", type=values.duration, metavar="TIME", help="how long a transfer takes, as 2d; default: 0")
+    add("--warehouse-sales", choices=("own", "transfers", "both"), help="what a warehouse's history holds")
+    add("--kit-sales", choices=("separate", "included"), help="included: a component's history has its kits' use")
+    add("--example-chain", action="store_true", help="use the made-up firm with shops and a kit")
+
+
 def for_order(parser: argparse.ArgumentParser) -> None:
     _for_stock(parser)
     parser.add_argument("--budget", type=values.amount, help="the most to spend now")
@@ -123,6 +132,7 @@ def for_order(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--ahead-list", type=Path, metavar="CSV", help="also write the lines of that plan")
     _for_deciding(parser)
     _for_seasons(parser)
+    _for_networks(parser)
     for_the_firm(parser)
 
 

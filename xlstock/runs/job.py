@@ -9,7 +9,7 @@ from pathlib import Path
 
 from xlstock import files
 from xlstock.errors import XlstockError
-from xlstock.lists.examples import EXAMPLE, EXAMPLE_FIRM
+from xlstock.lists.examples import EXAMPLE, EXAMPLE_CHAIN, EXAMPLE_FIRM
 from xlstock.lists.own_sheets import PLACED, set_apart
 from xlstock.lists.sources.opening import Source, open_source
 from xlstock.progress import Progress
@@ -173,7 +173,8 @@ def job_of(command: str, tables: Sequence[Input], typed: Flags, open_orders: Sou
     if orders is None and (named.is_file() or named.suffix.lower() in SUFFIXES):
         orders = named
     distinct: list[Input] = []
-    for table in tables or (EXAMPLE_FIRM if command == "order" else [EXAMPLE]):
+    example = EXAMPLE_CHAIN if options.example_chain else EXAMPLE_FIRM if command == "order" else [EXAMPLE]
+    for table in tables or example:
         if table != orders and table not in distinct:
             distinct.append(table)
     return Job(flags, options, distinct, orders, saved)

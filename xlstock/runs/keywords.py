@@ -72,6 +72,11 @@ class OrderKeywords(PlanKeywords, total=False):
     ahead: Time | None
     buy_list: FilePath | None
     ahead_list: FilePath | None
+    warehouse: str | None
+    transfer_time: Time | None
+    warehouse_sales: str | None
+    kit_sales: str | None
+    example_chain: bool
     firm: str | None
     address: str | None
     deliver_to: str | None

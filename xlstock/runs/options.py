@@ -42,6 +42,7 @@ class Options:
     defaults: Defaults
     outputs: Outputs
     example: bool
+    example_chain: bool
     settings: Path | None
     open_orders: str | None
     budget: float | None
@@ -78,7 +79,7 @@ def _reading(command: str, given: argparse.Namespace) -> Reading:
         blank=given.blank,
         columns=tuple(given.column),
         filters=tuple(given.where),
-        by_location=given.by == "location",
+        by_location=given.by == "location" or bool(given.warehouse),
         exact_codes=given.codes == "exact",
         outgoing=given.outgoing,
         measures=dict(given.unit),
@@ -91,6 +92,11 @@ def _reading(command: str, given: argparse.Namespace) -> Reading:
         unlisted=given.unlisted,
         counts_lines=given.count == "lines",
         currency=given.currency or "",
+        follows_links=command == "order",
+        warehouse=given.warehouse or "",
+        transfer_time=given.transfer_time,
+        warehouse_sales=given.warehouse_sales,
+        kit_sales=given.kit_sales or ("separate" if given.example_chain else None),
     )
 
 
@@ -102,7 +108,8 @@ def options_of(command: str, flags: Flags) -> Options:
         reading=_reading(command, given),
         defaults=Defaults(**{field.name: getattr(given, field.name) for field in fields(Defaults)}),
         outputs=Outputs(given.output, given.buy_list, given.ahead_list, given.save_settings, given.overwrite),
-        example=given.example,
+        example=given.example or given.example_chain,
+        example_chain=given.example_chain,
         settings=given.settings,
         open_orders=given.open_orders,
         budget=given.budget,

@@ -9,7 +9,7 @@ from xlstock import files
 from xlstock.errors import XlstockError
 from xlstock.findings import counted, named
 from xlstock.lists.cells.text import shown
-from xlstock.lists.own_sheets import BUY, PLACED, set_apart
+from xlstock.lists.own_sheets import BUY, PLACED, TRANSFERS, set_apart
 from xlstock.lists.sources.opening import Source
 from xlstock.memory.arrangement import arrangement_of
 from xlstock.memory.cells import as_date
@@ -32,6 +32,7 @@ class Desk:
     """What placing needs of a workbook."""
 
     buy: WorkedTable | None
+    transfers: WorkedTable | None
     placed: WorkedTable | None
     ledger: Ledger
     firm: Firm
@@ -45,24 +46,27 @@ def desk_of(source: Source, flags: Flags) -> Desk:
     placed = worked_table(pages.get(PLACED))
     given = answers_on(own).flags("order") | flags
     firm = Firm(*(given.get(flag, [""])[-1] for flag in ("firm", "address", "deliver-to", "currency")))
-    return Desk(buy, placed, ledger_on(placed, buy), firm)
+    return Desk(buy, worked_table(pages.get(TRANSFERS)), placed, ledger_on(placed, buy), firm)
 
 
 @dataclass(frozen=True)
 class Placed:
-    """`layouts` are to be drawn in their order, and then the `numbers` written in those cells of `buy`."""
+    """`layouts` are to be drawn in their order, and then the `numbers` written in those cells of those sheets."""
 
     layouts: list[Layout]
     buy: str
-    numbers: dict[tuple[int, int], str]
+    numbers: dict[str, dict[tuple[int, int], str]]
     message: str
 
 
 def _numbers(buy: WorkedTable, placing: Placing) -> dict[tuple[int, int], str]:
     if "placed_as" not in buy.places:
         return {}
-    numbers = ((row, number) for row, number in placing.numbers.items() if shown(buy.cell(row, "placed_as")) != number)
-    return {(row, buy.places["placed_as"]): number for row, number in numbers}
+    return {
+        (row, buy.places["placed_as"]): number
+        for (sheet, row), number in placing.numbers.items()
+        if sheet == buy.sheet and shown(buy.cell(row, "placed_as")) != number
+    }
 
 
 def _message(placing: Placing, desk: Desk) -> str:
@@ -82,7 +86,9 @@ def _message(placing: Placing, desk: Desk) -> str:
     said += [f"Not placed: {reason}." for reason in placing.refused[:MOST_REFUSALS]]
     if len(placing.refused) > MOST_REFUSALS:
         said.append(f"Nor are {len(placing.refused) - MOST_REFUSALS:,} more.")
-    if numbers and not desk.firm.name:
+    if transfers := sum(line.is_transfer for line in placing.new):
+        said.append(f"Of the lines, transfers: {transfers:,}. Print {TRANSFERS} for a picking list for each location.")
+    if any(not line.origin.kind for line in placing.new) and not desk.firm.name:
         said.append("The purchase orders do not name your firm. Type it on the Set-up sheet, and place again.")
     if any(not line.text("supplier") for line in placing.new):
         said.append("Some lines name no supplier. Type it on Placed, and place again.")
@@ -94,13 +100,14 @@ def _message(placing: Placing, desk: Desk) -> str:
 def place_orders(desk: Desk, supplier: str | None = None) -> Placed:
     """The ledger comes first, so that whatever fails after it, no line can be placed again."""
     buy = check_is_current(desk.buy)
-    placing = place(buy, desk.ledger, supplier)
+    placing = place(buy, desk.transfers, desk.ledger, supplier)
     layouts = []
     if desk.ledger.lines:
         layouts.append(placed_layout(desk.ledger, placing.day, arrangement_of(desk.placed)))
     if orders := latest_orders(desk.ledger):
         layouts.append(purchase_orders_layout(orders, desk.firm))
-    return Placed(layouts, buy.sheet, _numbers(buy, placing), _message(placing, desk))
+    numbers = {table.sheet: own for table in filter(None, (buy, desk.transfers)) if (own := _numbers(table, placing))}
+    return Placed(layouts, buy.sheet, numbers, _message(placing, desk))
 
 
 def save_purchase_orders(desk: Desk, folder: Path) -> list[Path]:

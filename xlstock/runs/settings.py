@@ -8,7 +8,7 @@ from xlstock.runs.flags import parser_for
 # What belongs to one run alone.
 NOT_KEPT = frozenset(
     {"help", "example", "output", "overwrite", "settings", "save-settings", "today", "rolling", "why"}
-    | {"buy-list", "ahead-list", "trust"}
+    | {"buy-list", "ahead-list", "trust", "example-chain"}
 )
 # Flags that add to those in the file. Any other replaces its namesake there.
 ADDING = frozenset({"column", "where", "unit", "event"})

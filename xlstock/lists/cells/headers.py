@@ -133,7 +133,7 @@ _GUESSES = (
     _Guess(Role.CLOSED_FROM, rf"^{_CLOSED} (from|starts?|begins?)( date)?( \d)?$"),
     _Guess(Role.CLOSED_TO, rf"^{_CLOSED} (to|until|till|ends?)( date)?( \d)?$"),
     _Guess(Role.DUE, r"\b(due|eta|expected|promised)\b.*\bdate\b"),
-    _Guess(Role.DATE, r"\b(date|datum|fecha)\b", EXPIRY_WORDS - {"exp"}),
+    _Guess(Role.DATE, r"\b(date|datum|fecha)\b", EXPIRY_WORDS - {"exp"} | {"best", "use", "sled"}),
 )
 
 

@@ -29,6 +29,7 @@ EXPIRY_WORDS = vocabulary(
     "expiry expiration expires expire exp bbd mhd verfall verfalldatum peremption dlc caducidad vencimiento validade "
     "scadenza"
 )
+_EXPIRY_PHRASES = "best before", "best by", "use by", "sell by", "bbe", "sled", "verfallsdatum", "ablaufdatum"
 FROM_HEADERS = vocabulary("from source origin")
 TO_HEADERS = vocabulary("to destination dest")
 
@@ -100,6 +101,11 @@ def sap_kind(cell: Cell) -> Kind:
     if code in _SAP_RETURN:
         return Kind.RETURN
     return Kind.RECEIPT if code < 200 or 500 < code < 540 else Kind.OTHER
+
+
+def tells_expiry(header: Cell) -> bool:
+    words = words_of(header)
+    return not EXPIRY_WORDS.isdisjoint(words) or " ".join(words).startswith(_EXPIRY_PHRASES)
 
 
 def kind_of(cell: Cell, in_document_number: bool = False) -> Kind:

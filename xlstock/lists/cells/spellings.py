@@ -169,4 +169,9 @@ LIKELY = {
     "replacement sku, follow up material, follow up matl, remplace par, nachfolger, nachfolgeartikel",
     Role.LIKE: "like, like article, like item, like sku, sells like, similar to",
     Role.OVERRIDE_UNTIL: "override until, level until",
+    Role.SUPPLIED_BY: "supplied by, supplied from, replenished from, replenished by, served by, supplying warehouse, "
+    "supplying location, supplying plant, supplying site, supply warehouse, transfer from code, lieferwerk",
+    Role.TRANSFER_PACK: "transfer pack, transfer pack size, transfer multiple, store pack, shop pack",
+    Role.MADE: "made",
+    Role.SHELF_LIFE: "shelf life, total shelf life, haltbarkeit, duree de vie, vida util, houdbaarheid",
 }

@@ -8,13 +8,13 @@ from xlstock.arrays import Mask
 from xlstock.findings import counted, named
 from xlstock.lists.articles import Articles
 from xlstock.lists.cells.headers import Trust
-from xlstock.lists.cells.kinds import EXPIRY_WORDS, STATUS_HEADERS, UNUSABLE_WORDS, VOID_WORDS
+from xlstock.lists.cells.kinds import STATUS_HEADERS, UNUSABLE_WORDS, VOID_WORDS, tells_expiry
 from xlstock.lists.cells.labels import Scale, date_label
 from xlstock.lists.cells.marks import NO
 from xlstock.lists.cells.text import folded, vocabulary, words_of
 from xlstock.lists.confirming.binding import columns_by_place
 from xlstock.lists.roles import LINE_ROLES, Role
-from xlstock.lists.set_up import NOT_USED, TableKind, TableSetUp
+from xlstock.lists.set_up import NOT_USED, SIDE_TABLES, TableKind, TableSetUp
 from xlstock.lists.shapes.master_columns import ended_rows, tells_life_cycle
 from xlstock.lists.sheets.columns import flag_for
 from xlstock.lists.sheets.sheet import Sheet
@@ -74,9 +74,10 @@ def _doubt_expiry(sheet: Sheet, place: int, stock: int, today: int | None) -> No
     expired = _cells_where(sheet, place, has_passed) & (sheet.column(stock).values > 0)
     title = sheet.title(place)
     if expired.any():
+        advice = f"Give {flag_for(sheet, Role.EXPIRES, place)}" if sheet.reading.follows_links else "Take them out"
         units = counted(np.nansum(sheet.column(stock).values[expired]), "unit")
         text = f'by "{title}", {units} of stock expired, and still count as on hand: {sheet.rows_named(expired)}.'
-        sheet.check(f"{text} Take them out, or too little is ordered.", expired, place)
+        sheet.check(f"{text} {advice}, or too little is ordered.", expired, place)
     elif sheet.sample(place):
         sheet.check(f'"{title}" is not used: stock counts as on hand whenever it expires.', place=place)
 
@@ -112,7 +113,7 @@ def _places_with(sheet: Sheet, table: TableSetUp, *roles: str) -> list[int]:
 
 def doubt_unused_lookalikes(sheet: Sheet, table: TableSetUp, articles: Articles) -> None:
     """A column that the buyer has set to be ignored raises none, nor one by which --where chooses rows."""
-    if table.kind in (TableKind.BY_DATE, TableKind.SUPPLIERS) or not sheet.count:
+    if table.kind in (TableKind.BY_DATE, *SIDE_TABLES) or not sheet.count:
         return
     keys = _places_with(sheet, table, Role.ARTICLE)
     stock = _places_with(sheet, table, Role.ON_HAND)
@@ -133,7 +134,7 @@ def doubt_unused_lookalikes(sheet: Sheet, table: TableSetUp, articles: Articles)
             continue
         elif words & _PLACES and keys and stock and not _places_with(sheet, table, Role.LOCATION):
             _doubt_warehouse(sheet, place, keys[0])
-        elif words & EXPIRY_WORDS and stock:
+        elif tells_expiry(title) and stock:
             # A line's stock is that of its own day, and says nothing of what has expired by today.
             today = articles.calendar.today if articles.calendar and describes_articles else None
             _doubt_expiry(sheet, place, stock[0], today)

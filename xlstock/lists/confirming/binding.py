@@ -23,6 +23,7 @@ SERIES_OF = {
 }
 # A new column under one of these very names was typed for us, so to use it is no guess.
 OUR_OWN = frozenset({Role.LEVEL_OVERRIDE, Role.ORDER_OVERRIDE, Role.OVERRIDE_UNTIL, *LIFE_CYCLE_ROLES})
+OUR_OWN |= {Role.SUPPLIED_BY, Role.TRANSFER_PACK}
 
 
 def run_key(period: Label) -> tuple[object, ...]:

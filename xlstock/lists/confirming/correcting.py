@@ -6,7 +6,7 @@ from dataclasses import replace
 from xlstock.lists.cells.headers import meaning
 from xlstock.lists.cells.text import folded
 from xlstock.lists.roles import LINE_ROLES, NUMBER_ROLES, STOCK_ROLES, Role
-from xlstock.lists.set_up import CHANGED, NOT_USED, ColumnSetUp, SetUp, TableKind, TableSetUp
+from xlstock.lists.set_up import CHANGED, NOT_USED, SIDE_TABLES, ColumnSetUp, SetUp, TableKind, TableSetUp
 
 # Several columns of a table may have one of these.
 SHARED = frozenset({Role.ON_HAND, Role.DATE, Role.HISTORY, Role.STATUS, Role.LOCATION, Role.IGNORE})
@@ -36,7 +36,7 @@ def _corrected(table: TableSetUp, elsewhere: set[str]) -> TableSetUp:
         given.add(Role.ARTICLE)
     shared = SHARED | {Role.ARTICLE} if table.kind is TableKind.BY_DATE else SHARED
     # A supplier's terms stand beside an article's own.
-    taken = (given if table.kind is TableKind.SUPPLIERS else given | elsewhere) - shared - {NOT_USED}
+    taken = (given if table.kind in SIDE_TABLES else given | elsewhere) - shared - {NOT_USED}
     return replace(table, columns=tuple(_displaced(column, taken) for column in table.columns))
 
 
@@ -59,6 +59,6 @@ def with_corrections(set_up: SetUp) -> SetUp:
     changed = [column for table in set_up.tables for column in table.columns if column.remark == CHANGED]
     keys = {folded(column.header) for column in changed if column.role == Role.ARTICLE}
     tables = [_tried_again(table, keys) if changed and _was_left_out_by_us(table) else table for table in set_up.tables]
-    in_use = (table for table in tables if table.kind not in (TableKind.NOT_USED, TableKind.SUPPLIERS))
+    in_use = (table for table in tables if table.kind not in (TableKind.NOT_USED, *SIDE_TABLES))
     elsewhere = {role for table in in_use for role in _newly_given(table) if role in ONCE_IN_ALL}
     return replace(set_up, tables=tuple(_corrected(table, elsewhere) for table in tables))

@@ -18,7 +18,7 @@ from xlstock.lists.sheets.sheet import Sheet
 SAMPLES = 4
 LONGEST_SAMPLE = 24
 # Figures that are in periods unless a unit is named, and figures that then follow another column's unit.
-IN_PERIODS = (Role.LEAD_TIME, Role.REVIEW, Role.MEAN, Role.FORECAST, Role.HOLDING_COST)
+IN_PERIODS = (Role.LEAD_TIME, Role.REVIEW, Role.MEAN, Role.FORECAST, Role.HOLDING_COST, Role.SHELF_LIFE)
 TIMED = (*IN_PERIODS, Role.LEAD_TIME_SD, Role.SD, Role.HOLDING_RATE, Role.CONSUMED, Role.DEMAND)
 ROLE_OF = {series: role for role, series in SERIES_OF.items()}
 

@@ -9,7 +9,7 @@ from xlstock.arrays import Floats, blanks, filled
 from xlstock.errors import XlstockError
 from xlstock.findings import Findings
 from xlstock.laws import LAWS
-from xlstock.lists.articles import MODELS, Account, Articles, Buying, LifeCycle, OpenOrders, UserColumn
+from xlstock.lists.articles import MODELS, Account, Articles, Buying, LifeCycle, Network, OpenOrders, UserColumn
 from xlstock.lists.calendar import Calendar
 from xlstock.lists.cells.headers import Trust
 from xlstock.lists.cells.labels import Series
@@ -22,6 +22,13 @@ from xlstock.lists.converting.forecasts import forecasts_of
 from xlstock.lists.converting.histories import history_of, laid_out
 from xlstock.lists.converting.life_cycle import last_days_of_levels, life_cycle_of
 from xlstock.lists.converting.week_endings import settle_week_endings
+from xlstock.lists.linking.figures import (
+    need_no_sales,
+    with_none_of_picked_kits,
+    with_transfer_packs,
+    with_transfer_times,
+)
+from xlstock.lists.linking.own_sales import with_own_sales
 from xlstock.lists.options import Purpose, Reading
 from xlstock.lists.periods.timeline import agrees
 from xlstock.lists.remarks import Figures, Remarks
@@ -139,6 +146,7 @@ def _doubt_bare_lead_times(table: Table, lead_time: Figures, period: Unit | None
     if not lead_time.given:
         return
     bare = ~time_units(table.columns[Role.LEAD_TIME]).astype(bool) & (lead_time.values > 0)
+    bare &= table.columns[Role.LEAD_TIME].filled if table.network else True
     advice = f'If they are days, give --column "lead_time:days={lead_time.title}".'
     if not period:
         if bare.any() and np.median(lead_time.values[bare]) >= LONG_USUAL:
@@ -160,6 +168,8 @@ def _times(read: Converter, reading: Reading) -> _Times:
     review = read.time(Role.REVIEW, reading.review)
     if not lead_time.given and reading.lead_time is None:
         read.remarks.findings.check("no lead time is given, so orders are taken to arrive at once (--lead-time).")
+    if table.network:
+        lead_time = with_transfer_times(lead_time, read, table.network, reading)
     _doubt_bare_lead_times(table, lead_time, read.period, read.remarks)
     # A lead time's spread is in the lead time's unit, unless it names its own.
     flag_unit = reading.lead_time.unit if reading.lead_time else None
@@ -168,6 +178,18 @@ def _times(read: Converter, reading: Reading) -> _Times:
         column = table.columns[Role.LEAD_TIME]
         units = np.where(column.filled, time_units(column), units)
     return _Times(lead_time, read.time(Role.LEAD_TIME_SD, None, units), review)
+
+
+def _shelf_life(read: Converter, reading: Reading) -> Figures:
+    if not reading.follows_links or Role.SHELF_LIFE not in read.table.columns:
+        return read.absent(Role.SHELF_LIFE)
+    life = read.time(Role.SHELF_LIFE, None)
+    bare = ~time_units(read.table.columns[Role.SHELF_LIFE]).astype(bool) & (life.values > 0)
+    if bare.any() and not (read.period and read.period.days == 1):
+        advice = f'If it is in days, give --column "shelf_life:days={life.title}".'
+        read.remarks.findings.check(f'"{life.title}" is read in {read.period or "period"}s. {advice}', life.title or "")
+    # Many systems write 0 for goods that keep.
+    return replace(life, values=np.where(life.values > 0, life.values, np.nan))
 
 
 def _use_of_spares(read: Converter, reading: Reading) -> tuple[Figures, Figures]:
@@ -242,8 +264,8 @@ def _in_our_currency(figures: Figures, buying: Buying) -> Figures:
 
 
 def _fault_absent(table: Table, life_cycle: LifeCycle, remarks: Remarks) -> None:
-    """An article needs no demand of its own if it takes another's, or is not bought."""
-    excused = life_cycle.discontinued | (life_cycle.like >= 0)
+    """An article needs no demand of its own if it takes another's, supplies others, or is not bought."""
+    excused = life_cycle.discontinued | (life_cycle.like >= 0) | need_no_sales(table)
     excused[life_cycle.successor[life_cycle.successor >= 0]] = True
     remarks.fault_each(table.absent, ~excused)
 
@@ -334,6 +356,8 @@ def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
                 f'"{forecast.title}" is read as the demand of one {read.period or "period"}.', forecast.title or ""
             )
     known = 0 if history is None else history.shape[1]
+    if table.network:
+        remarks.used |= {Role.LOCATION, Role.SUPPLIED_BY, Role.PARENT, Role.COMPONENT, Role.MADE}
     empty = None if table.ended_empty is None else table.ended_empty[:, :known]
     calendar = _calendar(table, read.period, reading)
     today = calendar.today if calendar else reading.today or dt.date.today().toordinal()
@@ -341,7 +365,8 @@ def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
     life_cycle = life_cycle_of(table, reading, today, remarks)
     _fault_absent(table, life_cycle, remarks)
     orders = _open_orders(table, calendar, findings)
-    return Articles(
+    network = table.network or Network.none(table.count)
+    articles = Articles(
         names=names,
         period=read.period,
         history=history,
@@ -353,6 +378,9 @@ def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
         closed_orders=orders and orders[orders.quantities == 0],
         buying=buying,
         life_cycle=life_cycle,
+        network=network,
+        stock_lots=table.stock_lots,
+        shelf_life=_shelf_life(read, reading),
         override_until=last_days_of_levels(table, reading, remarks),
         today=today,
         forecast=forecast,
@@ -373,13 +401,13 @@ def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
         order_cost=read.plain(Role.ORDER_COST),
         service=read.share(Role.SERVICE),
         fill_rate=read.share(Role.FILL_RATE),
-        on_hand=read.plain(Role.ON_HAND, signed=stock),
+        on_hand=with_none_of_picked_kits(read.plain(Role.ON_HAND, signed=stock), network),
         on_order=read.plain(Role.ON_ORDER),
         reserved=read.owed(Role.RESERVED),
         backlog=read.owed(Role.BACKLOG),
         min_order=read.plain(Role.MIN_ORDER),
         order_quantity=read.plain(Role.ORDER_QUANTITY),
-        pack_size=read.plain(Role.PACK_SIZE),
+        pack_size=with_transfer_packs(read.plain(Role.PACK_SIZE), read, network),
         current_level=read.plain(Role.CURRENT_LEVEL),
         supplier_minimum=_in_our_currency(read.plain(Role.SUPPLIER_MINIMUM), buying),
         level_override=read.plain(Role.LEVEL_OVERRIDE),
@@ -396,3 +424,4 @@ def articles_of(table: Table, reading: Reading, findings: Findings) -> Articles:
         user_columns=_user_columns(table),
         accounts=table.accounts + _block_accounts(table, read.period, history),
     )
+    return with_own_sales(articles, reading, need_no_sales(table))

@@ -4,12 +4,13 @@ import datetime as dt
 
 import numpy as np
 
-from xlstock.arrays import Floats, any_in_row
+from xlstock.arrays import Floats, any_in_row, blank_rows
 from xlstock.findings import counted
 from xlstock.lists.calendar import Calendar
 from xlstock.lists.cells.labels import Series
 from xlstock.lists.cells.text import folded, shown, vocabulary
 from xlstock.lists.cells.units import YEAR
+from xlstock.lists.linking.figures import need_no_sales
 from xlstock.lists.options import Reading
 from xlstock.lists.remarks import Remarks
 from xlstock.lists.roles import Role
@@ -155,6 +156,8 @@ def history_of(table: Table, reading: Reading, remarks: Remarks) -> Floats | Non
     if block is None:
         return None
     history = laid_out(block, int(block.periods.max()) + 1, remarks)
+    if table.network:
+        history[need_no_sales(table) & blank_rows(history)] = 0.0
     negative = history < 0
     if negative.any() and negative.sum() > 4 * np.sum(history > 0) and reading.outgoing != "positive":
         history = 0.0 - history

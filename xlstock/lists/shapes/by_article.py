@@ -15,6 +15,7 @@ from xlstock.lists.checks.unused_columns import doubt_further_times
 from xlstock.lists.periods.spacing import first_day
 from xlstock.lists.periods.timeline import check_length
 from xlstock.lists.roles import READING_ROLES, Role
+from xlstock.lists.shapes.expiry import find_expiry, take_lots
 from xlstock.lists.shapes.master_columns import take_statuses
 from xlstock.lists.shapes.periods_across import place_periods
 from xlstock.lists.sheets.columns import Uses, choose, name_the_article, unused_column
@@ -176,6 +177,9 @@ def from_article_rows(sheet: Sheet) -> Table:
     sheet.decisions.series |= {int(place): series for series, block in table.blocks.items() for place in block.places}
     table.columns = {role: sheet.column(place) for role, place in uses.places.items()}
     take_statuses(uses, table)
+    if Role.ON_HAND in table.columns and _year_column(sheet, table) is None:
+        find_expiry(sheet)
+        take_lots(uses, table, np.arange(table.count), table.columns[Role.ON_HAND].values)
     _doubt_nameless_rows(sheet, table)
     used = in_blocks | set(uses.places.values())
     table.others = [unused_column(sheet, place) for place in sheet.all_places if place not in used]

@@ -13,10 +13,11 @@ from xlstock.lists.checks.unused_columns import doubt_further_times
 from xlstock.lists.roles import LABEL_ROLES, STOCK_ROLES, Role
 from xlstock.lists.shapes import by_article, gathering
 from xlstock.lists.shapes.dates import dates_of
+from xlstock.lists.shapes.expiry import find_expiry, take_lots
 from xlstock.lists.shapes.master_columns import take_statuses
 from xlstock.lists.shapes.measures import one_unit_each
 from xlstock.lists.shapes.periods_across import dated_forecasts
-from xlstock.lists.sheets.columns import DATE, NO_ARTICLE, POOLED, Uses, choose, flag_for, name_the_article
+from xlstock.lists.sheets.columns import DATE, NO_ARTICLE, POOLED, POOLED_OVER, Uses, choose, flag_for, name_the_article
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.keys import Grouping, grouped, last_of_each
 from xlstock.lists.tables.table import Column, Table
@@ -71,6 +72,7 @@ def columns_of(sheet: Sheet, is_stock: bool) -> Uses:
     _latest_stock(uses)
     uses.said |= dict.fromkeys(sheet.header.dated if Role.ON_HAND in uses.places or quantity is not None else (), DATE)
     doubt_further_times(uses)
+    find_expiry(sheet)
     if quantity is None or Role.ON_HAND in uses.places:
         return uses
     found = sheet.header.meanings[quantity]
@@ -108,19 +110,19 @@ def _agreed(sheet: Sheet, role: Role, column: Column, articles: Grouping) -> Col
     )
 
 
-def _stock(sheet: Sheet, column: Column, articles: Grouping, usable: Mask) -> Column:
-    """Added up over an article's places and lots. Of dated rows the latest counts, and a repeated row counts once."""
+def _rows_that_count(sheet: Sheet, column: Column, articles: Grouping, usable: Mask) -> Mask:
+    """Each of an article's places and lots. Of dated rows the latest counts, and a repeated row counts once."""
     if articles.count == sheet.count:
-        return column
+        return np.ones(sheet.count, dtype=bool)
     heaps = gathering.shelves(sheet, articles, sheet.claiming(Role.LOCATION) + gathering.lot_columns(sheet))
     heaps = grouped(heaps.group, np.where(usable, 0, np.arange(1, sheet.count + 1)))
     if heaps.count == sheet.count:
-        return gathering.summed(column, articles, np.ones(sheet.count, dtype=bool))
+        return np.ones(sheet.count, dtype=bool)
     if sheet.header.dated:
         dates = dates_of(sheet, sheet.header.dated, find_strays=False)
         if grouped(heaps.group, dates.times).count == sheet.count:
             sheet.check(f'"{column.name}" is taken from each article\'s latest date, and not added up.')
-            return gathering.latest_stock(column, articles, heaps, dates.in_order(np.ones(sheet.count, dtype=bool)))
+            return gathering.latest_rows(column, heaps, dates.in_order(np.ones(sheet.count, dtype=bool)))
     once = np.zeros(sheet.count, dtype=bool)
     once[grouped(heaps.group, column.codes).first] = True
     repeated = heaps.sizes[heaps.group] > 1
@@ -130,7 +132,7 @@ def _stock(sheet: Sheet, column: Column, articles: Grouping, usable: Mask) -> Co
     sheet.check(
         f'"{column.name}" is given more than once for an article, in {sheet.rows_named(repeated)}. {outcome}', repeated
     )
-    return gathering.summed(column, articles, once)
+    return once
 
 
 def _doubt_unused_periods(sheet: Sheet, taken: set[int]) -> None:
@@ -161,7 +163,7 @@ def from_facts(uses: Uses, by_location: bool) -> Table:
         if gathering.shelves(sheet, articles, [location]).count > articles.count:
             places = named(dict.fromkeys(sheet.column(location).texts.tolist()))
             sheet.check(
-                f'the stock is pooled over "{sheet.title(location)}": {places}. Choose with --where or --by location.'
+                f'the stock is {POOLED_OVER} "{sheet.title(location)}": {places}. Choose with --where or --by location.'
             )
     factors: Floats = np.ones(sheet.count)
     if Role.UNIT in uses.places and articles.count < sheet.count:
@@ -175,8 +177,11 @@ def from_facts(uses: Uses, by_location: bool) -> Table:
     for role, place in uses.places.items():
         column = names if role is Role.ARTICLE else sheet.column(place)
         if role in STOCK_ROLES:
-            counts = factors * usable if role is Role.ON_HAND else factors
-            table.columns[role] = _stock(sheet, column.scaled(counts), articles, usable)
+            column = column.scaled(factors * usable if role is Role.ON_HAND else factors)
+            counts = _rows_that_count(sheet, column, articles, usable)
+            table.columns[role] = gathering.summed(column, articles, counts) if articles.count < sheet.count else column
+            if role is Role.ON_HAND:
+                take_lots(uses, table, articles.group, column.values * counts)
         elif role not in table.columns:
             table.columns[role] = _agreed(sheet, role, column.converted(role, factors), articles)
     take_statuses(uses, table, articles)

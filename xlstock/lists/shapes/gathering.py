@@ -90,7 +90,8 @@ def location_asked_for(uses: Uses) -> int | None:
 
 def lot_columns(sheet: Sheet) -> list[int]:
     unnamed = (place for place in sheet.places if not sheet.meaning(place))
-    return [place for place in unnamed if not _LOT_WORDS.isdisjoint(words_of(sheet.title(place)))]
+    lots = [place for place in unnamed if not _LOT_WORDS.isdisjoint(words_of(sheet.title(place)))]
+    return lots + sheet.claiming(Role.EXPIRES)
 
 
 def shelves(sheet: Sheet, articles: Grouping, places: list[int]) -> Grouping:
@@ -119,9 +120,14 @@ def summed(column: Column, articles: Grouping, rows: Mask) -> Column:
     return total.with_cells(articles.group[bad], column.cells.as_written[column.codes[bad]])
 
 
-def latest_stock(column: Column, articles: Grouping, heaps: Grouping, in_order: Indices) -> Column:
-    """Each heap's last figure, added up by article."""
+def latest_rows(column: Column, heaps: Grouping, in_order: Indices) -> Mask:
+    """The row of each heap's last figure."""
     rows = np.zeros(column.codes.size, dtype=bool)
     last = last_of_each(heaps.group, in_order[column.filled[in_order]], heaps.count)
     rows[last[last >= 0]] = True
-    return summed(column, articles, rows)
+    return rows
+
+
+def latest_stock(column: Column, articles: Grouping, heaps: Grouping, in_order: Indices) -> Column:
+    """Each heap's last figure, added up by article."""
+    return summed(column, articles, latest_rows(column, heaps, in_order))

@@ -36,6 +36,7 @@ from xlstock.lists.tables.table import OrderLines, Table
 _STILL_TO_COME = vocabulary("open outstanding remaining still offene pendiente")
 _ORDER = vocabulary("order po purchase purchasing document doc ebeln bestellung bestellnummer beleg commande pedido")
 _NUMBER = vocabulary("no nr num number id ref reference code our")
+_DESTINATION = vocabulary("ship deliver transfer location store shop branch warehouse site code")
 _DELIVERED = vocabulary("received delivered")
 _ENDED = kinds.VOID_HEADERS | _DELIVERED | vocabulary("closed completed complete elikz endlieferung")
 
@@ -179,6 +180,14 @@ def _references(sheet: Sheet) -> Objects:
             own = np.array([number[0] if number else "" for number in numbers], dtype=object)[column.codes]
             found = np.where(found == "", own, found)
     return found
+
+
+def find_destination(sheet: Sheet) -> None:
+    """In a list of transfers, the location that matters is the one that the goods go to."""
+    for place in filter(sheet.may_guess, sheet.places):
+        words = set(words_of(sheet.title(place)))
+        if words & kinds.TO_HEADERS and words <= kinds.TO_HEADERS | _DESTINATION and not sheet.claiming(Role.LOCATION):
+            sheet.take_for(place, Role.LOCATION)
 
 
 def from_open_orders(sheet: Sheet, by_location: bool) -> Table:

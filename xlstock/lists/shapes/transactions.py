@@ -19,7 +19,7 @@ from xlstock.lists.shapes.dates import Dates, dates_of
 from xlstock.lists.shapes.line_columns import article_column, is_running_money, quantity_column
 from xlstock.lists.shapes.measures import one_unit_each, unit_sizes
 from xlstock.lists.shapes.movements import Movements, movements, tells_kinds
-from xlstock.lists.sheets.columns import DATE, POOLED, RECEIPTS, Uses, choose, flag_for
+from xlstock.lists.sheets.columns import DATE, POOLED, POOLED_OVER, RECEIPTS, Uses, choose, flag_for
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.keys import Grouping, grouped
 from xlstock.lists.tables.table import Cells, Column, Lines, Table
@@ -158,7 +158,7 @@ def _carried(uses: Uses, dates: Dates, articles: Grouping, moves: Movements) -> 
         titles = named(f'"{sheet.title(place)}"' for place in locations)
         advice = "" if sheet.reading.by_location else " To plan each place by itself, give --by location."
         names = named(sorted(filter(None, sheet.column(locations[0]).cells.texts)), most=8)
-        sheet.check(f"demand and stock are pooled over {titles}: {names}.{advice}")
+        sheet.check(f"demand and stock are {POOLED_OVER} {titles}: {names}.{advice}")
         uses.said |= dict.fromkeys(locations[sheet.reading.by_location :], POOLED)
     _doubt_places(uses, dates, heaps)
     # An opening balance with no date comes before every dated line.

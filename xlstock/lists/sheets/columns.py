@@ -26,13 +26,17 @@ ON_ORDER = "on order"
 RECEIVED = "received already"
 RECEIPTS = "not used: receipts are no demand"
 POOLED = "location, pooled"
+# In a doubt about that.
+POOLED_OVER = "pooled over"
 UNIT_SIZE = "the pieces in a unit"
 ORDER_NUMBER = "the order's number"
 ORDERED_FROM = "the order's supplier"
 ADDRESS = "the supplier's address"
 CLOSED_FROM = "closed from"
 CLOSED_TO = "closed to"
+EXPIRES = "the lot's date of expiry"
 _SAID_ROLES = {
+    EXPIRES: Role.EXPIRES,
     DATE: Role.DATE,
     DUE: Role.DUE,
     ON_ORDER: Role.ON_ORDER,

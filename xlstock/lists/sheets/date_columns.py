@@ -1,7 +1,7 @@
 """The column that gives each row's date, or the columns that give its year and its month."""
 
 from xlstock.lists.cells.headers import Meaning, Trust
-from xlstock.lists.cells.kinds import EXPIRY_WORDS
+from xlstock.lists.cells.kinds import tells_expiry
 from xlstock.lists.cells.labels import Label, Scale, date_label
 from xlstock.lists.cells.text import Cell, is_blank, shown, vocabulary, words_of
 from xlstock.lists.cells.units import DAY, MONTH, QUARTER, UNIT_WORDS, WEEK, YEAR, Unit
@@ -83,7 +83,7 @@ def date_columns(cells: list[Cell], meanings: dict[int, Meaning], below: Rows) -
     has_quantity = any(found.role is Role.QUANTITY for found in meanings.values())
     for place, cell in enumerate(cells):
         found = meanings.get(place)
-        if found.role not in (Role.DATE, Role.DUE) if found else not EXPIRY_WORDS.isdisjoint(words_of(cell)):
+        if found.role not in (Role.DATE, Role.DUE) if found else tells_expiry(cell):
             continue
         # A list of lines may give each date only on its first line.
         sparse = found is not None and found.role is Role.DATE and has_quantity

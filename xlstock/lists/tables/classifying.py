@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from xlstock.errors import XlstockError
-from xlstock.lists.cells.kinds import EXPIRY_WORDS
+from xlstock.lists.cells.kinds import tells_expiry
 from xlstock.lists.cells.text import folded, vocabulary, words_of
 from xlstock.lists.roles import DEMAND_ROLES, Role
 from xlstock.lists.set_up import TableKind
@@ -32,7 +32,7 @@ class Classified:
     demand: Sheet
     facts: list[Sheet] = field(default_factory=list)
     open_orders: list[Sheet] = field(default_factory=list)
-    suppliers: list[Sheet] = field(default_factory=list)
+    side_tables: dict[TableKind, list[Sheet]] = field(default_factory=dict)
 
 
 def _called(sheet: Sheet, words: frozenset[str]) -> bool:
@@ -40,7 +40,7 @@ def _called(sheet: Sheet, words: frozenset[str]) -> bool:
 
 
 def has_expiry(sheet: Sheet) -> bool:
-    return any(not EXPIRY_WORDS.isdisjoint(words_of(sheet.title(place))) for place in sheet.places)
+    return any(tells_expiry(sheet.title(place)) or sheet.role(place) is Role.EXPIRES for place in sheet.places)
 
 
 def is_stock(sheet: Sheet) -> bool:

@@ -1,12 +1,14 @@
 """Joining other tables to the table of demand, on article and location. No row is dropped, and none multiplied."""
 
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from xlstock.arrays import Floats, Indices, Mask
 from xlstock.errors import XlstockError
 from xlstock.findings import counted, named
+from xlstock.lists.articles import StockLots
 from xlstock.lists.cells.codes import bracketed_code, code_key
 from xlstock.lists.cells.headers import Meaning, Trust
 from xlstock.lists.cells.labels import Series
@@ -17,13 +19,16 @@ from xlstock.lists.shapes.master_columns import LIFE_CYCLE, with_marks_of
 from xlstock.lists.sheets.columns import flag_for
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.keys import grouped, key_codes, last_of_each
-from xlstock.lists.tables.table import Cells, Column, Table
+from xlstock.lists.tables.table import Cells, Column, OrderLines, Table
 
 # Each joined table's columns are placed this far on, after those before it.
 JOINED = 100_000
 KEYS = (Role.ARTICLE, Role.LOCATION)
 # What an article's rows cannot each take in full from one row of another table.
 UNSHARED = STOCK_ROLES | {Role.ORDER_OVERRIDE}
+# A table that gives only these need not list every article.
+OPTIONAL = LIFE_CYCLE_ROLES | {Role.NAME, Role.SUPPLIED_BY, Role.TRANSFER_PACK, Role.MADE, Role.SHELF_LIFE}
+Entries = TypeVar("Entries", OrderLines, StockLots)
 
 
 def has_places(table: Table, by_location: bool) -> bool:
@@ -118,12 +123,14 @@ def _add_unmatched(main: Table, other: Table, match: Indices, sheet: Sheet) -> I
         column = other.columns[role]
         main.columns[role] = main.columns[role].with_cells(new, column.cells.as_written[column.codes[extra]])
     absent = f"it is in {sheet.origin.name}, but not in the list of demand"
+    supplies = main.named_among(Role.LOCATION, main.unlisted.warehouses)[new]
+    supplies |= main.named_among(Role.ARTICLE, main.unlisted.components, sheet.reading.exact_codes)[new]
     if main.lines:
-        main.note(new.tolist(), absent)
+        main.note(new[~supplies].tolist(), absent)
         main.unsold = np.append(main.unsold, new)
     elif not (other.columns.keys() & {Role.MEAN, Role.FORECAST} or other.dated_forecasts):
         main.absent |= dict.fromkeys(new.tolist(), absent)
-    if (unexplained := extra[~_inherits_demand(main, other)[extra]]).size:
+    if (unexplained := extra[~_inherits_demand(main, other)[extra] & ~supplies]).size:
         sheet.check(f"no demand is listed for {counted(unexplained.size, 'article')}: {_names(other, unexplained)}.")
     return np.append(match, extra)
 
@@ -235,6 +242,15 @@ def _gives_way(main: Table, role: Role, theirs: Column) -> bool:
     return main.lines is not None and ours.place < JOINED
 
 
+def _handed_over(entries: Entries, own_rows: Indices, count: int, factors: Floats) -> Entries:
+    """Those of another table, which has `count` rows, as the main table's and in its units."""
+    owner = np.full(count, -1)
+    owner[own_rows[own_rows >= 0]] = np.flatnonzero(own_rows >= 0)
+    entries = entries[owner[entries.rows] >= 0]
+    owners = owner[entries.rows]
+    return replace(entries, rows=owners, quantities=entries.quantities * factors[owners])
+
+
 def join_facts(main: Table, other: Table, sheet: Sheet) -> bool:
     """Add the other table's columns to the main one. Gives whether it had any use."""
     wanted = [role for role in other.columns if role not in (*KEYS, Role.UNIT)]
@@ -250,7 +266,7 @@ def join_facts(main: Table, other: Table, sheet: Sheet) -> bool:
     if other.dated_forecasts and not forecasts:
         sheet.check("its forecasts by period are not used, since another list gives some.")
     has_status = any(account.meaning == LIFE_CYCLE for account in other.accounts)
-    if not (set(new) - {Role.NAME} or forecasts or has_status):
+    if not (set(new) - {Role.NAME} or forecasts or has_status or (other.stock_lots and not main.stock_lots)):
         _leave_out(sheet)
         return False
     rows = _attach(main, other, sheet)
@@ -259,7 +275,7 @@ def join_facts(main: Table, other: Table, sheet: Sheet) -> bool:
     if rows is None:
         return False
     factors = _unit_factors(main, other, rows, sheet)
-    own_rows = _unshared(main, rows, sheet) if UNSHARED & set(new) or forecasts else rows
+    own_rows = _unshared(main, rows, sheet) if UNSHARED & set(new) or forecasts or other.stock_lots else rows
     start = JOINED * (1 + max(column.place for column in main.columns.values()) // JOINED)
     for role in new:
         column = other.columns[role].take(own_rows if role in UNSHARED else rows).converted(role, factors)
@@ -275,8 +291,13 @@ def join_facts(main: Table, other: Table, sheet: Sheet) -> bool:
         main.columns[role] = replace(column, place=start + column.place)
     if forecasts:
         main.dated_forecasts = replace(forecasts.take(own_rows), factors=factors)
-    if np.any(rows < 0) and set(new) - {Role.NAME} - LIFE_CYCLE_ROLES:
-        _remark_on_unlisted(main, np.flatnonzero(rows < 0), Role.ON_HAND in new, sheet)
+    if other.stock_lots and not main.stock_lots:
+        main.stock_lots = _handed_over(other.stock_lots, own_rows, other.count, factors)
+    if Role.LOCATION not in other.columns:
+        main.for_all_places |= set(new) - UNSHARED
+    missing = (rows < 0) & ~main.named_among(Role.ARTICLE, main.unlisted.kits, sheet.reading.exact_codes)
+    if missing.any() and set(new) - OPTIONAL:
+        _remark_on_unlisted(main, np.flatnonzero(missing), Role.ON_HAND in new, sheet)
     _take_accounts(main, other, {*new, *KEYS, Role.UNIT}, "another list gives it")
     return True
 
@@ -286,20 +307,17 @@ def join_open_orders(main: Table, other: Table, sheet: Sheet) -> None:
     lines = other.open_orders
     if rows is None or lines is None:
         return
+    if main.network and main.network.transferred.any() and Role.LOCATION not in other.columns:
+        rows = np.where(main.network.transferred, -1, rows)
+        sheet.check(
+            'no column names a location, so each order counts where its article is bought (--column location="HEADER").'
+        )
     factors = _unit_factors(main, other, rows, sheet)
     own_rows = _unshared(main, rows, sheet)
     for row in np.flatnonzero(own_rows != rows).tolist():
         main.faults.setdefault(row, f"{sheet.origin.name} does not say which of this article's rows its orders are for")
-    owner = np.full(other.count, -1)
-    owner[own_rows[own_rows >= 0]] = np.flatnonzero(own_rows >= 0)
-    kept = owner[lines.rows] >= 0
-    owners = owner[lines.rows[kept]]
-    lines = replace(
-        lines[kept],
-        rows=owners,
-        quantities=lines.quantities[kept] * factors[owners],
-        ordered=lines.ordered[kept] * factors[owners],
-    )
+    lines = _handed_over(lines, own_rows, other.count, factors)
+    lines = replace(lines, ordered=lines.ordered * factors[lines.rows])
     main.open_orders = main.open_orders.followed_by(lines) if main.open_orders else lines
     sheet.note(f"Counted as on order: {counted(np.sum(lines.quantities > 0), 'open order line')}.")
     if Role.ON_ORDER in main.columns:

@@ -27,6 +27,8 @@ def supplier_of_each(table: Table) -> dict[str, str]:
 def _takers(main: Table, other: Table, rows: Indices, role: Role) -> Mask:
     """The rows that may take that term. A rate and a minimum are for the supplier's own currency."""
     takers = rows >= 0
+    if main.network and role not in (Role.CURRENCY, Role.RATE):
+        takers &= main.network.bought
     if role in (Role.RATE, Role.SUPPLIER_MINIMUM) and Role.CURRENCY in main.columns.keys() & other.columns.keys():
         ours = main.columns[Role.CURRENCY].texts
         theirs = other.columns[Role.CURRENCY].take(rows).texts
@@ -61,7 +63,7 @@ def join_suppliers(main: Table, sheet: Sheet) -> bool:
             main.others.append(replace(main.columns[role], meaning=None))
             column = replace(main.columns[role].or_else(column, role), place=column.place)
         main.columns[role] = column
-    for row, supplier in enumerate(rows.tolist()):
+    for row, supplier in enumerate(np.where(main.network.bought if main.network else True, rows, -1).tolist()):
         if supplier in other.closures:
             main.closures[row] = main.closures.get(row, []) + other.closures[supplier]
         if supplier in other.faults:

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from xlstock.arrays import ByRow, Floats, Indices, Mask, Objects, blanks, no_texts
-from xlstock.lists.articles import Account
+from xlstock.lists.articles import Account, Network, StockLots
+from xlstock.lists.cells.codes import code_key
 from xlstock.lists.cells.headers import Meaning, Trust
 from xlstock.lists.cells.labels import Series
 from xlstock.lists.cells.numbers import parse
@@ -248,6 +249,17 @@ class OrderLines(ByRow):
     references: Objects
 
 
+@dataclass(frozen=True)
+class Unlisted:
+    """What a table may well leave out, by the keys of its codes: the sales of `warehouses` and of `components`, and the
+    stock of `kits`.
+    """
+
+    warehouses: frozenset[str] = frozenset()
+    components: frozenset[str] = frozenset()
+    kits: frozenset[str] = frozenset()
+
+
 @dataclass
 class Table:
     """`numbers` are the rows' numbers in their file. `end` is the day after the history's last period, and `as_of`
@@ -255,7 +267,8 @@ class Table:
     `date_title` heads its dates, if they run down; `has_period_headers` says that its history's titles are those of the
     user's own columns. `unsold` are the rows that no line of a transaction list names; `absent` says of a row that
     another kind of list gives no demand for it. `closures` has the first and last day of each of its supplier's.
-    `ended_empty` marks the periods in which a ledger's balance ran out.
+    `ended_empty` marks the periods in which a ledger's balance ran out. `for_all_places` are the roles that
+    came from a table with no locations.
     """
 
     numbers: Indices
@@ -269,6 +282,10 @@ class Table:
     absent: dict[int, str] = field(default_factory=dict)
     closures: dict[int, list[tuple[Cell, Cell]]] = field(default_factory=dict)
     ended_empty: Mask | None = None
+    stock_lots: StockLots | None = None
+    network: Network | None = None
+    unlisted: Unlisted = Unlisted()
+    for_all_places: set[Role] = field(default_factory=set)
     period: Unit | None = None
     end: int | None = None
     as_of: int | None = None
@@ -292,6 +309,14 @@ class Table:
         self.others = [column.take(rows) for column in self.others]
         self.blocks = {series: block.take(rows) for series, block in self.blocks.items()}
         self.dated_forecasts = self.dated_forecasts and self.dated_forecasts.take(rows)
+        self.network = self.network and self.network.longer_by(numbers.size)
+
+    def named_among(self, role: Role, keys: frozenset[str], exact: bool = False) -> Mask:
+        """The rows whose code in that column has one of those keys."""
+        if role not in self.columns or not keys:
+            return np.zeros(self.count, dtype=bool)
+        column = self.columns[role]
+        return np.array([code_key(cell, exact) in keys for cell in column.cells.distinct])[column.codes]
 
     def note(self, rows: Iterable[int], text: str) -> None:
         for row in rows:

@@ -11,13 +11,10 @@ import numpy as np
 
 from xlstock.arrays import ByRow, Floats, Indices, blanks
 from xlstock.errors import XlstockError
-from xlstock.forecast.dated.paths import with_suitable_law
-from xlstock.laws.demand import GAMMA
-from xlstock.laws.path import Path
 from xlstock.lists.articles import Model
 from xlstock.lists.calendar import ROUNDING, Calendar
 from xlstock.planner.dispatch import policy_levels
-from xlstock.planner.ordering.needs import Overrides, needs_of
+from xlstock.planner.ordering.needs import needs_of
 from xlstock.planner.ordering.order import Order
 from xlstock.planner.ordering.purchasing import purchase
 from xlstock.planner.ordering.timetable import Review
@@ -59,23 +56,15 @@ class _Shelves:
         self.number[rows] += 1
 
 
-def _items_from(items: Items, time: Floats) -> Items:
-    """The items as they stand that many periods from today, each under the law that then suits it."""
-    assert isinstance(items.demand, Path)
-    path = replace(items.demand, start=items.demand.start + time)
-    suited = with_suitable_law(path, items.terms.cover, fractional=path.law == GAMMA)
-    return replace(items, demand=replace(path, law=np.where(items.rounded, suited.law, path.law)))
-
-
 def _projection_at(items: Items, shelves: _Shelves, rows: Indices, review: Review) -> Projection:
     """Those rows, carried on from their last review to this one."""
-    last = Projection(_items_from(items, shelves.time[rows]), shelves.on_hand[rows], shelves.arrivals[rows])
+    last = Projection(items.later_by(shelves.time[rows]), shelves.on_hand[rows], shelves.arrivals[rows])
     passed = review.time - shelves.time[rows]
     on_hand = np.round(last.stock_before(passed), 9)
     on_hand = np.where(items.terms.model == Model.ONE_PERIOD, np.minimum(on_hand, 0.0), on_hand)
     still_due = last.arrivals.quantities * ~last.arrivals.are_before(passed)
     arrivals = Arrivals.in_order(np.maximum(last.arrivals.times - passed[:, None], 0.0), still_due)
-    return Projection(_items_from(replace(items, terms=review.applied_to(items.terms)), review.time), on_hand, arrivals)
+    return Projection(replace(items, terms=review.applied_to(items.terms)).later_by(review.time), on_hand, arrivals)
 
 
 def _later_orders(order: Order, calendar: Calendar, progress: Progress) -> Iterator[PlannedOrders]:
@@ -83,17 +72,25 @@ def _later_orders(order: Order, calendar: Calendar, progress: Progress) -> Itera
     count = order.articles.count
     shelves = _Shelves(today.on_hand.copy(), today.arrivals, np.zeros(count), np.zeros(count))
     following = order.timetable.review_number(calendar, np.ones(count))
-    following.day[np.isnan(order.order + today.on_hand)] = np.inf
+    expired_by = today.terms.cover
+    following.day[np.isnan(order.order + today.on_hand) | ~order.suppliers.is_bought] = np.inf
     for day in progress.each(range(int(np.ceil(order.days_ahead - ROUNDING))), "Planning ahead"):
         while (rows := np.flatnonzero(following.day + ROUNDING < min(day + 1, order.days_ahead))).size:
             review = following[rows]
             projection = _projection_at(today.items[rows], shelves, rows, review)
+            reached = expired_by.copy()
+            reached[rows] = np.maximum(review.time + projection.terms.cover, expired_by[rows])
+            expiring = order.expiry.unsold_between(expired_by, reached)[rows]
+            expired_by = reached
+            projection = replace(projection, on_hand=projection.on_hand - expiring)
             lots = order.lots[rows]
             has_lapsed = calendar.date_after(review.day) > order.articles.override_until[rows]
             level = np.where(has_lapsed, np.nan, order.overrides.level[rows])
             unsettled = np.zeros(rows.size, dtype=bool)
-            overrides = Overrides(level, blanks(rows.size), order.overrides.discontinued[rows], unsettled)
-            needs = needs_of(projection, policy_levels(projection.items), lots, overrides)
+            overrides = replace(order.overrides[rows], level=level, order=blanks(rows.size), settled=unsettled)
+            needs = needs_of(
+                projection, policy_levels(projection.items), lots, overrides, order.expiry.shelf_life[rows]
+            )
             quantity = np.nan_to_num(
                 purchase(projection, needs, lots, order.suppliers[rows], None, calendar.period).order
             )
@@ -105,7 +102,7 @@ def _later_orders(order: Order, calendar: Calendar, progress: Progress) -> Itera
 
 @np.errstate(all="ignore")
 def plan_ahead(order: Order, progress: Progress) -> PlannedOrders:
-    """Today's orders, and those that follow within the order's `days_ahead`."""
+    """Today's orders, and those that follow within the order's `days_ahead`. Only what is bought is listed."""
     calendar = order.articles.calendar
     assert calendar is not None
     reviews = (order.days_ahead / calendar.period.days / order.timetable.review)[~np.isnan(order.order)]
@@ -114,7 +111,7 @@ def plan_ahead(order: Order, progress: Progress) -> PlannedOrders:
             f"planning so far ahead takes more than {MOST_REVIEWS_OF_A_ROW:,} reviews of one article, or "
             f"{MOST_REVIEWS:,} in all; shorten --ahead"
         )
-    rows = np.flatnonzero(order.order > 0)
+    rows = np.flatnonzero(order.bought > 0)
     today = PlannedOrders(
         rows,
         calendar.date_after(order.order_day[rows]),

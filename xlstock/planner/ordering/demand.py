@@ -21,6 +21,8 @@ from xlstock.lists.articles import Articles, Model
 from xlstock.lists.cells.units import YEAR
 from xlstock.lists.remarks import Remarks
 from xlstock.lists.roles import Role
+from xlstock.planner.network.pooling import Histories, Pooling, pooled
+from xlstock.planner.network.tiers import chain_covers
 from xlstock.planner.ordering.occasions import note_lifts, remark_on_occasions
 from xlstock.planner.ordering.sales_history import Question, evidence_of, remark_on_history
 from xlstock.planner.standing.demand import SHORT_HISTORY, doubt_short_covers, note_leaning, stated_demand
@@ -51,6 +53,7 @@ class DemandForecast:
     period_variances: Floats
     idle: Mask
     questions: list[Question]
+    pooling: Pooling
 
 
 def seasons_of(articles: Articles, history: Floats, length: int | None) -> Seasons:
@@ -159,16 +162,18 @@ def _with_own_means(tables: PathTables, means: Floats, own: Floats, has_history:
 def _from_history(
     articles: Articles,
     rows: Indices,
-    cover: Floats,
-    keeps: Mask,
+    terms: Terms,
     horizon: int,
     year: TradingYear,
     remarks: Remarks,
     progress: Progress,
-) -> tuple[Forecast, list[Question]]:
+) -> tuple[Forecast, list[Question], Pooling]:
     assert articles.history is not None
     sales = net_of_returns(articles.history if rows.size == articles.count else articles.history[rows])
     known = sales.shape[1]
+    lag = articles.calendar.lag if articles.calendar else 0.0
+    cover = terms.cover[rows] + lag
+    reach = chain_covers(articles.network, terms.cover * remarks.good) + lag
     seasons = seasons_of(articles, sales, year.season)
     if seasons.year > known:
         remarks.findings.note(
@@ -178,23 +183,20 @@ def _from_history(
         remarks.findings.note(f"A season of {seasons.year} periods is followed where the data show it (--season).")
     groups = _groups(articles, rows, remarks)
     occasions = with_closures(list(year.occasions), sales, seasons) if year.occasions else []
-    evidence = evidence_of(articles, rows, sales, keeps, occasions)
+    evidence = evidence_of(articles, rows, sales, terms.model[rows] != Model.ONE_PERIOD, occasions)
     always_capped = np.all(evidence.capped | np.isnan(sales), axis=1)
     remarks.fault(rows[always_capped], "sales were capped in every period, so demand cannot be estimated")
     past = clean(sales, seasons, evidence, groups, open_shares(occasions, known))
     remarks.fault(rows[blank_rows(past.demand)], "every period of its history is a closure or a one-off")
     questions = remark_on_history(articles, rows, sales, evidence, past, remarks)
     lifts = learn_lifts(occasions, past.demand, evidence.promoted, seasons)
-    needed = int(min(np.ceil(cover.max()), horizon))
+    needed = int(min(np.ceil(max(cover.max(), reach[rows].max())), horizon))
+    past = replace(past, demand=without_lifts(past.demand, lifts))
+    promotions = _promotions(articles, rows, needed, remarks)
     found = forecast(
-        replace(past, demand=without_lifts(past.demand, lifts)),
-        horizon,
-        seasons,
-        groups=groups,
-        promotions=_promotions(articles, rows, needed, remarks),
-        needed=needed,
-        each=lambda parts: progress.each(parts, "Forecasting"),
+        past, horizon, seasons, groups, promotions, needed, each=lambda parts: progress.each(parts, "Forecasting")
     )
+    pooling = pooled(articles, Histories(rows, past, seasons, groups, promotions), found, needed)
     _remark_on(found, sales, rows, cover, remarks)
     if occasions:
         plain = found
@@ -204,7 +206,7 @@ def _from_history(
         ahead = np.arange(horizon)
         note_lifts(found, plain, (ahead >= today) & (ahead < cover[:, None]), rows, remarks)
     _doubt_missed_seasons(found, sales, rows, cover, seasons.year, remarks)
-    return found, questions
+    return found, questions, pooling
 
 
 def _stated_demand(articles: Articles, own: Floats | None, needed: Mask, remarks: Remarks) -> tuple[Floats, Floats]:
@@ -234,7 +236,7 @@ def forecast_demand(
     lag = articles.calendar.lag if articles.calendar else 0.0
     cover = terms.cover + lag
     in_a_year = YEAR.days / articles.period.days if articles.period else 52
-    longest = cover[remarks.good].max(initial=1)
+    longest = (chain_covers(articles.network, terms.cover * remarks.good) + lag)[remarks.good].max(initial=1)
     horizon = horizon_for(articles.count, longest + ahead, in_a_year)
     own = _own_means(articles, horizon, remarks)
     if history is None and own is None and not articles.mean.given:
@@ -242,12 +244,12 @@ def forecast_demand(
     has_history = np.zeros(articles.count, dtype=bool) if history is None else ~blank_rows(history)
     mean, sd = _stated_demand(articles, own, ~has_history, remarks)
     questions: list[Question] = []
+    pooling = Pooling.none(articles.count)
     fractional = np.zeros(articles.count, dtype=bool)
     idle = np.zeros(articles.count, dtype=bool)
     rows = np.flatnonzero(has_history & remarks.good)
     if history is not None and rows.size:
-        keeps = terms.model[rows] != Model.ONE_PERIOD
-        of_rows, questions = _from_history(articles, rows, cover[rows], keeps, horizon, year, remarks, progress)
+        of_rows, questions, pooling = _from_history(articles, rows, terms, horizon, year, remarks, progress)
         found = _stated_forecast(mean, sd, horizon, history.shape[1], year)
         found.put(rows, of_rows)
         doubt_short_covers(articles, terms, rows, remarks)
@@ -271,4 +273,5 @@ def forecast_demand(
     path = path_of(replace(tables, later=tables.totals[:, usual] / usual), terms.cover, fractional, lag)
     chosen_law = articles.law.values
     path = replace(path, law=filled(chosen_law, path.law.astype(float)).astype(int))
-    return DemandForecast(Items(path, terms, rounded=np.isnan(chosen_law)), found.period_variances, idle, questions)
+    items = Items(path, terms, rounded=np.isnan(chosen_law))
+    return DemandForecast(items, found.period_variances, idle, questions, pooling)

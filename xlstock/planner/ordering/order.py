@@ -1,34 +1,40 @@
 """What to order today, for the lead time and review period that start now."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xlstock.arrays import Floats, Objects, blanks, filled
 from xlstock.errors import XlstockError
-from xlstock.functions.evaluate import NO_ANSWER
 from xlstock.laws import is_whole
+from xlstock.laws.path import Path
 from xlstock.lists.articles import Articles, Model
 from xlstock.lists.calendar import Counting
 from xlstock.lists.cells.units import MONTH, YEAR, Duration
 from xlstock.lists.diary import Diary
 from xlstock.lists.remarks import Remarks
 from xlstock.planner.defaults import terms_of
-from xlstock.planner.dispatch import decide_levels, expect, service_after
+from xlstock.planner.dispatch import expect, service_after
 from xlstock.planner.lots import Lots, lots_of, note_rounding
+from xlstock.planner.network.kits import Buildable, buildable, remark_on_kits, with_picked_kits
+from xlstock.planner.network.moves import Moves, suggested_moves
+from xlstock.planner.network.transfers import Wants, transfers
 from xlstock.planner.ordering.demand import TradingYear, forecast_demand
+from xlstock.planner.ordering.expiry import Expiry, remark_on_expiry
 from xlstock.planner.ordering.late_orders import LateOrders, late_orders
-from xlstock.planner.ordering.needs import Needs, Overrides, needs_of
+from xlstock.planner.ordering.needs import Needs, Overrides
+from xlstock.planner.ordering.netting import Adjustments, Netting
 from xlstock.planner.ordering.occasions import occasions_of
 from xlstock.planner.ordering.purchasing import Suppliers, purchase, remark_on_purchases, suppliers_of
 from xlstock.planner.ordering.sales_history import Question
+from xlstock.planner.ordering.shelf_life import remark_on_life
 from xlstock.planner.ordering.stock_status import StockStatus, stock_status
 from xlstock.planner.ordering.timetable import Timetable, timetable_of
 from xlstock.planner.projection import Projection
 from xlstock.planner.stock import stock_of
 from xlstock.planner.succession import with_life_cycle
 from xlstock.planner.targets import abc_classes, with_targets
-from xlstock.planner.terms import Defaults, Items, Levels
+from xlstock.planner.terms import Defaults, Items, Levels, Terms
 from xlstock.progress import Progress
 
 MOST_YEARS_AHEAD = 10
@@ -50,7 +56,9 @@ class Order:
 
     `listed` is the list before successors took over. `projection` is without today's order, which is dated `order_day`
     days from now and arrives on `arrival_day`. `service` is the chance of no shortage in the cycle that starts then.
-    `days_ahead` is how far the plan ahead is to go; 0 for none.
+    `days_ahead` is how far the plan ahead is to go; 0 for none. The `order` of a row that is not bought is a transfer,
+    or is to be made. `own_demand` is that of each row's own customers, and `promised` the terms before any of its risk
+    was left to a warehouse. `to_send` is the stock that a row can transfer.
     """
 
     articles: Articles
@@ -75,10 +83,22 @@ class Order:
     stock: StockStatus
     abc: Objects
     questions: list[Question]
+    own_demand: Path
+    promised: Terms
+    to_send: Floats
+    adjustments: Adjustments
+    expiry: Expiry
+    buildable: Buildable
+    moves: Moves
 
     @property
     def items(self) -> Items:
         return self.projection.items
+
+    @property
+    def on_hand(self) -> Floats:
+        """Less what is owed to customers."""
+        return self.articles.on_hand.values - self.owed
 
     @property
     def level(self) -> Floats:
@@ -90,8 +110,13 @@ class Order:
         return self.articles.our_cost
 
     @property
+    def bought(self) -> Floats:
+        """The orders that go to suppliers."""
+        return self.order * self.suppliers.is_bought
+
+    @property
     def value(self) -> Floats:
-        return self.order * self.unit_cost
+        return self.bought * self.unit_cost
 
 
 def _days_ahead(articles: Articles, ahead: Duration | None) -> float:
@@ -110,7 +135,7 @@ def _days_ahead(articles: Articles, ahead: Duration | None) -> float:
 def _budget_left(articles: Articles, budget: float | None, remarks: Remarks) -> float | None:
     if budget is None or articles.placed_today is None:
         return budget
-    if spent := float(np.nansum(articles.placed_today * articles.our_cost)):
+    if spent := float(np.nansum(articles.placed_today * articles.our_cost * articles.network.bought)):
         remarks.findings.note(f"Of the budget of {budget:,.2f}, the orders placed today have taken {spent:,.2f}.")
     return max(budget - spent, 0.0)
 
@@ -123,27 +148,29 @@ def _overrides(articles: Articles, remarks: Remarks) -> Overrides:
         level=np.where(has_lapsed, np.nan, level),
         order=remarks.use(articles.order_override),
         discontinued=articles.life_cycle.discontinued,
+        picked=articles.network.picked,
         settled=np.zeros(articles.count, dtype=bool) if articles.placed_today is None else articles.placed_today > 0,
     )
-
-
-def _needs(projection: Projection, lots: Lots, overrides: Overrides, remarks: Remarks) -> Needs:
-    """Each good row's needs. One that has no answer gets a fault."""
-    needs = needs_of(projection, decide_levels(projection.items, remarks), lots, overrides)
-    remarks.fault(~np.isnan(projection.on_hand) & ~np.isfinite(needs.needed), NO_ANSWER)
-    return needs
 
 
 def _remark_on_needs(needs: Needs, overrides: Overrides, lots: Lots, remarks: Remarks) -> None:
     has_order = ~np.isnan(overrides.order)
     remarks.note(
-        ~np.isnan(overrides.level) & ~overrides.discontinued,
+        ~np.isnan(overrides.level) & ~overrides.unstocked,
         lambda row: f"your level, in place of our {needs.our_level[row]:,.10g}",
     )
     remarks.note(
         has_order & ~np.isnan(needs.our_order), lambda row: f"your order, in place of our {needs.our_order[row]:,.10g}"
     )
     note_rounding(np.where(has_order | overrides.settled, np.nan, needs.needed), lots, remarks)
+
+
+def _too_old_to_send(articles: Articles, terms: Terms, expiry: Expiry) -> Floats:
+    """What a warehouse has that would expire on its way to the nearest of its shops."""
+    network = articles.network
+    shortest = np.where(network.is_source, np.inf, 0.0)
+    np.minimum.at(shortest, network.source[network.transferred], terms.lead_time[network.transferred])
+    return expiry.gone_by(shortest) - expiry.gone_by(0 * terms.lead_time)
 
 
 def safety_stock_of(items: Items, levels: Levels, forecast: Floats) -> Floats:
@@ -184,17 +211,22 @@ def order(articles: Articles, defaults: Defaults, options: OrderOptions, progres
     periods_ahead = float(calendar.periods_in(days_ahead)) if calendar else 0.0
     year = TradingYear(options.season, occasions_of(options.diary, articles, remarks.findings))
     demand = forecast_demand(articles, terms, year, remarks, progress, periods_ahead)
-    items = with_targets(demand.items, articles, defaults, remarks)
+    network = articles.network
+    own = with_picked_kits(demand.items, network, remarks.good & ~overrides.discontinued)
+    own = with_targets(own, articles, defaults, remarks)
 
     progress.stage("Ordering")
-    projection = Projection(items, stock.on_hand, stock.arrivals)
-    lots = lots_of(articles, items, remarks)
+    lots = lots_of(articles, own, remarks)
     suppliers = suppliers_of(articles, remarks)
-    needs = _needs(projection, lots, overrides, remarks)
+    netting = Netting(articles, own, stock, lots, overrides, demand.pooling, remarks)
+    netting.net()
+    projection = netting.projection
+    items = projection.items
     if budget is not None:
-        remarks.fault(np.isnan(terms.costs.unit) & (needs.wanted > 0), "a budget needs this row's unit cost")
-        remarks.fault(np.isnan(articles.buying.rate) & (needs.wanted > 0), "a budget needs a rate for its currency")
-    needs = needs.only(remarks.good)
+        to_buy = (netting.needs.wanted > 0) & network.bought
+        remarks.fault(np.isnan(terms.costs.unit) & to_buy, "a budget needs this row's unit cost")
+        remarks.fault(np.isnan(articles.buying.rate) & to_buy, "a budget needs a rate for its currency")
+    needs = netting.needs.only(remarks.good)
     late = late_orders(projection, needs)
     bought = purchase(projection, needs, lots, suppliers, budget, articles.period)
     remarks.note(
@@ -202,9 +234,25 @@ def order(articles: Articles, defaults: Defaults, options: OrderOptions, progres
     )
     _remark_on_needs(needs, overrides, lots, remarks)
     remark_on_purchases(bought, needs, suppliers, terms.costs.unit, budget, remarks)
+    expiry = netting.expiry
+    free = stock.on_hand - netting.adjustments.not_issued - expiry.gone_by(np.zeros(articles.count))
+    quantity = bought.order
+    to_send = free - _too_old_to_send(articles, terms, expiry)
+    if network.transferred.any():
+        wants = Wants(projection, own, needs, lots, overrides, to_send)
+        quantity = np.where(network.transferred, transfers(wants, articles, remarks), quantity)
+    kits = buildable(network, free)
+    remark_on_kits(articles, kits, quantity, remarks)
+    remark_on_expiry(expiry, remarks)
+    remark_on_life(quantity * ~needs.is_typed, needs.needed, needs.sells_in_time, expiry.shelf_life, terms, remarks)
 
+    standing = replace(projection, on_hand=stock.on_hand - netting.adjustments.promised - expiry.expiring)
+    idle = demand.idle & (items.rate <= demand.items.rate)
+    status = stock_status(standing, needs, quantity, lots, idle, articles.period or MONTH).without(network.picked)
+    lacking = np.where(network.transferred, needs.wanted - quantity, np.minimum(quantity, lots.in_units(needs.needed)))
     forecast = np.where(remarks.good, items.demand.total(terms.cover), np.nan)
     service_at_level = expect(items, needs.levels, remarks.good & np.isnan(stock.on_hand)).service
+    service = filled(service_after(projection, quantity), service_at_level)
     return Order(
         articles=articles,
         listed=listed,
@@ -221,11 +269,18 @@ def order(articles: Articles, defaults: Defaults, options: OrderOptions, progres
         overrides=overrides,
         needs=needs,
         late=late,
-        order=bought.order,
+        order=quantity,
         forecast=forecast,
-        safety_stock=safety_stock_of(items, needs.levels, forecast) * ~overrides.discontinued + 0.0,
-        service=filled(service_after(projection, bought.order), service_at_level),
-        stock=stock_status(projection, needs, bought.order, lots, demand.idle, articles.period or MONTH),
-        abc=abc_classes(items, remarks.good),
+        safety_stock=safety_stock_of(items, needs.levels, forecast) * ~overrides.unstocked + 0.0,
+        service=np.where(network.picked, np.nan, service),
+        stock=status,
+        abc=abc_classes(own, network, remarks.good),
         questions=[each for each in demand.questions if remarks.good[each.row]],
+        own_demand=demand.items.path,
+        promised=own.terms,
+        to_send=to_send,
+        adjustments=netting.adjustments,
+        expiry=expiry,
+        buildable=kits,
+        moves=suggested_moves(articles, standing, expiry, status.excess, lacking, remarks),
     )

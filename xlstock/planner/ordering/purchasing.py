@@ -19,16 +19,21 @@ from xlstock.planner.projection import Projection
 
 # Goods that do not keep are topped up by no more than this share of their level.
 PERISHABLE_TOP_UP = 0.25
+MADE_HERE = "Made here"
 
 
 @dataclass(frozen=True)
 class Suppliers(ByRow):
-    """For each row, its supplier's number, name and minimum order value in our money; and that row's `rates`."""
+    """For each row, its supplier's number, name and minimum order value in our money; and that row's `rates`.
+
+    A row that is transferred or made is not `is_bought`, and no money bears on it.
+    """
 
     numbers: Indices
     names: Objects
     minimums: Floats
     rates: Floats
+    is_bought: Mask
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,10 @@ def suppliers_of(articles: Articles, remarks: Remarks) -> Suppliers:
     if stated.any() and not articles.unit_cost.given:
         remarks.findings.check("a supplier minimum needs a unit_cost column, so none is applied.")
     labels = articles.labels.get(Role.SUPPLIER, np.full(articles.count, "the supplier", dtype=object))
+    network = articles.network
+    labels = np.where(network.made, MADE_HERE, labels)
+    if network.transferred.any():
+        labels = np.where(network.transferred, articles.labels[Role.LOCATION][network.source], labels)
     keys = np.array([" ".join(label.casefold().split()) for label in labels], dtype=object)
     _, first, numbers = np.unique(keys, return_index=True, return_inverse=True)
     minimums = np.zeros(first.size)
@@ -55,7 +64,8 @@ def suppliers_of(articles: Articles, remarks: Remarks) -> Suppliers:
     if differing.size:
         text = f"the rows of {named(labels[first[differing]])} give different minimums; the highest is used."
         remarks.findings.check(text)
-    return Suppliers(numbers, labels[first][numbers], minimums[numbers], filled(articles.buying.rate, 1.0))
+    rates = filled(articles.buying.rate, 1.0)
+    return Suppliers(numbers, labels[first][numbers], minimums[numbers], rates, articles.network.bought)
 
 
 def _order_lines(projection: Projection, needs: Needs, lots: Lots, periods_in_a_year: float) -> OrderLines:
@@ -70,7 +80,7 @@ def _order_lines(projection: Projection, needs: Needs, lots: Lots, periods_in_a_
     room = np.where(items.terms.model == Model.ONE_PERIOD, PERISHABLE_TOP_UP * level, rate * periods_in_a_year) - spare
     return OrderLines(
         wanted=needs.wanted,
-        most=np.maximum(lots.at_most(needs.wanted + room), needs.wanted),
+        most=np.maximum(lots.at_most(np.minimum(needs.wanted + room, needs.sells_in_time)), needs.wanted),
         spare=spare,
         unit_cost=items.terms.costs.unit,
         lots=lots,
@@ -84,7 +94,7 @@ def purchase(
     projection: Projection, needs: Needs, lots: Lots, suppliers: Suppliers, budget: float | None, period: Unit | None
 ) -> Purchases:
     """The planner's own orders and levels are paid first, and never changed. Nor is an order with no unit cost."""
-    value = needs.wanted * projection.terms.costs.unit
+    value = np.where(suppliers.is_bought, needs.wanted * projection.terms.costs.unit, np.nan)
     order = needs.wanted.copy()
     minimums = np.zeros(suppliers.numbers.max() + 1)
     minimums[suppliers.numbers] = suppliers.minimums
@@ -110,7 +120,7 @@ def purchase(
         )
         order[rows] = found.order
         choices = found.choices
-    return Purchases(order, choices[suppliers.numbers])
+    return Purchases(order, np.where(suppliers.is_bought, choices[suppliers.numbers], Choice.NOTHING))
 
 
 def remark_on_purchases(
@@ -118,6 +128,7 @@ def remark_on_purchases(
 ) -> None:
     """Say which orders the budget and the minimums changed."""
     wanted = needs.wanted
+    unit_cost = np.where(suppliers.is_bought, unit_cost, 0.0)
 
     def minimum(row: int) -> str:
         return f"the supplier's minimum of {round(suppliers.minimums[row] / suppliers.rates[row], 2):,.10g}"

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from xlstock.arrays import Floats
+from xlstock.arrays import Floats, Mask
 from xlstock.findings import Findings
+from xlstock.lists.articles import Articles
 from xlstock.lists.cells.units import MONTH, QUARTER, YEAR
 from xlstock.planner.ordering.order import Order
 
@@ -23,6 +24,12 @@ def _usual_demand(order: Order, history: Floats) -> Floats:
     return np.max([np.nansum(span, axis=1) / np.maximum(np.sum(~np.isnan(span), axis=1), 1) for span in spans], axis=0)
 
 
+def _stands_alone(articles: Articles) -> Mask:
+    """The rows whose orders are for their own history, and no other's."""
+    network = articles.network
+    return ~(network.is_source | network.is_component | network.picked)
+
+
 @np.errstate(all="ignore")
 def reconcile(order: Order, findings: Findings) -> None:
     """Times in the wrong unit, or money read as units, show here when nothing else has shown them."""
@@ -30,7 +37,7 @@ def reconcile(order: Order, findings: Findings) -> None:
     if articles.history is None:
         return
     demand = _usual_demand(order, articles.history)
-    rows = np.flatnonzero((demand > 0) & ~np.isnan(order.order) & ~order.needs.is_typed)
+    rows = np.flatnonzero((demand > 0) & ~np.isnan(order.order) & ~order.needs.is_typed & _stands_alone(articles))
     if rows.size < FEWEST_ARTICLES:
         return
     in_money = not np.isnan(order.unit_cost[rows]).all()

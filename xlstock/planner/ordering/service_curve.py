@@ -29,8 +29,9 @@ def service_curve(order: Order, progress: Progress) -> list[ServicePoint]:
     points = []
     for service in progress.each(TARGETS, "Trying other targets"):
         items = with_service_target(order.items, service)
-        levels = policy_levels(items, order.remarks.good & ~order.overrides.discontinued)
+        levels = policy_levels(items, order.remarks.good & ~order.overrides.unstocked)
         orders = order.lots.order_for(policy_orders(replace(order.projection, items=items), levels))
+        orders = orders * order.suppliers.is_bought
         safety_stock = np.maximum(safety_stock_of(items, levels, order.forecast), 0.0)
         points.append(
             ServicePoint(service, *(float(np.nansum(each * worth)) for each in (safety_stock, levels.level, orders)))

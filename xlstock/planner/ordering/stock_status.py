@@ -1,6 +1,6 @@
 """How each row's stock stands: how long it lasts, and whether it is short, in excess or dead."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 
 import numpy as np
@@ -40,6 +40,17 @@ class StockStatus:
     shortfall: Floats
     cycle_shortfall: Floats
     excess_topped_up: Floats
+
+    def without(self, picked: Mask) -> "StockStatus":
+        """A kit that is picked has no stock to run out of."""
+        return replace(
+            self,
+            cover=np.where(picked, np.nan, self.cover),
+            runs_out=np.where(picked, np.nan, self.runs_out),
+            status=np.where(picked & (self.status == Status.SHORT), str(Status.OK), self.status),
+            out_before_order=self.out_before_order & ~picked,
+            cycle_shortfall=self.cycle_shortfall * ~picked,
+        )
 
 
 def _cycle_shortfall(projection: Projection, needs: Needs, order: Floats) -> Floats:

@@ -66,8 +66,11 @@ def _most_days(calendar: Calendar) -> int:
 
 
 def supplier_names(order: Order) -> Objects:
-    """Each row's supplier, in one spelling for each; blanks where the list names none."""
-    return order.suppliers.names if Role.SUPPLIER in order.articles.labels else no_texts(order.articles.count)
+    """Each row's supplier, in one spelling for each; blanks where the list names none. A transfer's is its
+    warehouse.
+    """
+    is_named = (Role.SUPPLIER in order.articles.labels) | ~order.suppliers.is_bought & ~order.articles.network.picked
+    return np.where(is_named, order.suppliers.names, "")
 
 
 def today(order: Order) -> str:
@@ -144,6 +147,23 @@ def _lead_time(order: Order) -> Column:
     return Column("lead_time", order.arrival_day - order.order_day + 0 * lead_time, WHOLE, heading="Lead time (days)")
 
 
+def _network_columns(order: Order) -> list[Column]:
+    """Each only for a list that has warehouses, kits, or goods that expire."""
+    articles = order.articles
+    network = articles.network
+    columns = []
+    if network.transferred.any():
+        columns.append(Column(Role.SUPPLIED_BY, np.where(network.transferred, order.suppliers.names, "")))
+    if network.kits.parents.size:
+        stopped_by = order.buildable.stopped_by
+        names = np.array([*articles.names, ""], dtype=object)
+        columns += [Column("can_make", order.buildable.count, WHOLE), Column("stopped_by", names[stopped_by])]
+    if articles.stock_lots or articles.shelf_life.given:
+        expiring = np.where(order.remarks.good, order.expiry.expiring + 0 * order.on_hand, np.nan)
+        columns.append(Column("expiring", expiring, quantity_format(expiring)))
+    return columns
+
+
 def _with_absent(column: Column, absent: Sequence[Entry]) -> Column:
     own = (
         {"article": each.key.article, "location": each.key.location, "note": ABSENT} | _typed_cells(each)
@@ -172,7 +192,7 @@ def article_listing(order: Order, memory: Memory) -> Listing:
         *label_columns(order, rows),
         Column("status", stock.status),
         Column("order", order.order, quantity),
-        Column("order_value", order.order * price, AMOUNT),
+        Column("order_value", np.where(order.suppliers.is_bought, order.order * price, np.nan), AMOUNT),
         Column("level", order.level, quantity),
         *([] if np.isnan(reorder_point).all() else [Column("reorder_point", reorder_point, quantity)]),
         Column("position", position, quantity_format(position)),
@@ -194,6 +214,7 @@ def article_listing(order: Order, memory: Memory) -> Listing:
         Column("excess_value", stock.excess * order.unit_cost, AMOUNT),
         *([Column(Role.SUPPLIER, labels[Role.SUPPLIER])] if Role.SUPPLIER in labels else []),
         Column("order_on", order_dates(order, rows), DATE, width=12),
+        *_network_columns(order),
         Column("note", order.remarks.texts()),
     ]
     absent = _absent(memory)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlstock.arrays import Floats, Mask
-from xlstock.lists.own_sheets import ATTENTION
+from xlstock.arrays import Floats, Mask, no_texts
+from xlstock.lists.own_sheets import ATTENTION, EXPIRING
 from xlstock.lists.roles import Role
 from xlstock.memory.answers import ANSWER, ON_A_PERIOD, ON_THE_ARTICLE, SUBJECT
 from xlstock.memory.cells import as_date
@@ -28,6 +28,7 @@ from xlstock.xlsx.look import DATE, WHOLE
 # Of each kind of advice on articles. Every order that needs some is listed.
 MOST_ROWS = 200
 PUT_RIGHT = "Put right"
+MOVE = "Move"
 FREAK = "Real or one-off?"
 STILL_SOLD = "Still sold?"
 CHOICES = {FREAK: ON_A_PERIOD, STILL_SOLD: ON_THE_ARTICLE}
@@ -51,13 +52,25 @@ def _kinds(order: Order, hurried: Mask) -> list[_Kind]:
     articles = order.articles
     notes = telling_notes(order, np.arange(articles.count))
     terms = order.items.terms
+    network = articles.network
+    supplies_others = network.is_source | network.is_component
+    is_cut = network.transferred & (order.order < order.needs.wanted)
+    expiring = order.expiry.expiring
 
     def when(time: float) -> str:
         date = dates_at(articles.calendar, np.array([time]))[0]
         return f"on {date}" if date else f"in {time:.1f} {articles.period_name}s"
 
     def short(row: int) -> str:
-        out = "Out now" if order.projection.on_hand[row] <= 0 else f"Runs out {when(stock.runs_out[row])}"
+        out = (
+            "Out now"
+            if min(order.on_hand[row], order.projection.on_hand[row]) <= 0
+            else f"Runs out {when(stock.runs_out[row])}"
+        )
+        if supplies_others[row] and order.on_hand[row] > 0:
+            out = f"Too little for its shops or kits {when(stock.runs_out[row]) if stock.runs_out[row] > 0 else 'now'}"
+        if is_cut[row]:
+            return f"{out}, and {order.suppliers.names[row]} is short."
         if not order.order[row] > 0:
             return f"{out}. Ask for what is on order sooner."
         if not terms.lead_time[row]:
@@ -91,8 +104,12 @@ def _kinds(order: Order, hurried: Mask) -> list[_Kind]:
         lasts = lasts if np.isnan(order.overrides.order[row]) else "It is for today alone"
         return f"{noted(row)} Expect {order.service[row]:.0%} service. {lasts}."
 
+    def expires(_: int) -> str:
+        return f"It has expired, or will before it is sold. The sheet {EXPIRING} has its lots."
+
     idle = np.isin(stock.status, [Status.EXCESS, Status.DEAD])
-    held_back = (order.needs.wanted > 0) & (order.order == 0) & ~(stock.cycle_shortfall > 0)
+    held_back = (order.needs.wanted > 0) & (order.order == 0) & ~(stock.cycle_shortfall > 0) & ~is_cut
+    too_few = np.ceil(stock.cycle_shortfall.round(6))
     # A doubt about what is in stock, and is not being bought, can wait.
     can_wait = order.overrides.discontinued | ((order.order == 0) & (order.level > 0))
     doubtful = remarks.good & remarks.doubtful & ~can_wait
@@ -102,7 +119,9 @@ def _kinds(order: Order, hurried: Mask) -> list[_Kind]:
         _Kind(
             "Hurry", stock.out_before_order & ~hurried & (stock.shortfall > 0), np.ceil(stock.shortfall.round(6)), short
         ),
-        _Kind("Order more", stock.cycle_shortfall > 0, np.ceil(stock.cycle_shortfall.round(6)), too_little),
+        _Kind("Order more", (too_few > 0) & ~is_cut, too_few, too_little),
+        _Kind("Find more", (too_few > 0) & is_cut, too_few, too_little),
+        _Kind("Expiring", remarks.good & (expiring > 0), expiring, expires),
         _Kind("Sell off", idle, stock.excess, surplus),
         _Kind("Check the top-up", stock.excess_topped_up > 0, stock.excess_topped_up, topped_up),
         _Kind("Order if it can't wait", held_back, order.needs.wanted, noted),
@@ -137,6 +156,22 @@ def _questions(order: Order, memory: Memory) -> list[Advice]:
     return _largest_first(advice)
 
 
+def _moves(order: Order, memory: Memory) -> list[Advice]:
+    moves = order.moves
+    places = order.articles.labels.get(Role.LOCATION, no_texts(0))
+    costs = order.unit_cost
+    advice = []
+    for giver, taker, units, lot in zip(moves.givers.tolist(), moves.takers.tolist(), moves.units, moves.lots):
+        if lot >= 0:
+            reason = f"where it would expire on {as_date(order.expiry.lots.day[lot])}"
+        else:
+            reason = f"which has {order.stock.excess[giver]:,.10g} too many"
+        words = f"Bring it from {places[giver]}, {reason}."
+        words += " No order counts on that, so then order that much less." * bool(order.order[taker] > 0)
+        advice.append(Advice(MOVE, memory.keys[taker], taker, units, units * costs[giver], words, places[giver]))
+    return _largest_first(advice)
+
+
 def _advice(order: Order, memory: Memory) -> tuple[list[Advice], Counter[str]]:
     """The lines, and how many there are of each kind before any is left out."""
     on_orders = _largest_first(advice_on_orders(order, memory))
@@ -156,8 +191,8 @@ def _advice(order: Order, memory: Memory) -> tuple[list[Advice], Counter[str]]:
             on_articles.append(
                 Advice(kind.do, memory.keys[row], row, kind.units[row], value[row], kind.why(row), suppliers[row])
             )
-    questions = _questions(order, memory)
-    for do in CHOICES:
+    questions = _moves(order, memory) + _questions(order, memory)
+    for do in (MOVE, *CHOICES):
         own = [each for each in questions if each.do == do]
         counts[do] = len(own)
         on_articles += own[:MOST_ROWS]

@@ -12,7 +12,7 @@ from xlstock.lists.own_sheets import BUY
 from xlstock.lists.roles import Role
 from xlstock.memory.cells import stored
 from xlstock.memory.following import total_on_order
-from xlstock.memory.ledger import Origin, record_of
+from xlstock.memory.ledger import ASSEMBLY, TRANSFER, Origin, record_of
 from xlstock.memory.recall import Memory
 from xlstock.memory.worked_table import in_line
 from xlstock.planner.ordering.order import Order
@@ -49,7 +49,7 @@ def _in_order(order: Order, among: Mask) -> Indices:
 
 
 def _first_columns(order: Order, rows: Indices) -> list[Column]:
-    price = order.articles.buying.price[rows]
+    price = np.where(order.suppliers.is_bought, order.articles.buying.price, np.nan)[rows]
     return [
         Column("supplier", parts.supplier_names(order)[rows]),
         *parts.label_columns(order, rows),
@@ -72,7 +72,7 @@ def _money_columns(order: Order, rows: Indices) -> list[Column]:
     ]
 
 
-def _typed(memory: Memory, rows: Indices) -> dict[int, dict[str, Cell]]:
+def typed_terms(memory: Memory, rows: Indices) -> dict[int, dict[str, Cell]]:
     """By line, the cells that the buyer has typed over for today."""
     entries = memory.by_row
     return {line: entries[row].terms for line, row in enumerate(rows.tolist()) if row in entries and entries[row].terms}
@@ -80,7 +80,7 @@ def _typed(memory: Memory, rows: Indices) -> dict[int, dict[str, Cell]]:
 
 def buy_listing(order: Order, memory: Memory) -> Listing:
     """A line for each order, and nothing else, for another system to take in."""
-    rows = _in_order(order, order.remarks.good & (order.order > 0))
+    rows = _in_order(order, order.remarks.good & (order.bought > 0))
     codes = order.articles.buying.supplier_code
     columns = [
         *_first_columns(order, rows),
@@ -89,7 +89,7 @@ def buy_listing(order: Order, memory: Memory) -> Listing:
         *_money_columns(order, rows),
         *([Column("supplier_code", codes[rows])] if codes.any() else []),
     ]
-    typed = _typed(memory, rows)
+    typed = typed_terms(memory, rows)
     for place, column in enumerate(columns if typed else []):
         cells = [typed.get(line, {}).get(column.title, cell) for line, cell in enumerate(column.cells())]
         columns[place] = replace(column, values=cells)
@@ -114,10 +114,13 @@ def _stock_columns(order: Order, rows: Indices) -> list[Column]:
     return columns
 
 
-def _origins(order: Order, memory: Memory, rows: Indices) -> list[dict[str, object]]:
+def origins_of(order: Order, memory: Memory, rows: Indices) -> list[dict[str, object]]:
     listed = order.listed
     buying = listed.buying
     on_order = total_on_order(listed)
+    network = listed.network
+    is_transferred = network.transferred
+    available = (np.nan_to_num(order.to_send).clip(0)[network.source] * is_transferred).tolist()
     own_units = listed.labels.get(Role.UNIT, no_texts(listed.count))
     origins = (
         Origin(
@@ -129,6 +132,8 @@ def _origins(order: Order, memory: Memory, rows: Indices) -> list[dict[str, obje
             size=float(buying.purchase_size[row]),
             own_unit=own_units[row],
             address=buying.address[row],
+            kind=TRANSFER if is_transferred[row] else ASSEMBLY if network.made[row] else "",
+            available=available[row],
         )
         for row in rows.tolist()
     )
@@ -149,7 +154,7 @@ def _draft(order: Order, memory: Memory, rows: Indices) -> Draft:
     ]
     for place, column in enumerate(columns):
         if column.title == "unit_cost":
-            column = replace(column, values=memory.listed_price[rows])
+            column = replace(column, values=np.where(order.articles.network.made, np.nan, memory.listed_price)[rows])
         cells = column.cells()
         if column.title == "order":
             cells = [entries[row].order if cell == "" else cell for row, cell in zip(rows.tolist(), cells)]
@@ -161,16 +166,21 @@ def _draft(order: Order, memory: Memory, rows: Indices) -> Draft:
         theirs=[entries[row].theirs if row in entries else {} for row in rows.tolist()],
         record=parts.run_record(order, memory),
         formulas={"order_value": product("order", "unit_cost"), "our_value": product("order_value", "rate")},
-        more={"origin": _origins(order, memory, rows), "own_currency": order.articles.buying.currency[rows].tolist()},
-        typed=_typed(memory, rows),
+        more={"origin": origins_of(order, memory, rows), "own_currency": order.articles.buying.currency[rows].tolist()},
+        typed=typed_terms(memory, rows),
     )
 
 
-def buy_layout(order: Order, memory: Memory, ending: str) -> Layout:
-    """A line that the buyer has typed on stays, even at 0. `ending` follows the total in the sheet's sentence."""
+def to_show(order: Order, memory: Memory) -> Mask:
+    """The rows that have an order. A line that the buyer has typed on stays, even at 0."""
     among = order.remarks.good & (order.order > 0)
     among[[row for row, entry in memory.by_row.items() if not is_blank(entry.order)]] = True
-    rows = _in_order(order, among)
+    return among
+
+
+def buy_layout(order: Order, memory: Memory, ending: str) -> Layout:
+    """`ending` follows the total in the sheet's sentence."""
+    rows = _in_order(order, to_show(order, memory) & ~order.articles.network.transferred)
     table = arranged(_draft(order, memory, rows), memory.arrangements[BUY], FIRST_LINE)
     layout = worked_layout(table, f"Buy{parts.today(order)}", live_sentence(table, ending), REMARK)
     layout.frozen_columns = min(table.listing.place("article") + 1, 2)

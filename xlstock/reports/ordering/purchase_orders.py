@@ -11,7 +11,7 @@ from xlstock.findings import counted
 from xlstock.lists.cells.text import folded
 from xlstock.lists.own_sheets import PURCHASE_ORDERS
 from xlstock.memory.cells import as_date, day_in
-from xlstock.memory.ledger import Ledger, PlacedLine
+from xlstock.memory.ledger import ASSEMBLY, Ledger, PlacedLine
 from xlstock.reports.plan import quantity_format
 from xlstock.reports.report import Column, Listing
 from xlstock.reports.rows import sheet_rows
@@ -66,9 +66,10 @@ class PurchaseOrder:
 
 def latest_orders(ledger: Ledger) -> list[PurchaseOrder]:
     """Those that were made or amended for the latest day on which any was."""
-    day = max((line.trail.issued or 0 for line in ledger.lines), default=0)
+    purchases = [line for line in ledger.lines if not line.is_transfer]
+    day = max((line.trail.issued or 0 for line in purchases), default=0)
     by_number = defaultdict(list)
-    for line in ledger.lines:
+    for line in purchases:
         if line.trail.sent and line.trail.issued == day:
             by_number[line.number, folded(line.text("supplier"))].append(line)
     ordered = sorted(by_number.items(), key=lambda entry: entry[0])
@@ -153,7 +154,9 @@ def _add_parties(layout: Layout, order: PurchaseOrder, firm: Firm) -> None:
 def _add_order(layout: Layout, order: PurchaseOrder, firm: Firm) -> None:
     columns = {column.title: column for column in order_listing(order, firm).columns}
     changes = columns["change"].cells()
-    layout.page_starts.append(layout.add([[f"Purchase order {order.number}"]], look.TITLE).row)
+    is_assembly = order.lines[0].origin.kind == ASSEMBLY
+    title = f"{'Assembly' if is_assembly else 'Purchase'} order {order.number}"
+    layout.page_starts.append(layout.add([[title]], look.TITLE).row)
     layout.heights[layout.page_starts[-1]] = 2 * LINE_HEIGHT
     amended = f". Amended on {as_date(order.issued)}; this replaces the earlier order of that number." * any(changes)
     layout.add([[f"Date: {order.date}{amended}"]])
@@ -176,7 +179,8 @@ def _add_order(layout: Layout, order: PurchaseOrder, firm: Firm) -> None:
     if amounts.count("") < len(amounts):
         row = layout.add([[label, *[""] * (place - 1), total, ""]], look.TOTAL).row
         layout.paint(Area(row, place), {"num_format": AMOUNT})
-    layout.add([[], [f"Please confirm this order, and quote {order.number} on the delivery note and the invoice."], []])
+    request = f"Please confirm this order, and quote {order.number} on the delivery note and the invoice."
+    layout.add([[], [request * (not is_assembly)], []])
 
 
 def purchase_orders_layout(orders: list[PurchaseOrder], firm: Firm) -> Layout:

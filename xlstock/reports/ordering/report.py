@@ -14,9 +14,12 @@ from xlstock.reports.ordering.ahead import ahead_layout
 from xlstock.reports.ordering.articles import article_listing, articles_sheet
 from xlstock.reports.ordering.attention import attention_layout
 from xlstock.reports.ordering.buy import buy_layout
+from xlstock.reports.ordering.expiring import expiring_layout
+from xlstock.reports.ordering.kits import can_make_layout
 from xlstock.reports.ordering.memory_sheet import memory_listing
 from xlstock.reports.ordering.placed import placed_layout
 from xlstock.reports.ordering.since import since_layout
+from xlstock.reports.ordering.transfers import transfers_layout
 from xlstock.reports.report import Chart, Column, Groups, Listing, Report
 from xlstock.xlsx.layout import ChartKind, Layout
 from xlstock.xlsx.look import SHARE, WHOLE
@@ -28,7 +31,7 @@ def _by_status(order: Order) -> Listing:
     figures = {
         "Articles": np.ones(good.size),
         "To spend": order.value,
-        "Stock value": order.projection.on_hand.clip(0) * order.unit_cost,
+        "Stock value": order.on_hand.clip(0) * order.unit_cost,
         "Of it in excess": order.stock.excess * order.unit_cost,
     }
     columns = [Column("Status", [*statuses.names, "All"])]
@@ -55,11 +58,20 @@ def _worth(order: Order) -> str:
     buying = order.articles.buying
     value = order.value
     sums = [] if np.isnan(value).all() else [f"{np.nansum(value):,.2f}"]
-    theirs = np.where(np.isnan(buying.rate), np.nan_to_num(order.order * buying.price), 0.0)
+    theirs = np.where(np.isnan(buying.rate), np.nan_to_num(order.bought * buying.price), 0.0)
     sums += [
         f"{code} {theirs[buying.currency == code].sum():,.2f}" for code in sorted(set(buying.currency[theirs > 0]))
     ]
     return f", for {' and '.join(sums)}" if sums else ""
+
+
+def _not_bought(order: Order) -> str:
+    network = order.articles.network
+    counts = {
+        "Transfers": np.sum(order.order[network.transferred] > 0),
+        "Kits to make": np.sum(order.order[network.made] > 0),
+    }
+    return "".join(f" {name}: {counted(count, 'line')}." for name, count in counts.items() if count)
 
 
 def _shortages(order: Order) -> str:
@@ -77,7 +89,8 @@ def sentence(order: Order) -> str:
     words = f"{good.sum():,} of {good.size:,} articles are planned."
     if np.isnan(order.order).all():
         return words
-    return f"{words} Order {counted(np.sum(order.order > 0), 'article')} now{_worth(order)}.{_shortages(order)}"
+    words += f" Order {counted(np.sum(order.bought > 0), 'article')} now{_worth(order)}."
+    return words + _not_bought(order) + _shortages(order)
 
 
 def _sheets(order: Order, ahead: PlannedOrders | None, memory: Memory) -> tuple[list[Layout], Listing]:
@@ -86,7 +99,15 @@ def _sheets(order: Order, ahead: PlannedOrders | None, memory: Memory) -> tuple[
     ending = _shortages(order) + f" {counted(unplanned, 'article')} could not be planned." * bool(unplanned)
     if order.articles.placed_today is not None:
         ending += f" Placed today, and not shown here: {np.count_nonzero(order.articles.placed_today):,}."
-    front = [buy_layout(order, memory, ending), attention_layout(order, memory)]
+    articles = order.articles
+    front = [buy_layout(order, memory, ending)]
+    if articles.network.transferred.any():
+        front.append(transfers_layout(order, memory))
+    front.append(attention_layout(order, memory))
+    if articles.network.kits.parents.size:
+        front.append(can_make_layout(order))
+    if order.expiry.lots.rows.size:
+        front.append(expiring_layout(order))
     past = memory.past
     now = snapshot_of(order, memory.listed_order)
     outcome = outcome_of(order, past)

@@ -9,12 +9,14 @@ from xlstock.findings import Finding, Severity
 from xlstock.lists.articles import Articles
 from xlstock.lists.cells.units import PERIODS
 from xlstock.lists.own_sheets import SET_UP
+from xlstock.lists.roles import Role
 from xlstock.lists.set_up import SetUp, TableKind, TableSetUp
+from xlstock.lists.sheets.columns import POOLED_OVER
 from xlstock.reports.key_figures import key_figures, usual_times
 from xlstock.reports.tables import titled
 from xlstock.runs.answers import Answers
 from xlstock.runs.set_up.reading_back import CHOSEN_FOR, KEY, REMARK, SAMPLES, SEEN, UNIT, VALUE, RowKind
-from xlstock.runs.set_up.settings_rows import FORMS, QUESTIONS, SECTIONS, SUPERSEDED, Setting
+from xlstock.runs.set_up.settings_rows import FOR_LOCATIONS, FORMS, KIT_SALES, QUESTIONS, SECTIONS, SUPERSEDED, Setting
 from xlstock.runs.set_up.stored import FORMAT, UNITS, header_text, unit_text
 from xlstock.runs.set_up.wording import ROLES, capitalised, in_sheet_words, role_name
 from xlstock.xlsx import look
@@ -130,6 +132,14 @@ def _add_tables(sheet: _Sheet, set_up: SetUp) -> None:
     sheet.typed_in(sheet.remarked(RowKind.PERIOD, "Demand is counted by the", set_up.period, chosen_for), list(PERIODS))
 
 
+def _has_locations(answers: Answers, articles: Articles | None) -> bool:
+    """Whether some article is at several. A column that gives each article its shelf does not make a chain."""
+    if articles is None:
+        return any(column.role == Role.LOCATION for table in answers.set_up.tables for column in table.columns)
+    is_pooled = any(POOLED_OVER in finding.text for finding in articles.remarks.findings)
+    return is_pooled or (Role.LOCATION in articles.labels and len(set(articles.names)) < articles.count)
+
+
 def _add_roles(sheet: _Sheet) -> None:
     """The key to the roles, which is also the list that their dropdowns offer."""
     sheet.heading("What a column can be taken for")
@@ -147,6 +157,12 @@ def set_up_layout(
     sheet = _Sheet(titled(SET_UP, WIDTHS, SET_UP, sentence, "Type or choose in the yellow cells."))
     sheet.heading("The four answers that move the money most")
     sheet.settings(QUESTIONS, answers, usual_times(articles) if articles else None)
+    has_places = _has_locations(answers, articles)
+    has_kits = any(table.kind is TableKind.KITS for table in answers.set_up.tables)
+    concerning = [each for each in FOR_LOCATIONS if has_places or each in answers.values]
+    if concerning := concerning + [KIT_SALES] * (has_kits or KIT_SALES in answers.values):
+        sheet.heading("What supplies what")
+        sheet.settings(concerning, answers)
     if articles:
         _add_figures(sheet, articles)
     if doubts:

@@ -48,6 +48,23 @@ DECIMAL = Setting("Decimal mark", "decimal", "For numbers that are stored as tex
 DATES = Setting("Dates", "dates", "Day first or month first, for dates that are stored as text", ("dmy", "mdy"))
 OUTGOING = Setting("Demand's sign", "outgoing", "Where lines have both", ("positive", "negative"))
 FORMS = {setting.flag: setting for setting in (DECIMAL, DATES, OUTGOING)}
+# Each is shown only to a firm that it can concern.
+FOR_LOCATIONS = [
+    Setting("Warehouse", "warehouse", "The location that supplies all the others, unless a table says otherwise"),
+    Setting("Transfer time", "transfer-time", "From the warehouse to a shop, as 2d. Blank: at once."),
+    Setting(
+        "The warehouse's history is",
+        "warehouse-sales",
+        "Sales to its own customers, its transfers to the shops, or both. Blank: as it seems.",
+        ("own", "transfers", "both"),
+    ),
+]
+KIT_SALES = Setting(
+    "Kit sales are",
+    "kit-sales",
+    "included, if a component's history already has what its kits used. Blank: separate, so that is added.",
+    ("separate", "included"),
+)
 SECTIONS = {
     "Ordering": [
         Setting("Most to spend now", "budget", "For Order now. It holds until you clear it.", command="order"),
@@ -101,4 +118,5 @@ SUPERSEDED = [
     Setting("A column holds", "column", "As lead_time=Wait, lead_time:days=Wait or ignore=Stock"),
 ]
 SETTINGS = [*QUESTIONS, *(setting for section in SECTIONS.values() for setting in section), *SUPERSEDED]
+SETTINGS += [*FOR_LOCATIONS, KIT_SALES]
 BY_LABEL = {folded(name): setting for setting in SETTINGS for name in (setting.label, setting.shown)}

@@ -1,0 +1,1 @@
+"""Stock that is held at several places, one supplying another."""

@@ -1,0 +1,68 @@
+"""Keeping an order to what will sell within its shelf life."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xlstock.arrays import Floats
+from xlstock.lists.articles import Model
+from xlstock.lists.remarks import Remarks
+from xlstock.planner.dispatch import policy_levels, policy_orders
+from xlstock.planner.lots import Lots
+from xlstock.planner.projection import Projection
+from xlstock.planner.terms import Terms
+
+
+def sold_within_life(projection: Projection, shelf_life: Floats) -> Floats:
+    """How much of today's order would sell before it expires, after the older stock; infinity with no shelf life."""
+    sold = np.full(shelf_life.size, np.inf)
+    if (rows := np.flatnonzero(~np.isnan(shelf_life + projection.on_hand))).size:
+        own = projection[rows]
+        lead_time = own.terms.lead_time
+        demand = own.items.demand.total(lead_time + shelf_life[rows]) - own.lost_sales(lead_time)
+        sold[rows] = np.maximum(demand - own.opening_position, 0.0)
+    return sold
+
+
+def _for_the_target(projection: Projection) -> Floats:
+    """What each row's target needs, with no batch."""
+    terms = projection.terms
+    unbatched = replace(terms, model=np.where(terms.model == Model.MIN_MAX, Model.BACKORDER, terms.model))
+    projection = replace(projection, items=replace(projection.items, terms=unbatched))
+    return np.nan_to_num(policy_orders(projection, policy_levels(projection.items, terms.has_target)))
+
+
+def kept_within_life(needed: Floats, sells_in_time: Floats, projection: Projection, lots: Lots) -> Floats:
+    """A need is rounded down to whole packs for it, unless that leaves none."""
+    rows = np.flatnonzero(lots.order_for(needed) > sells_in_time * (1 + 1e-9))
+    if not rows.size:
+        return needed
+    own = lots[rows]
+    packs = own.at_most(sells_in_time[rows])
+    allowed = np.where(packs > 0, packs, np.where(own.whole, np.floor(sells_in_time[rows]), sells_in_time[rows]))
+    needed = needed.copy()
+    needed[rows] = np.minimum(needed[rows], np.maximum(allowed, _for_the_target(projection[rows])))
+    return needed
+
+
+def remark_on_life(
+    order: Floats, needed: Floats, sells_in_time: Floats, shelf_life: Floats, terms: Terms, remarks: Remarks
+) -> None:
+    """Say what forces an order beyond its life, and where the life holds one down."""
+    beyond = order - sells_in_time
+
+    def forced(row: int) -> str:
+        cause = "service target" if needed[row] >= order[row] else "minimum or pack"
+        if needed[row] < order[row] and needed[row] > sells_in_time[row] + 1:
+            cause = "service target and the minimum or pack"
+        return (
+            f"about {beyond[row]:,.0f} of this order may expire unsold, beyond its shelf life; that is for the {cause}"
+        )
+
+    remarks.doubt(beyond >= 1, forced)
+    is_held_down = (beyond < 1) & (needed > 0) & (needed + 1 > sells_in_time)
+    remarks.note(is_held_down, "no more is ordered than will sell within its shelf life")
+    remarks.doubt(
+        shelf_life < terms.review * (1 - 1e-6),
+        "its shelf life is shorter than the time between orders, so it will be out for part of each",
+    )
