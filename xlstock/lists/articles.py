@@ -166,6 +166,13 @@ class Network:
         np.add.at(drawn, self.kits.components, self.kits.quantities * units[self.kits.parents])
         return drawn
 
+    def with_all_that_draws(self, units: Floats) -> Floats:
+        """Each row's units, plus those of all the rows that it supplies, at any depth."""
+        total = units
+        while (units := self.drawn_by(units)).any():
+            total = total + units
+        return total
+
     def with_kits_exploded(self, units: Floats, among: Mask) -> Floats:
         """Each row's units, plus what those of the kits `among` the rows take of it, at any depth."""
         total = units

@@ -95,7 +95,7 @@ def draw(book: Any, styles: look.Styles, layout: Layout) -> None:
         sheet.data_validation(*area[:2], *area.last, {"validate": "list", "source": f"={source.address}"})
     if layout.header is not None:
         sheet.freeze_panes(layout.header + 1, layout.frozen_columns)
-        sheet.repeat_rows(layout.header)
+        sheet.repeat_rows(0 if layout.page_starts else layout.header, layout.header)
     if layout.filtered:
         sheet.autofilter(*layout.filtered[:2], *layout.filtered.last)
     look.one_page_wide(sheet)

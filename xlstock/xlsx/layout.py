@@ -71,7 +71,7 @@ class Layout:
 
     Widths are in characters, and 0 hides a column. The rows down to `header` stay in view, and head each page.
     The cells that are `filtered` have a filter's buttons, and a filter that the user has set on them stays. A sheet
-    with `page_starts` is printed upright, from the first of those rows on.
+    with `page_starts` is printed upright, from the first of those rows on, with its title on each page too.
     A dropdown offers some `choices`; or, in `lists`, those in other cells, as Excel holds only 255 characters.
     """
 

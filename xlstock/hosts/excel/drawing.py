@@ -173,7 +173,8 @@ def dress(application: Any, sheet: Any, layout: dict[str, Any]) -> None:
         page.Zoom = False
         page.FitToPagesWide = 1
         page.FitToPagesTall = False
-        page.PrintTitleRows = "" if layout["header"] is None else "${0}:${0}".format(layout["header"] + 1)
+        header = 0 if layout["header"] is None else layout["header"] + 1
+        page.PrintTitleRows = f"${1 if layout['page_starts'] else header}:${header}" if header else ""
         for first in layout["page_starts"][:1]:
             page.PrintArea = Area(first, 0, len(layout["rows"]) - first, len(layout["widths"])).address
             sheet.ResetAllPageBreaks()

@@ -167,7 +167,7 @@ def _moves(order: Order, memory: Memory) -> list[Advice]:
         else:
             reason = f"which has {order.stock.excess[giver]:,.10g} too many"
         words = f"Bring it from {places[giver]}, {reason}."
-        words += " No order counts on that, so then order that much less." * bool(order.order[taker] > 0)
+        words += " If you do, order that much less." * bool(order.order[taker] > 0)
         advice.append(Advice(MOVE, memory.keys[taker], taker, units, units * costs[giver], words, places[giver]))
     return _largest_first(advice)
 

@@ -102,7 +102,7 @@ def _stock_columns(order: Order, rows: Indices) -> list[Column]:
     columns = [Column(name, values, quantity_format(values)) for name, values in figures.items()]
     if articles.history is not None:
         periods = periods_in(articles, RECENT_DAYS)
-        sold = np.nansum(articles.history[rows, -periods:], axis=1)
+        sold = articles.network.with_all_that_draws(np.nansum(articles.history[:, -periods:], axis=1))[rows]
         heading = f"Sold ({counted(periods, articles.period_name)})"
         columns.append(Column("sold", sold, quantity_format(sold), heading=heading, width=10))
     columns.append(parts.cover_column(order, rows))

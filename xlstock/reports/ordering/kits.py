@@ -3,7 +3,6 @@
 import numpy as np
 
 from xlstock.arrays import Floats
-from xlstock.findings import counted
 from xlstock.lists.own_sheets import CAN_MAKE
 from xlstock.planner.ordering.order import Order
 from xlstock.reports.ordering.articles import label_columns, on_order, today
@@ -42,5 +41,5 @@ def can_make_layout(order: Order) -> Layout:
         of_the_part("On order", on_order(order)),
         of_the_part("Ordered today", order.order),
     ]
-    sentence = f"{counted(rows.size, 'kit')}. Of those, {np.sum(kits.count[rows] == 0):,} cannot be made at all now."
+    sentence = f"Kits: {rows.size:,}. Of which none can be made now: {np.sum(kits.count[rows] == 0):,}."
     return plain_list(CAN_MAKE, columns, f"Kits that can be made{today(order)}", sentence, REMARK)

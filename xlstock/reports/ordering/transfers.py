@@ -59,11 +59,11 @@ def _columns(order: Order, memory: Memory, rows: Indices) -> list[Column]:
 
 
 def _page_starts(table: Arranged) -> list[int]:
-    """None after the first, where the buyer has sorted the locations apart."""
+    """All are on one run of pages where the buyer has sorted the locations apart."""
     columns = table.listing.columns
     routes = list(zip(*(columns[table.listing.place(name)].values for name in ("supplied_by", "location"))))
     starts = [FIRST_LINE + line for line, route in enumerate(routes) if not line or route != routes[line - 1]]
-    return starts if len(starts) == len(set(routes)) <= MOST_PAGES else starts[:1]
+    return [0, *starts[1:]] if len(starts) == len(set(routes)) <= MOST_PAGES else [0]
 
 
 def transfers_layout(order: Order, memory: Memory) -> Layout:

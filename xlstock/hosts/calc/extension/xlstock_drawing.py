@@ -205,7 +205,8 @@ class Drawing:
             self.filters.setByTable(self.cells(layout["filtered"]).RangeAddress)
             self._filtered().AutoFilter = True
         if layout["header"] is not None:
-            self.sheet.setTitleRows(self.cells((layout["header"], 0, 1, 1)).RangeAddress)
+            first = 0 if layout["page_starts"] else layout["header"]
+            self.sheet.setTitleRows(self.cells((first, 0, layout["header"] + 1 - first, 1)).RangeAddress)
             self.sheet.setPrintTitleRows(True)
             view = self.document.CurrentController
             view.setActiveSheet(self.sheet)
