@@ -1,6 +1,6 @@
 """Speed, as ratios to a peer measured in the same run. Usage: python -m tests.benchmark [GROUP...]
 
-The groups are cells, models, plan and order; scale, which takes several minutes, runs only when named.
+The groups are cells, models, plan, order and chain; scale, which takes several minutes, runs only when named.
 The peer for single calls is stockpyl: pip install --no-deps stockpyl
 The peer for forecasts is statsforecast: pip install statsforecast
 """
@@ -252,6 +252,27 @@ def order():
         faster("order, for each article, against AutoETS", taken / len(demand), auto_ets(demand[:40]), 100)
 
 
+def chain():
+    """The same histories, as 2,000 articles in 50 shops and as plain rows. Many a warehouse is short."""
+    with tempfile.TemporaryDirectory() as folder:
+        plain, shops = Path(folder, "plain.csv"), Path(folder, "shops.csv")
+        demand = write_weeks(plain, 100_000)
+        header = plain.open().readline().strip().split(",")
+        with shops.open("w", newline="") as file:
+            writer = csv.writer(file)
+            writer.writerow(["location", *header])
+            rows = enumerate(demand.tolist())
+            writer.writerows(
+                [f"Shop {i % 50}", f"A{i // 50}", 1, 1.5 + i // 50 % 90, *row[-2:], *row] for i, row in rows
+            )
+            stock = (demand[:, -1].reshape(-1, 50).sum(axis=1) * RNG.uniform(0, 3, 2_000)).round().tolist()
+            writer.writerows(["DC", f"A{i}", 4, 1.5 + i % 90, held, 0, *[0] * 104] for i, held in enumerate(stock))
+        taken, memory = command("order", shops, "--warehouse", "DC", "-o", Path(folder, "shops-out.csv"))
+        peer = command("order", plain, "-o", Path(folder, "plain-out.csv"))[0]
+        slower("order, 2,000 articles in 50 shops, against as many plain rows", taken, peer, 2)
+        show("Its memory", f"{memory:.0f} MB", "under 2 GB", memory < 2048)
+
+
 def scale():
     with tempfile.TemporaryDirectory() as folder:
         figures = []
@@ -270,5 +291,5 @@ def scale():
 
 if __name__ == "__main__":
     compileall.compile_dir(Path(xlstock.__file__).parent, quiet=1)  # as an install does
-    for group in sys.argv[1:] or ["cells", "models", "plan", "order"]:
-        {"cells": cells, "models": models, "plan": plan, "order": order, "scale": scale}[group]()
+    for group in sys.argv[1:] or ["cells", "models", "plan", "order", "chain"]:
+        {"cells": cells, "models": models, "plan": plan, "order": order, "chain": chain, "scale": scale}[group]()

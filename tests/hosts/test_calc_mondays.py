@@ -12,6 +12,7 @@ from openpyxl.utils.datetime import to_excel
 from tests.books import firm_sheets
 from tests.hosts.real_calc import needs_calc
 from tests.memory.shop import column, exports, lines, monday, place_of
+from tests.memory.test_transfers import chain
 from tests.running import write_workbook
 
 pytestmark = needs_calc
@@ -208,3 +209,22 @@ def test_purchase_orders_print_apart_and_the_backtest_has_a_button(calc, buyer, 
     assert [each.id + 1 for each in sheet.row_breaks.brk] == titles[1:]
     assert f"$A${titles[0]}:" in sheet.print_area
     buyer.picture("example")
+
+
+def test_transfers_are_typed_over_placed_and_followed(buyer):
+    locations = [["Location", "Supplied by", "Transfer time (days)"], ["Leeds", "DC", 10], ["York", "DC", 10]]
+    buyer.start(chain(0, 50, 15, 20) | {"Locations": locations})
+    buyer.calc.activate("Set-up")
+    row = [cells[0] for cells in buyer.calc.table("Set-up")].index("Plan by") + 1
+    buyer.calc.type({f"B{row}": "location"})
+    for _ in range(2):
+        buyer.calc.press("Order now")
+    buyer.type("Transfers", "A", "order", "12", location="Leeds")
+    buyer.calc.press("Place orders")
+    buyer.picture("transfers")
+    sent = [(line["location"], line["order"], line["placed_as"][:3]) for line in lines(buyer.calc.table("Transfers"))]
+    assert sent == [("Leeds", 12, "XS-"), ("York", 5, "XS-")]
+    buyer.reopen()
+    buyer.paste(chain(1, 33, 5, 10))
+    buyer.calc.press("Order now")
+    assert [line["order"] for line in lines(buyer.calc.table("Transfers"))] == [8, 10]

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from xlstock.errors import XlstockError
 from xlstock.findings import Findings, named
 from xlstock.lists.articles import Articles
@@ -153,19 +155,31 @@ def _unlisted(found: Classified, bills: Bills, reading: Reading) -> Unlisted:
     return Unlisted(frozenset(map(code_key, names)) - {""}, bills.components, frozenset(bills.parts) - bills.to_stock)
 
 
-def _names_places(sheet: Sheet, by_location: bool) -> bool:
-    """Or has no need to."""
-    return not by_location or bool(sheet.claiming(Role.LOCATION))
+def _by_destination(sheets: list[Sheet], by_location: bool) -> tuple[list[Sheet], list[Sheet]]:
+    """The open orders that name their location, or have no need to; and the others."""
+    placed = []
+    unplaced = []
+    for sheet in sheets:
+        sheet.decide_kind(TableKind.OPEN_ORDERS)
+        if by_location:
+            find_destination(sheet)
+        sheet = filtered(sheet, filters_by_column(sheet), must_match=False)
+        is_placed = np.full(sheet.count, not by_location)
+        for place in sheet.claiming(Role.LOCATION)[: by_location * bool(sheet.count)]:
+            is_placed = sheet.column(place).filled
+        placed.append(sheet.without(~is_placed))
+        unplaced.append(sheet.without(is_placed))
+    return placed, unplaced
 
 
 def _join_open_orders(table: Table, sheets: list[Sheet], by_location: bool) -> None:
-    for sheet in sheets:
-        sheet.decide_kind(TableKind.OPEN_ORDERS)
-        sheet = filtered(sheet, filters_by_column(sheet), must_match=False)
-        if sheet.count:
-            with about(sheet.origin):
-                sheet = keyed_like(table, sheet)
-                join_open_orders(table, from_open_orders(sheet, by_location), sheet)
+    for sheet in (sheet for sheet in sheets if sheet.count):
+        with about(sheet.origin):
+            sheet = keyed_like(table, sheet)
+            lines = from_open_orders(sheet, by_location)
+            told = {(account.table, account.header) for account in table.accounts}
+            lines.accounts = [each for each in lines.accounts if by_location or (each.table, each.header) not in told]
+            join_open_orders(table, lines, sheet)
 
 
 def _joined(found: Classified, reading: Reading, findings: Findings) -> Table:
@@ -191,15 +205,14 @@ def _joined(found: Classified, reading: Reading, findings: Findings) -> Table:
                     sheet.check("it is left out, since no column names the article.")
                 elif join_facts(table, from_facts(uses, by_location), sheet):
                     sheet.decide_kind(TableKind.FACTS)
-    for sheet in found.open_orders if by_location else ():
-        find_destination(sheet)
     # Orders that name no location go to the rows that are bought, so those must be known first.
-    _join_open_orders(table, [sheet for sheet in found.open_orders if _names_places(sheet, by_location)], by_location)
+    placed, unplaced = _by_destination(found.open_orders, by_location)
+    _join_open_orders(table, placed, by_location)
     if reading.follows_links:
         link(table, bills, locations, reading, findings)
     elif bills.parts or locations or (by_location and Role.SUPPLIED_BY in table.columns):
         findings.check("each row is planned by itself here; only ordering follows warehouses and kits.")
-    _join_open_orders(table, [each for each in found.open_orders if not _names_places(each, by_location)], by_location)
+    _join_open_orders(table, unplaced, by_location=False)
     table.accounts += bills.accounts + (locations.accounts if locations else [])
     for sheet in found.side_tables[TableKind.SUPPLIERS]:
         with about(sheet.origin):

@@ -134,12 +134,22 @@ def _transfers_taken(ledger: Ledger, stamp: str) -> dict[tuple[str, str], float]
     return taken
 
 
+def _beyond_the_stock(line: PlacedLine, ledger: Ledger) -> float:
+    taken = _transfers_taken(ledger, line.origin.stamp)[line.key.article, line.text("supplier")]
+    return round(taken - line.origin.available, 6)
+
+
 def _amend(ledger: Ledger, placing: Placing) -> None:
     """A line whose quantity, cost or date has been changed on Placed, or that is cancelled, is sent again."""
     for line in ledger.lines:
         sent = line.trail.sent
         if line.fault:
             placing.refused.append(f"{line.key.article}: {line.fault}")
+        elif (
+            sent and line.is_transfer and line.quantity > sent[0] and (too_many := _beyond_the_stock(line, ledger)) > 0
+        ):
+            reason = f"is {too_many:,.10g} more than {line.text('supplier')} had; change it back on Placed"
+            placing.refused.append(f"{line.key.article}: {line.quantity:,.10g} for {line.key.location} {reason}")
         elif sent and line.status is not Status.RECEIVED and not all(map(are_alike, line.terms, sent)):
             line.trail.was = sent
             line.trail.sent = line.terms

@@ -147,7 +147,7 @@ def _to_the_need(
         reached += units
         adding.to(reached, words)
     adding.to(level - position, "Less the open orders due before the next order arrives", always=True)
-    adding.total(f"Level less the position of {position:,.10g}")
+    adding.total(f"Level less the position of {round(position, adding.decimals):,.10g}")
     if adding.reached < 0:
         adding.to(0.0, "The position is above the level")
     if needed > adding.reached:
@@ -223,7 +223,7 @@ def explain(decided: Order | Plan, row: int) -> Explanation:
     level = float(decided.level[row])
     order = float(decided.order[row])
     adding = _Sum(decimals=1 if items.whole[0] else 3)
-    is_ended = decided.articles.life_cycle.discontinued[row]
+    is_ended = decided.articles.life_cycle.discontinued[row] and not level
     events = []
     if isinstance(decided, Order):
         is_picked = decided.overrides.picked[row]

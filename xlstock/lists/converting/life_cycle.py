@@ -77,8 +77,8 @@ def life_cycle_of(table: Table, reading: Reading, today: int, remarks: Remarks) 
     say = remarks.findings.note if reading.set_up.tables else remarks.findings.check
     for words, rows in (("discontinued", discontinued & ~replaced), ("replaced", replaced)):
         if rows.any() and Role.ARTICLE in table.columns:
-            names = named(table.columns[Role.ARTICLE].texts[rows].tolist())
-            say(f"{counted(rows.sum(), 'article')} taken to be {words}, and not ordered: {names}.")
+            names = dict.fromkeys(table.columns[Role.ARTICLE].texts[rows].tolist())
+            say(f"{counted(len(names), 'article')} taken to be {words}, and not ordered: {named(names)}.")
     return LifeCycle(discontinued, np.where(following >= 0, last, -1), np.where(circular, -1, like))
 
 

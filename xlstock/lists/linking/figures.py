@@ -14,21 +14,23 @@ from xlstock.lists.tables.table import Table
 
 
 def need_no_sales(table: Table) -> Mask:
-    """The rows of warehouses and of components, which may have stock and no demand of their own."""
+    """The rows of a network that may have stock, and no demand of their own."""
     if table.network is None:
         return np.zeros(table.count, dtype=bool)
     at_a_warehouse = table.named_among(Role.LOCATION, table.unlisted.warehouses)
     is_a_part = table.named_among(Role.ARTICLE, table.unlisted.components)
     unlisted = np.isin(np.arange(table.count), [*table.absent, *table.unsold])
-    return table.network.is_source | table.network.is_component | ((at_a_warehouse | is_a_part) & unlisted)
+    network = table.network
+    return network.is_source | network.is_component | ((at_a_warehouse | is_a_part | network.transferred) & unlisted)
 
 
 def with_transfer_times(lead_time: Figures, read: Converter, network: Network, reading: Reading) -> Figures:
-    """The supplier's usual lead time is not a transfer's, and a kit that is picked has none."""
+    """The supplier's usual lead time is neither a transfer's nor a kit's."""
     columns = read.table.columns
     given = columns[Role.LEAD_TIME].filled if Role.LEAD_TIME in columns else np.zeros(read.table.count, dtype=bool)
     untimed = network.transferred & ~given
-    values = np.where(untimed | network.picked, 0.0, lead_time.values)
+    values = np.where(untimed | network.picked | (network.made & ~given), 0.0, lead_time.values)
+    read.remarks.note(network.made & ~given, "it has no lead time, so it is taken to be made at once")
     units = lead_time.row_units
     if reading.transfer_time:
         values[untimed] = read.in_periods(reading.transfer_time, "--transfer-time")

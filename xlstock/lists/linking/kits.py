@@ -126,6 +126,8 @@ def add_bills(bills: Bills, sheet: Sheet) -> None:
         if row in sheet.faults or not quantities[row] >= 0:
             reason = sheet.faults.get(row, f"the quantity of {component} in {parent} must be a number of 0 or more")
             bills.faults[part] = f"{where}: {reason}"
+            # The parent is still a kit.
+            parts.setdefault(part, 1.0)
         elif quantities[row] > 0:
             repeated += [f"{component} in {parent}"] * (part in parts)
             parts[part] = parts.get(part, 0.0) + quantities[row]

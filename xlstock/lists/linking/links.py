@@ -86,7 +86,9 @@ class _Sources:
         if Role.SUPPLIED_BY not in table.columns:
             return []
         column = table.columns[Role.SUPPLIED_BY]
-        names = [text for text in column.cells.texts if text and not self._is_bought(text)]
+        suppliers = table.columns[Role.SUPPLIER].cells.distinct if Role.SUPPLIER in table.columns else []
+        known = set(map(code_key, suppliers))
+        names = [text for text in column.cells.texts if not (self._is_bought(text) or code_key(text) in known)]
         if names and self.rows.place_names.keys().isdisjoint(map(code_key, names)):
             findings.check(f'"{column.name}" is not used, since no table has a location that it names: {named(names)}.')
             return []
@@ -102,8 +104,8 @@ class _Sources:
         name = (self.own[row] if row < len(self.own) else "") or self.by_place.get(place, "")
         if not name and row >= len(self.own):
             name = self.usual.get(place, "")
-        if not name:
-            return "" if place == self.warehouse or place in self.by_place else self.warehouse
+        if not (name and place):
+            return "" if place in ("", self.warehouse) or place in self.by_place else self.warehouse
         if name not in self._keys:
             self._keys[name] = code_key(name)
         key = self._keys[name]

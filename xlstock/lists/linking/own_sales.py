@@ -88,15 +88,21 @@ def _without_kits(articles: Articles, history: Floats, told: str | None) -> Floa
         return history
     sent = _drawn_at_any_depth(network, history, by_transfer=True) * network.made[:, None]
     drawn = _drawn_at_any_depth(network, np.nan_to_num(history) + sent, by_transfer=False)
+    used = np.sum(drawn * ~np.isnan(history), axis=1)
+    could_hold = np.nansum(history, axis=1) >= NEARLY_ALL * used
+
+    def names(among: Mask) -> str:
+        return named(dict.fromkeys(articles.names[row] for row in np.flatnonzero(among).tolist()))
+
     if told == "included":
+        if (too_low := rows & ~could_hold).any():
+            text = f"the history of {names(too_low)} is less than its kits used, so it cannot include that."
+            articles.remarks.check(f"{text} It is left out; to add it, give --kit-sales separate.", too_low)
         return _less(history, drawn, rows)
-    used = drawn.sum(axis=1)
-    could_hold = rows & (used > 0) & (np.nansum(history, axis=1) >= NEARLY_ALL * used)
-    if could_hold.any():
-        names = named(dict.fromkeys(articles.names[row] for row in np.flatnonzero(could_hold).tolist()))
+    if (doubtful := rows & could_hold & (used > 0)).any():
         articles.remarks.findings.check(
-            f"what kits use is added to the history of their components, such as {names}. If that history already "
-            "includes it, give --kit-sales included; if not, --kit-sales separate."
+            f"what kits use is added to the history of their components, such as {names(doubtful)}. If that "
+            "history already includes it, give --kit-sales included; if not, --kit-sales separate."
         )
     return history
 

@@ -1,5 +1,7 @@
 """The dates on which the lots of a list of stock expire."""
 
+import re
+
 import numpy as np
 
 from xlstock.arrays import Floats, Indices, no_texts
@@ -7,7 +9,7 @@ from xlstock.lists.articles import StockLots
 from xlstock.lists.cells.kinds import tells_expiry
 from xlstock.lists.cells.labels import Scale, date_label
 from xlstock.lists.cells.marks import NO, days_in
-from xlstock.lists.cells.text import folded, vocabulary, words_of
+from xlstock.lists.cells.text import Cell, folded, vocabulary, words_of
 from xlstock.lists.cells.units import MONTH
 from xlstock.lists.periods.spacing import first_day
 from xlstock.lists.roles import Role
@@ -19,16 +21,22 @@ _LOT = vocabulary("lot batch charge lote lotto partij")
 _NEVER = NO | {"never", "no expiry", "00.00.0000", "0000-00-00"}
 
 
+def _is_never(cell: Cell) -> bool:
+    """Some systems write the last date that they can."""
+    return folded(cell) in _NEVER or bool(re.search(r"\b[29]999\b", folded(cell)))
+
+
 def find_expiry(sheet: Sheet) -> None:
     """By its header, and by its dates: "Days to expiry" holds none."""
     if sheet.claiming(Role.EXPIRES) or not sheet.reading.follows_links:
         return
     for place in filter(sheet.may_guess, sheet.places):
-        cells = [cell for cell in sheet.sample(place) if folded(cell) not in _NEVER]
-        if tells_expiry(sheet.title(place)) and not sheet.meaning(place):
+        cells = [cell for cell in sheet.sample(place) if not _is_never(cell)]
+        if tells_expiry(sheet.title(place)) and sheet.role(place) in (None, Role.DATE):
             dates = sum(bool(date and date.in_calendar) for date in map(date_label, cells))
             if 2 * dates >= len(cells):
                 sheet.take_for(place, Role.EXPIRES)
+                sheet.header.dated = tuple(each for each in sheet.header.dated if each != place)
                 return
 
 
@@ -50,11 +58,11 @@ def take_lots(uses: Uses, table: Table, rows: Indices, quantities: Floats) -> No
     uses.said[place] = EXPIRES
     column = sheet.column(place)
     days = _days(column, sheet.reading.dates)
-    is_dated = np.array([folded(text) not in _NEVER for text in column.cells.texts])[column.codes] & column.filled
+    is_dated = np.array([not _is_never(text) for text in column.cells.texts])[column.codes] & column.filled
     for line in np.flatnonzero(is_dated & np.isnan(days) & (quantities > 0)).tolist():
         reason = f'{column.name} holds "{column.cells.texts[column.codes[line]]}", which is no date'
         table.faults.setdefault(int(rows[line]), f"{sheet.origin.name}, row {sheet.numbers[line]}: {reason}")
     named = [at for at in sheet.places if at != place and not _LOT.isdisjoint(words_of(sheet.title(at)))]
     named = [at for at in named if at not in uses.places.values()]
     names = sheet.column(named[0]).texts if named else no_texts(sheet.count)
-    table.stock_lots = StockLots(rows, quantities, days, names)[~np.isnan(days) & (quantities > 0)]
+    table.stock_lots = StockLots(rows, quantities, days, names)[~np.isnan(days) & is_dated & (quantities > 0)]

@@ -63,6 +63,7 @@ def _unusable(uses: Uses) -> Mask:
 
 def columns_of(sheet: Sheet, is_stock: bool) -> Uses:
     """In a list of stock, a column headed only "Quantity" is the stock on hand."""
+    find_expiry(sheet)
     uses = Uses(sheet)
     if not sheet.claiming(Role.ORDER_QUANTITY):
         by_article.take_order_quantities(uses)
@@ -72,7 +73,6 @@ def columns_of(sheet: Sheet, is_stock: bool) -> Uses:
     _latest_stock(uses)
     uses.said |= dict.fromkeys(sheet.header.dated if Role.ON_HAND in uses.places or quantity is not None else (), DATE)
     doubt_further_times(uses)
-    find_expiry(sheet)
     if quantity is None or Role.ON_HAND in uses.places:
         return uses
     found = sheet.header.meanings[quantity]

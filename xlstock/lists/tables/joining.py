@@ -309,9 +309,7 @@ def join_open_orders(main: Table, other: Table, sheet: Sheet) -> None:
         return
     if main.network and main.network.transferred.any() and Role.LOCATION not in other.columns:
         rows = np.where(main.network.transferred, -1, rows)
-        sheet.check(
-            'no column names a location, so each order counts where its article is bought (--column location="HEADER").'
-        )
+        sheet.check("its orders that name no location count where their article is bought.")
     factors = _unit_factors(main, other, rows, sheet)
     own_rows = _unshared(main, rows, sheet)
     for row in np.flatnonzero(own_rows != rows).tolist():

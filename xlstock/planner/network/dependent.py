@@ -33,17 +33,25 @@ class Users(ByRow):
 
 
 @dataclass(frozen=True)
+class Below(ByRow):
+    """For each supplier row: the safety stock of its users, and the spread of the demand that that is held against."""
+
+    safety_stock: Floats
+    sd: Floats
+
+
+@dataclass(frozen=True)
 class Dependent:
     """For each supplier row. `tables` have its demand, and `backlog` what its users lack beyond that already.
 
-    `cushion` is the safety stock of those that lose sales, and `losing` their share of the demand. Their orders must
-    come `early` periods before they are sold.
+    `losing` is the share of the demand that is lost if it is not served. Their orders must leave `early` periods before
+    they are sold.
     """
 
     tables: PathTables
     fractional: Mask
     backlog: Floats
-    cushion: Floats
+    below: Below
     losing: Floats
     early: Floats
 
@@ -143,7 +151,7 @@ def dependent_demand(own: Items, pooling: Pooling, links: Links, users: Users) -
         tables=replace(tables, widenings=path.averaged_widenings(links.suppliers, settled, count)),
         fractional=summed(1.0 * ((links.quantities % 1 > 0) | ~np.asarray(is_whole(path.law)))) > 0,
         backlog=summed(backlog),
-        cushion=summed(safety_stock.clip(0) * users.projection.loses_sales),
+        below=Below(summed(safety_stock.clip(0)), summed(np.sqrt(settled))),
         losing=summed(losing) / np.maximum(summed(window), 1e-300),
         early=summed(weights * lead) / np.maximum(summed(weights), 1e-300),
     )
@@ -152,7 +160,7 @@ def dependent_demand(own: Items, pooling: Pooling, links: Links, users: Users) -
 def sales_lost_meanwhile(projection: Projection, dependent: Dependent) -> Floats:
     """What the shops are expected to lose because their warehouse is short before its order can arrive."""
     lead_time = projection.terms.lead_time
-    cushioned = replace(projection, on_hand=projection.on_hand + dependent.cushion)
+    cushioned = replace(projection, on_hand=projection.on_hand + dependent.below.safety_stock)
     demand = projection.items.demand.over(lead_time).flat(lead_time.shape)
     supply = cushioned.on_hand + projection.arrivals.total(projection.arrivals.are_before(lead_time))
     by_chance = np.where(np.asarray(demand.certain) | (supply < 0), 0.0, demand.short(np.nan_to_num(supply).clip(0)))

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlstock.arrays import Floats, Indices, blanks
-from xlstock.findings import counted
+from xlstock.arrays import Floats, Indices
+from xlstock.findings import counted, named
 from xlstock.laws import Demand
 from xlstock.laws.demand import NORMAL
 from xlstock.lists.articles import Articles
@@ -13,6 +13,7 @@ from xlstock.lists.remarks import Remarks
 from xlstock.lists.roles import Role
 from xlstock.models.network.rationing import Claims, ration
 from xlstock.planner.lots import Lots
+from xlstock.planner.network.dependent import Below
 from xlstock.planner.network.tiers import tiers_of
 from xlstock.planner.ordering.needs import Needs, Overrides
 from xlstock.planner.projection import Projection
@@ -28,6 +29,7 @@ class Wants:
     needs: Needs
     lots: Lots
     overrides: Overrides
+    below: Below
     available: Floats
 
 
@@ -53,6 +55,8 @@ def _law_mean_and_sd(items: Items, time: Floats) -> tuple[Indices, Floats, Float
 
 
 def _of_shops(wants: Wants, rows: Indices, source: Indices, worth: Floats) -> Claims:
+    """A warehouse that is itself short loses no sale until its shops have used up their safety stock."""
+    below = wants.below[rows]
     projection = wants.projection[rows]
     needs = wants.needs[rows]
     law, mean, sd = _law_mean_and_sd(projection.items, projection.terms.cover)
@@ -61,11 +65,12 @@ def _of_shops(wants: Wants, rows: Indices, source: Indices, worth: Floats) -> Cl
         wanted=needs.wanted,
         least=wants.lots.least[rows],
         step=wants.lots.step[rows],
-        position=np.where(needs.needed > 0, needs.levels.level - needs.needed, projection.position),
+        position=np.where(needs.needed > 0, needs.levels.level - needs.needed, projection.position)
+        + below.safety_stock,
         worth=worth[rows],
-        law=law,
+        law=np.where(below.sd > 0, NORMAL, law),
         mean=mean,
-        sd=sd,
+        sd=np.hypot(sd, below.sd),
     )
 
 
@@ -82,19 +87,13 @@ def _of_own_customers(wants: Wants, rows: Indices, worth: Floats) -> Claims:
     return Claims(rows, wanted, np.zeros(rows.size), 1.0 * own.whole, np.zeros(rows.size), worth[rows], law, mean, sd)
 
 
-def transfers(wants: Wants, articles: Articles, remarks: Remarks) -> Floats:
+def transfers(wants: Wants, articles: Articles) -> Floats:
     """For each row that is transferred; NaN where its warehouse's stock is not known. Typed ones are served first."""
     network = articles.network
     source = network.source
     wanted = wants.needs.wanted
-    sent = blanks(source.size)
-    is_blind = network.transferred & np.isnan(wants.available[source]) & (wanted > 0)
-    places = articles.labels[Role.LOCATION]
-    remarks.doubt(
-        is_blind, lambda row: f"it needs {wanted[row]:,.10g}, but the stock at {places[source[row]]} is not known"
-    )
-    is_open = network.transferred & ~np.isnan(wanted) & ~is_blind
-    sent[is_open] = 0.0
+    is_open = network.transferred & ~np.isnan(wanted) & ~(np.isnan(wants.available[source]) & (wanted > 0))
+    sent = np.where(is_open, 0.0, np.nan)
     worth = _worth(wants.own.terms, articles)
     available = np.nan_to_num(wants.available).clip(0)
     is_typed = ~np.isnan(wants.overrides.order)
@@ -103,11 +102,33 @@ def transfers(wants: Wants, articles: Articles, remarks: Remarks) -> Floats:
         available = available - np.bincount(source[rows], sent[rows], source.size)
     if (rows := np.flatnonzero(is_open & ~is_typed & (wanted > 0))).size:
         claims = _of_shops(wants, rows, source, worth)
-        if (selling := np.flatnonzero(network.is_source & (wants.own.rate > 0) & remarks.good)).size:
+        if (selling := np.flatnonzero(network.is_source & (wants.own.rate > 0) & ~np.isnan(wanted))).size:
             claims = claims.followed_by(_of_own_customers(wants, selling, worth))
         sent[rows] = ration(claims, available)[: rows.size]
-    cut = sent < wanted
-    remarks.note(cut, lambda row: f"cut from {wanted[row]:,.10g}: {places[source[row]]} is short")
-    if cut.any():
-        remarks.findings.note(f"Cut, because the warehouse is short: {counted(cut.sum(), 'transfer')}.")
     return sent
+
+
+def remark_on_transfers(wants: Wants, sent: Floats, articles: Articles, remarks: Remarks) -> None:
+    network = articles.network
+    source = network.source
+    wanted = wants.needs.wanted
+    places = articles.labels[Role.LOCATION]
+    is_blind = network.transferred & np.isnan(sent) & (wanted > 0)
+    remarks.doubt(
+        is_blind, lambda row: f"it needs {wanted[row]:,.10g}, but the stock at {places[source[row]]} is not known"
+    )
+    if not (cut := sent < wanted).any():
+        return
+    keeps_some = (wants.own.rate > 0) & (wants.available - network.drawn_by(np.nan_to_num(sent)) >= 1)
+    because = np.where(keeps_some, ", and keeps some for its own customers", "").astype(object)
+    remarks.note(cut, lambda row: f"cut from {wanted[row]:,.10g}: {places[source[row]]} is short{because[source[row]]}")
+    remarks.findings.note(f"Cut, because the warehouse is short: {counted(cut.sum(), 'transfer')}.")
+    arrivals = wants.projection.arrivals
+    due = arrivals.total(arrivals.are_by(np.zeros(source.size)))
+    if (rows := np.unique(source[cut & (due[source] > 0)])).size:
+        remarks.doubt(rows, lambda row: f"the {due[row]:,.10g} due by today cannot be sent until they are in its stock")
+        remarks.check(
+            f"transfers of {named(dict.fromkeys(articles.names[row] for row in rows))} are cut, although a delivery to "
+            "the warehouse is due by today. Once it has come, export the stock and the open orders, and order again.",
+            rows,
+        )

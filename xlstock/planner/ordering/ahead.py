@@ -72,6 +72,8 @@ def _later_orders(order: Order, calendar: Calendar, progress: Progress) -> Itera
     count = order.articles.count
     shelves = _Shelves(today.on_hand.copy(), today.arrivals, np.zeros(count), np.zeros(count))
     following = order.timetable.review_number(calendar, np.ones(count))
+    arrival = np.fmax(today.terms.lead_time, today.terms.cover - order.expiry.shelf_life)
+    expiry = order.expiry.with_orders(np.arange(count), arrival, order.order - order.needs.sells_in_time)
     expired_by = today.terms.cover
     following.day[np.isnan(order.order + today.on_hand) | ~order.suppliers.is_bought] = np.inf
     for day in progress.each(range(int(np.ceil(order.days_ahead - ROUNDING))), "Planning ahead"):
@@ -80,7 +82,7 @@ def _later_orders(order: Order, calendar: Calendar, progress: Progress) -> Itera
             projection = _projection_at(today.items[rows], shelves, rows, review)
             reached = expired_by.copy()
             reached[rows] = np.maximum(review.time + projection.terms.cover, expired_by[rows])
-            expiring = order.expiry.unsold_between(expired_by, reached)[rows]
+            expiring = expiry.unsold_between(expired_by, reached)[rows]
             expired_by = reached
             projection = replace(projection, on_hand=projection.on_hand - expiring)
             lots = order.lots[rows]
@@ -88,12 +90,13 @@ def _later_orders(order: Order, calendar: Calendar, progress: Progress) -> Itera
             level = np.where(has_lapsed, np.nan, order.overrides.level[rows])
             unsettled = np.zeros(rows.size, dtype=bool)
             overrides = replace(order.overrides[rows], level=level, order=blanks(rows.size), settled=unsettled)
-            needs = needs_of(
-                projection, policy_levels(projection.items), lots, overrides, order.expiry.shelf_life[rows]
-            )
+            needs = needs_of(projection, policy_levels(projection.items), lots, overrides, expiry.shelf_life[rows])
             quantity = np.nan_to_num(
                 purchase(projection, needs, lots, order.suppliers[rows], None, calendar.period).order
             )
+            # What expires within an order's own cycle is written off at the next review.
+            arrival = np.fmax(review.time + review.lead_time, expired_by[rows] - expiry.shelf_life[rows])
+            expiry = expiry.with_orders(rows, arrival, quantity - needs.sells_in_time)
             shelves.record(rows, projection.with_order(quantity), review.time)
             following.put(rows, order.timetable[rows].review_number(calendar, shelves.number[rows] + 1))
             dates = calendar.date_after(review.day), calendar.date_after(review.arrival_day)

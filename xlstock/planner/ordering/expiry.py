@@ -1,11 +1,14 @@
 """What will expire unsold, if the first to expire is sold first. A lot cannot be sold on its date of expiry."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlstock.arrays import ByRow, Floats, Indices, Objects, blanks, no_texts
+from xlstock.arrays import ByRow, Floats, Indices, Mask, Objects, blanks, no_texts
 from xlstock.findings import counted
+from xlstock.laws import Demand
+from xlstock.laws.demand import GAMMA, NEGBIN
+from xlstock.laws.second_loss import short_above
 from xlstock.lists.articles import Articles, Model
 from xlstock.lists.remarks import Remarks
 from xlstock.planner.stock import SAME_TIME, Stock
@@ -54,6 +57,15 @@ class Expiry:
     def gone_by(self, time: Floats) -> Floats:
         """All that has expired by each row's time, sold or not."""
         return self.by_row(self.lots.quantities * (self.lots.time <= time[self.lots.rows] + SAME_TIME))
+
+    def with_orders(self, rows: Indices, arrival: Floats, beyond_life: Floats) -> "Expiry":
+        """With what those rows' new orders, which arrive at those times, bring beyond what will sell in their life."""
+        if not (kept := beyond_life > 0).any():
+            return self
+        rows = rows[kept]
+        unsold = beyond_life[kept]
+        new = Perishing(rows, arrival[kept] + self.shelf_life[rows], unsold, blanks(rows.size), no_texts(rows.size))
+        return Expiry(self.lots.followed_by(new), np.append(self.unsold, unsold), self.shelf_life)
 
     def unsold_between(self, start: Floats, end: Floats) -> Floats:
         time = self.lots.time + SAME_TIME
@@ -107,16 +119,44 @@ class Outlet(ByRow):
     early: Floats
 
 
+def _left_and_overflow(mean: Floats, variance: Floats, stock: Floats, whole: Mask) -> tuple[Floats, Floats, Floats]:
+    """What such demand is expected to leave of the stock; and the mean and the variance of what it finds none for."""
+    demand = Demand.of(np.where(whole & (variance >= mean), NEGBIN, GAMMA), mean, np.sqrt(variance)).flat(mean.shape)
+    is_certain = (variance <= 0) | (mean <= 0)
+    left = np.clip(np.where(is_certain, stock - mean, demand.left(stock)), 0.0, stock)
+    overflow = np.maximum(mean - stock + left, 0.0)
+    smooth = Demand.of(GAMMA, np.where(is_certain, 1.0, mean), np.sqrt(np.where(is_certain, 1.0, variance)))
+    spread = 2 * short_above(smooth, stock) - smooth.short(stock) ** 2
+    return left, overflow, np.where(is_certain, 0.0, spread.clip(0))
+
+
 def expected_unsold(lots: Perishing, outlet: Outlet) -> Floats:
-    """Of each lot. It is exact for one lot, and a little low where several are each close to what will sell."""
+    """Of each lot. It meets the demand of its own last days, and what the lots before it could not serve.
+
+    That overflow is carried on by its mean and variance.
+    """
     own = outlet[lots.rows]
     is_good = lots.time > own.early + SAME_TIME
     time = (lots.time - own.early) * is_good
-    stock = np.maximum(lots.so_far - own.owed * is_good, 0.0)
-    demand = own.items.demand.over(time).flat(time.shape)
-    left = np.where(demand.certain, np.maximum(stock - own.items.demand.total(time), 0.0), demand.left(stock))
-    left = np.clip(left, 0.0, stock)
-    return lots.own_parts(np.where(own.items.whole, np.floor(left + 0.5), left.round(6)))
+    path = replace(own.items.path, widening=None)
+    ranks = np.arange(time.size) - np.searchsorted(lots.rows, lots.rows)
+
+    def since_the_last(running: Floats) -> Floats:
+        return np.where(ranks > 0, np.diff(running, prepend=0.0), running).clip(0)
+
+    mean = since_the_last(path.total(time) + own.owed * is_good)
+    variance = since_the_last(path.law_variance(time))
+    unsold = np.zeros(time.size)
+    is_followed = np.append(ranks[1:] > 0, False)
+    by_rank = np.argsort(ranks, kind="stable")
+    for these in np.split(by_rank, np.cumsum(np.bincount(ranks))[:-1]):
+        found = _left_and_overflow(mean[these], variance[these], lots.quantities[these], own.items.whole[these])
+        unsold[these] = found[0]
+        has_next = is_followed[these]
+        mean[these[has_next] + 1] += found[1][has_next]
+        variance[these[has_next] + 1] += found[2][has_next]
+    running = replace(lots, quantities=unsold).so_far
+    return lots.own_parts(np.where(own.items.whole, np.floor(running + 0.5), running.round(6)))
 
 
 def unusable_in_cycle(lots: Perishing, outlet: Outlet, level: Floats) -> Floats:

@@ -12,10 +12,10 @@ from xlstock.lists.remarks import Remarks
 from xlstock.lists.roles import Role
 from xlstock.planner.dispatch import policy_levels
 from xlstock.planner.lots import Lots
-from xlstock.planner.network.dependent import Users, dependent_demand, places_among, sales_lost_meanwhile
+from xlstock.planner.network.dependent import Below, Users, dependent_demand, places_among, sales_lost_meanwhile
 from xlstock.planner.network.kits import held_in_kits
 from xlstock.planner.network.pooling import Pooling
-from xlstock.planner.network.targets import tightened, warehouse_shares, warehouse_terms
+from xlstock.planner.network.targets import Shares, tightened, warehouse_shares, warehouse_terms
 from xlstock.planner.network.tiers import Links, kit_links, order_links, tiers_of
 from xlstock.planner.ordering.expiry import Expiry, Outlet, expected_unsold, perishing, unusable_in_cycle
 from xlstock.planner.ordering.needs import Needs, Overrides, needs_of
@@ -66,19 +66,23 @@ class Netting:
         count = self.articles.count
         network = self.articles.network
         self.needs = Needs.blank(count)
-        self.shares = np.zeros(count)
+        self.shares = Shares(np.zeros(count), np.zeros(count))
         self.early = np.zeros(count)
+        self.below = Below(np.zeros(count), np.zeros(count))
         self.shelf_life = self.remarks.use(self.articles.shelf_life)
         self.perishing = perishing(self.articles, self.stock, self.shelf_life, self.remarks)
         placed = self.articles.placed_today
-        position = self.stock.on_hand + self.stock.arrivals.quantities.sum(axis=1)
         self.adjustments = Adjustments(
             not_issued=np.zeros(count) if placed is None else network.drawn_by(placed * ~network.picked),
             below=np.zeros(count),
-            in_kits=held_in_kits(self.items, network, self.remarks.good & ~self.overrides.discontinued, position),
+            in_kits=np.zeros(count),
             expiring=np.zeros(count),
             lost_below=np.zeros(count),
         )
+        if network.picked.any():
+            position = self.stock.on_hand + self.stock.arrivals.quantities.sum(axis=1) - self.expiry.expiring
+            on_sale = self.remarks.good & ~self.overrides.discontinued
+            self.adjustments.in_kits[:] = held_in_kits(self.items, network, on_sale, position)
 
     @property
     def projection(self) -> Projection:
@@ -106,6 +110,7 @@ class Netting:
         dependent = dependent_demand(own, self.pooling[rows], links, users)
         self.items = self.items.with_demand(rows, dependent.tables, dependent.fractional)
         self.early[rows] = dependent.early * (own.rate == 0)
+        self.below.put(rows, dependent.below)
         self.adjustments.below[rows] = dependent.backlog
         transfers = self.articles.network.transferred[links.users]
         shops = users.projection.items[transfers]
@@ -119,7 +124,7 @@ class Netting:
         source = self.articles.network.source
         if np.any(source[rows] >= 0):
             self.shares[rows] = warehouse_shares(self.items.terms, rows, source)
-            self._set_terms(rows, tightened(self.items.terms[rows], self.shares[rows]))
+            self._set_terms(rows, tightened(self.items.terms[rows], self.shares.given_up[rows]))
         levels = policy_levels(self.items[rows], self.remarks.good[rows])
         self.remarks.fault(rows[~np.isfinite(levels.level)], NO_ANSWER)
         if (lots := self.perishing[np.isin(self.perishing.rows, rows)]).rows.size:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlstock.arrays import Floats, Objects, blanks, filled
+from xlstock.arrays import Floats, Mask, Objects, blanks, filled
 from xlstock.errors import XlstockError
 from xlstock.laws import is_whole
 from xlstock.laws.path import Path
@@ -16,9 +16,10 @@ from xlstock.lists.remarks import Remarks
 from xlstock.planner.defaults import terms_of
 from xlstock.planner.dispatch import expect, service_after
 from xlstock.planner.lots import Lots, lots_of, note_rounding
-from xlstock.planner.network.kits import Buildable, buildable, remark_on_kits, with_picked_kits
+from xlstock.planner.network.issuing import issue
+from xlstock.planner.network.kits import Buildable, with_picked_kits
 from xlstock.planner.network.moves import Moves, suggested_moves
-from xlstock.planner.network.transfers import Wants, transfers
+from xlstock.planner.network.transfers import Wants
 from xlstock.planner.ordering.demand import TradingYear, forecast_demand
 from xlstock.planner.ordering.expiry import Expiry, remark_on_expiry
 from xlstock.planner.ordering.late_orders import LateOrders, late_orders
@@ -140,6 +141,15 @@ def _budget_left(articles: Articles, budget: float | None, remarks: Remarks) -> 
     return max(budget - spent, 0.0)
 
 
+def _are_sold_through(articles: Articles, remarks: Remarks) -> Mask:
+    """The shops' rows of an article that is no longer bought. One that a shop alone has dropped gets no more."""
+    network = articles.network
+    is_ended = articles.life_cycle.discontinued
+    rows = network.transferred & is_ended & is_ended[network.source] & (articles.life_cycle.successor < 0)
+    remarks.note(rows, "it still gets what its warehouse has left")
+    return rows
+
+
 def _overrides(articles: Articles, remarks: Remarks) -> Overrides:
     level = remarks.use(articles.level_override)
     has_lapsed = (articles.override_until < articles.today) & ~np.isnan(level)
@@ -147,7 +157,7 @@ def _overrides(articles: Articles, remarks: Remarks) -> Overrides:
     return Overrides(
         level=np.where(has_lapsed, np.nan, level),
         order=remarks.use(articles.order_override),
-        discontinued=articles.life_cycle.discontinued,
+        discontinued=articles.life_cycle.discontinued & ~_are_sold_through(articles, remarks),
         picked=articles.network.picked,
         settled=np.zeros(articles.count, dtype=bool) if articles.placed_today is None else articles.placed_today > 0,
     )
@@ -163,14 +173,6 @@ def _remark_on_needs(needs: Needs, overrides: Overrides, lots: Lots, remarks: Re
         has_order & ~np.isnan(needs.our_order), lambda row: f"your order, in place of our {needs.our_order[row]:,.10g}"
     )
     note_rounding(np.where(has_order | overrides.settled, np.nan, needs.needed), lots, remarks)
-
-
-def _too_old_to_send(articles: Articles, terms: Terms, expiry: Expiry) -> Floats:
-    """What a warehouse has that would expire on its way to the nearest of its shops."""
-    network = articles.network
-    shortest = np.where(network.is_source, np.inf, 0.0)
-    np.minimum.at(shortest, network.source[network.transferred], terms.lead_time[network.transferred])
-    return expiry.gone_by(shortest) - expiry.gone_by(0 * terms.lead_time)
 
 
 def safety_stock_of(items: Items, levels: Levels, forecast: Floats) -> Floats:
@@ -236,19 +238,17 @@ def order(articles: Articles, defaults: Defaults, options: OrderOptions, progres
     remark_on_purchases(bought, needs, suppliers, terms.costs.unit, budget, remarks)
     expiry = netting.expiry
     free = stock.on_hand - netting.adjustments.not_issued - expiry.gone_by(np.zeros(articles.count))
-    quantity = bought.order
-    to_send = free - _too_old_to_send(articles, terms, expiry)
-    if network.transferred.any():
-        wants = Wants(projection, own, needs, lots, overrides, to_send)
-        quantity = np.where(network.transferred, transfers(wants, articles, remarks), quantity)
-    kits = buildable(network, free)
-    remark_on_kits(articles, kits, quantity, remarks)
+    wants = Wants(projection, own, needs, lots, overrides, netting.below, free)
+    issues = issue(wants, bought.order, netting.adjustments.not_issued, expiry, articles, remarks)
+    quantity = issues.order
     remark_on_expiry(expiry, remarks)
     remark_on_life(quantity * ~needs.is_typed, needs.needed, needs.sells_in_time, expiry.shelf_life, terms, remarks)
 
     standing = replace(projection, on_hand=stock.on_hand - netting.adjustments.promised - expiry.expiring)
     idle = demand.idle & (items.rate <= demand.items.rate)
-    status = stock_status(standing, needs, quantity, lots, idle, articles.period or MONTH).without(network.picked)
+    status = stock_status(standing, needs, quantity, lots, idle, articles.period or MONTH).without(
+        network.picked, network.is_component
+    )
     lacking = np.where(network.transferred, needs.wanted - quantity, np.minimum(quantity, lots.in_units(needs.needed)))
     forecast = np.where(remarks.good, items.demand.total(terms.cover), np.nan)
     service_at_level = expect(items, needs.levels, remarks.good & np.isnan(stock.on_hand)).service
@@ -278,9 +278,9 @@ def order(articles: Articles, defaults: Defaults, options: OrderOptions, progres
         questions=[each for each in demand.questions if remarks.good[each.row]],
         own_demand=demand.items.path,
         promised=own.terms,
-        to_send=to_send,
+        to_send=issues.to_send,
         adjustments=netting.adjustments,
         expiry=expiry,
-        buildable=kits,
+        buildable=issues.kits,
         moves=suggested_moves(articles, standing, expiry, status.excess, lacking, remarks),
     )

@@ -41,13 +41,15 @@ class StockStatus:
     cycle_shortfall: Floats
     excess_topped_up: Floats
 
-    def without(self, picked: Mask) -> "StockStatus":
-        """A kit that is picked has no stock to run out of."""
+    def without(self, picked: Mask, is_component: Mask) -> "StockStatus":
+        """A kit that is picked has no stock to run out of. Its use in another kit is not in its own demand."""
+        is_misjudged = picked & ((self.status == Status.SHORT) | (is_component & (self.excess > 0)))
         return replace(
             self,
             cover=np.where(picked, np.nan, self.cover),
             runs_out=np.where(picked, np.nan, self.runs_out),
-            status=np.where(picked & (self.status == Status.SHORT), str(Status.OK), self.status),
+            status=np.where(is_misjudged, str(Status.OK), self.status),
+            excess=self.excess * ~is_misjudged,
             out_before_order=self.out_before_order & ~picked,
             cycle_shortfall=self.cycle_shortfall * ~picked,
         )

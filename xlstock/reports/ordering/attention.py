@@ -87,7 +87,7 @@ def _kinds(order: Order, hurried: Mask) -> list[_Kind]:
 
     def surplus(row: int) -> str:
         if order.overrides.discontinued[row]:
-            return "Discontinued, and more than a quarter will sell."
+            return "Discontinued, and it has more than will sell in three months."
         if stock.status[row] == Status.DEAD:
             return "Dead: no demand for a year, or it has ended."
         return f"Lasts {stock.cover[row]:,.0f} {articles.period_name}s; its level is {order.level[row]:,.10g}."
@@ -120,7 +120,7 @@ def _kinds(order: Order, hurried: Mask) -> list[_Kind]:
             "Hurry", stock.out_before_order & ~hurried & (stock.shortfall > 0), np.ceil(stock.shortfall.round(6)), short
         ),
         _Kind("Order more", (too_few > 0) & ~is_cut, too_few, too_little),
-        _Kind("Find more", (too_few > 0) & is_cut, too_few, too_little),
+        _Kind("Find more", (too_few > 0) & is_cut & ~articles.life_cycle.discontinued, too_few, too_little),
         _Kind("Expiring", remarks.good & (expiring > 0), expiring, expires),
         _Kind("Sell off", idle, stock.excess, surplus),
         _Kind("Check the top-up", stock.excess_topped_up > 0, stock.excess_topped_up, topped_up),

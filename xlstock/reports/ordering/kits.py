@@ -12,7 +12,7 @@ from xlstock.reports.tables import plain_list
 from xlstock.xlsx.layout import Layout
 from xlstock.xlsx.look import UNITS, WHOLE
 
-REMARK = "Each kit is counted as if it alone were made; kits that share a component cannot all be."
+REMARK = "After today's transfers, and each kit as if it alone were made."
 
 
 def can_make_layout(order: Order) -> Layout:

@@ -114,7 +114,8 @@ def order_listing(order: PurchaseOrder, firm: Firm) -> Listing:
     sent = list(map(_sent, lines))
     quantities = np.array([each.quantity for each in sent])
     prices = np.array([each.price for each in sent])
-    descriptions = [", ".join(filter(None, [line.text("name"), line.key.location])) for line in lines]
+    places = [line.key.location and f"for {line.key.location}" for line in lines]
+    descriptions = [", ".join(filter(None, [line.text("name"), place])) for line, place in zip(lines, places)]
     whole = {"order_no": order.number, "order_date": order.date, "buyer": firm.name, "supplier": order.supplier}
     whole["supplier_address"] = ", ".join(_address(lines[0].origin.address))
     columns = [
