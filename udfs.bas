@@ -317,6 +317,31 @@ Public Function SPARES_KIT(consumed As Variant, observed As Variant, part_costs 
         PlainValue(budget), PlainValue(safety), PlainValue(prior), PlainValue(field)))
 End Function
 
+Public Function SERIAL_STOCK(mean As Variant, sd As Variant, lead_times As Variant, holding_costs As Variant, _
+        backorder_cost As Variant, Optional law As Variant, Optional field As Variant) As Variant
+    SERIAL_STOCK = AskPython("SERIAL_STOCK", Array(PlainValue(mean), PlainValue(sd), PlainValue(lead_times), _
+        PlainValue(holding_costs), PlainValue(backorder_cost), PlainValue(law), PlainValue(field)))
+End Function
+
+Public Function NETWORK_STOCK(stages As Variant, links As Variant, Optional holding_rate As Variant, _
+        Optional field As Variant) As Variant
+    NETWORK_STOCK = AskPython("NETWORK_STOCK", Array(PlainValue(stages), PlainValue(links), _
+        PlainValue(holding_rate), PlainValue(field)))
+End Function
+
+Public Function DEPOT_SPARES(rates As Variant, ship_times As Variant, depot_time As Variant, stock As Variant, _
+        Optional local_share As Variant, Optional local_time As Variant, Optional field As Variant) As Variant
+    DEPOT_SPARES = AskPython("DEPOT_SPARES", Array(PlainValue(rates), PlainValue(ship_times), _
+        PlainValue(depot_time), PlainValue(stock), PlainValue(local_share), PlainValue(local_time), _
+        PlainValue(field)))
+End Function
+
+Public Function JOINT_ORDER(demands As Variant, holding_costs As Variant, line_costs As Variant, _
+        order_cost As Variant, Optional field As Variant) As Variant
+    JOINT_ORDER = AskPython("JOINT_ORDER", Array(PlainValue(demands), PlainValue(holding_costs), _
+        PlainValue(line_costs), PlainValue(order_cost), PlainValue(field)))
+End Function
+
 Public Function SEASONAL_PLAN(means As Variant, sds As Variant, prices As Variant, _
         emergency_prices As Variant, interest As Variant, storage_cost As Variant, _
         Optional reserves As Variant, Optional level_penalty As Variant, Optional variance_penalty As Variant, _
@@ -380,9 +405,10 @@ Public Sub ListXlstockFunctions(ByRef names As Variant)
         "NEWSVENDOR_HISTORY", "HISTORY_LEVEL", "NEWSVENDOR_S", "NEWSVENDOR_REPORT", "IMPLIED_SHORTAGE_COST", _
         "BREAK_EVEN", "ECHELON_S1S2", "ECHELON_LEVELS", "ECHELON_REPORT", "ORDER_UP_TO", "ORDER_UP_TO_REPORT", _
         "SERVICE_LEVEL_S", "MIN_MAX", "SHARED_LIMIT", "LOST_SALES_ORDER", "LOST_SALES_REPORT", _
-        "LOST_SALES_COST", "BAYES_SPARES", "BAYES_SPARES_FOR", "BAYES_REPORT", "SPARES_KIT", "SEASONAL_PLAN", _
-        "DELIVERY_POLICY", "ORDER_SCHEDULE", "GSTOCK", "GSTOCK_FROM_RISK", "GSTOCK_TO_RISK", "GSTOCK_INV", _
-        "POISSON_LOSS", "STOCK_LOSS", "XLSTOCK_WHY")
+        "LOST_SALES_COST", "BAYES_SPARES", "BAYES_SPARES_FOR", "BAYES_REPORT", "SPARES_KIT", "SERIAL_STOCK", _
+        "NETWORK_STOCK", "DEPOT_SPARES", "JOINT_ORDER", "SEASONAL_PLAN", "DELIVERY_POLICY", "ORDER_SCHEDULE", _
+        "GSTOCK", "GSTOCK_FROM_RISK", "GSTOCK_TO_RISK", "GSTOCK_INV", "POISSON_LOSS", "STOCK_LOSS", _
+        "XLSTOCK_WHY")
 End Sub
 
 Public Sub RegisterXlstockHelp()
@@ -714,6 +740,41 @@ Public Sub RegisterXlstockHelp()
         "The most to spend, net of scrap: gives the safest kit for it. Default: none.", _
         "The whole-kit safety to reach: gives the cheapest kit for it. Default: none.", _
         "flat, or learnt from the list itself. Default: flat.", _
+        "The name of the one figure to give. Default: a labelled table of all.")
+    Application.MacroOptions Macro:=home & "SERIAL_STOCK", Category:="xlstock", _
+        Description:="The cheapest levels for stages in series, each supplied by the next, when stock is watched all the time.", _
+        ArgumentDescriptions:=Array( _
+        "Mean demand in one unit of time.", _
+        "Standard deviation of that demand; 0 is certain demand. Poisson ignores it.", _
+        "The time to supply each stage from the next one up, the customer's stage first.", _
+        "Of a unit at each stage, or on its way to the next one down, a unit of time.", _
+        "Of a unit that a customer waits for, for one unit of time.", _
+        "The demand law: normal, gamma, half-normal, poisson, negbin, normal-units, normal-corrected. Default: normal.", _
+        "The name of the one figure to give. Default: a labelled table of all.")
+    Application.MacroOptions Macro:=home & "NETWORK_STOCK", Category:="xlstock", _
+        Description:="Where in a supply chain to hold safety stock, when each stage promises its customers a service time.", _
+        ArgumentDescriptions:=Array( _
+        "A row for each: name, time, added cost; with outside demand also sd, cycle service and longest service time.", _
+        "A row for each: supplier, customer, and if not 1 the supplier's units in one of the customer's.", _
+        "The cost of holding, as a share of a stage's cumulative cost. Default: 1.", _
+        "The name of the one figure to give. Default: a labelled table of all.")
+    Application.MacroOptions Macro:=home & "DEPOT_SPARES", Category:="xlstock", _
+        Description:="The split of repairable spares between a depot and its bases that leaves the fewest backorders.", _
+        ArgumentDescriptions:=Array( _
+        "Each base's failures in one unit of time.", _
+        "From the depot to each base, or one time for all.", _
+        "From a failure until the depot has repaired that unit.", _
+        "The spares to share out.", _
+        "The share of its failures that a base repairs itself. Default: 0.", _
+        "The time that such a repair takes. Default: 0.", _
+        "The name of the one figure to give. Default: a labelled table of all.")
+    Application.MacroOptions Macro:=home & "JOINT_ORDER", Category:="xlstock", _
+        Description:="How often to order from one supplier, and on which of those orders to have each article, at the least cost.", _
+        ArgumentDescriptions:=Array( _
+        "Each article's demand in one unit of time.", _
+        "Of a unit of each for one unit of time, or one figure for all.", _
+        "Of having each on an order, or one figure for all.", _
+        "Of an order, whatever is on it.", _
         "The name of the one figure to give. Default: a labelled table of all.")
     Application.MacroOptions Macro:=home & "SEASONAL_PLAN", Category:="xlstock", _
         Description:="The cheapest guaranteed level for each period of a year that repeats, with a penalty on uneven orders.", _

@@ -1,7 +1,7 @@
 """Speed, as ratios to a peer measured in the same run. Usage: python -m tests.benchmark [GROUP...]
 
 The groups are cells, models, plan, order and chain; scale, which takes several minutes, runs only when named.
-The peer for single calls is stockpyl: pip install --no-deps stockpyl
+The peer for single calls is stockpyl: pip install --no-deps stockpyl networkx tabulate jsonpickle
 The peer for forecasts is statsforecast: pip install statsforecast
 """
 
@@ -20,6 +20,7 @@ import xlsxwriter
 from scipy import optimize, special, stats  # noqa: F401 (optimize is loaded here so that no timing includes it)
 
 import xlstock
+from tests.models.placement.chains import random_chain
 from xlstock import udfs
 from xlstock.functions import evaluate
 from xlstock.laws import LAWS
@@ -62,8 +63,10 @@ def child(code):
 
 
 def cells():
+    from stockpyl.demand_source import DemandSource
     from stockpyl.newsvendor import newsvendor_normal
     from stockpyl.ss import s_s_discrete_exact
+    from stockpyl.ssm_serial import optimize_base_stock_levels
 
     mean, spread, h, p = RNG.uniform([1, 1.2, 0.1, 1], [200, 4, 1, 20], (100_000, 4)).T.copy()
     sd = mean**0.5 * spread
@@ -98,6 +101,14 @@ def cells():
     ours = seconds(lambda: [udfs.MIN_MAX(mean, None, 1, 9, 64, 0, "poisson") for mean in means], 5)
     peer = seconds(lambda: [s_s_discrete_exact(1, 9, 64, True, mean) for mean in means])
     faster("MIN_MAX at order cost 64, against stockpyl", ours, peer, 100)
+    times, echelon_costs = [1, 1, 2, 1, 3], [3, 2, 2, 1, 1]
+    holding_costs = np.cumsum(echelon_costs[::-1])[::-1]
+    for law, source in (("normal", {"type": "N", "standard_deviation": 8}), ("poisson", {"type": "P"})):
+        ours = seconds(lambda law=law: xlstock.serial_stock(64, 8, times, holding_costs, 40, law), 5)
+        theirs = {"echelon_holding_cost": echelon_costs[::-1], "lead_time": times[::-1], "stockout_cost": 40}
+        theirs |= {"num_nodes": 5, "demand_source": DemandSource(mean=64, **source)}
+        peer = seconds(lambda theirs=theirs: optimize_base_stock_levels(**theirs))
+        faster(f"SERIAL_STOCK, five stages, {law}, against stockpyl", ours, peer, 20)
 
 
 def models():
@@ -123,6 +134,13 @@ def models():
     shared = mean, mean / 3, h, p, use, 0.7 * mean @ use, RNG.choice(LAWS, 50_000)
     timed("SHARED_LIMIT, 50,000 articles, mixed laws", 2, lambda: xlstock.shared_limit(*shared))
     timed("The same, storable, with a lead time", 2, lambda: xlstock.shared_limit(*shared, True, 1, 2))
+    demands, line_costs = RNG.lognormal([[5], [2]], [[2], [1]], (2, 1_000))
+    timed("JOINT_ORDER, 1,000 articles", 1, lambda: xlstock.joint_order(demands, 0.5, line_costs, 50))
+    for count, suppliers in ((250, 1), (2_000, 8)):
+        blocks = random_chain(RNG, count, suppliers, decimals=2)
+        timed(
+            f"NETWORK_STOCK, {count:,} stages, {len(blocks[1]):,} links", 30, lambda b=blocks: xlstock.network_stock(*b)
+        )
     kit = RNG.poisson(RNG.gamma(0.5, 6, 50_000)), RNG.uniform(2, 9, 50_000), RNG.lognormal(4, 1.5, 50_000)
     timed(
         "SPARES_KIT, 50,000 parts, five stock-out costs", 1, lambda: xlstock.spares_kit(*kit, np.geomspace(1e3, 1e7, 5))

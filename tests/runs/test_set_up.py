@@ -189,10 +189,10 @@ def test_a_budget_and_a_today_typed_as_flags_are_for_that_run_alone(order, set_u
 
 
 def test_a_doubt_that_is_marked_as_seen_is_raised_no_more_until_it_changes(order, set_up):
-    stock = "Item,Stock,Cost,Expires\nA,5,1,2020-01-31\nB,1,1,2040-01-31\n"
+    stock = "Item,Stock,Cost\nA,5,1\nB,1,1\nY,1,1\n"
     last = set_up(sales(), *FLAGS, "--period", "week", stock=stock, answers={"Check": "seen"})
     assert order(sales(), last=last, stock=stock).checks == ""
-    assert "expired" in order(sales(), last=last, stock=stock.replace("2040", "2020")).checks
+    assert "no demand is listed" in order(sales(), last=last, stock=stock.replace("Y", "Z")).checks
 
 
 @pytest.mark.parametrize(

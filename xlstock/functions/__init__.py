@@ -9,6 +9,7 @@ from xlstock.functions import (
     history,
     losses,
     lost_sales,
+    networks,
     periodic,
     planning,
     selling,
@@ -25,6 +26,7 @@ SECTIONS: dict[str, list[Function]] = {
     "Periodic review": periodic.FUNCTIONS,
     "Lost sales": lost_sales.FUNCTIONS,
     "Spares": spares.FUNCTIONS,
+    "Several places": networks.FUNCTIONS,
     "Plans over time": planning.FUNCTIONS,
     "Loss functions": losses.FUNCTIONS,
 }

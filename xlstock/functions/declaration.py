@@ -32,6 +32,7 @@ class Shape(Enum):
     LIST = "list"  # a row or a column that belongs to one problem
     TABLE = "table"  # a block that belongs to one problem
     ROWS = "rows"  # each row belongs to one answer
+    RECORDS = "records"  # a block of names and figures that belongs to one problem
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Arg:
 
     An `optional` argument may also be left off the end of a call. For a ROWS argument, `single_values` says from the
     other arguments and the range's size whether each cell is a row of its own; else a lone row or column is one row.
+    A RECORDS argument has `columns`, of which those that are allowed no words hold names.
     """
 
     name: str
@@ -49,6 +51,7 @@ class Arg:
     optional: bool = False
     shape: Shape = Shape.EACH
     single_values: Callable[[dict[str, Any], tuple[int, ...]], bool] | None = None
+    columns: tuple["Arg", ...] = ()
 
     def default(self, value: Any, words: str = "") -> "Arg":
         shown = words or (f"{value:g}" if isinstance(value, float) else value)

@@ -11,6 +11,7 @@ from xlstock.arrays import Codes, Floats, Indices, Mask, Objects
 from xlstock.errors import InputError
 from xlstock.functions.cells import MOST_CELLS, CellError, Cells, is_range, read_cell
 from xlstock.functions.declaration import Arg, Domain, Function, Rows, Shape
+from xlstock.functions.records import read_records
 from xlstock.models.batch import PATIENCE, Clock
 
 NO_ANSWER = "these inputs are too extreme to give a finite answer"
@@ -30,11 +31,16 @@ def _run(function: Function, inputs: dict[str, Any]) -> Any:
         raise InputError(NO_ANSWER) from error
 
 
+def _as_a_key(value: Any) -> Any:
+    """NaN equals nothing, so records go by their text."""
+    return (value.shape, value.tobytes()) if hasattr(value, "shape") else repr(value)
+
+
 def solve(function: Function, inputs: dict[str, Any]) -> Any:
     """The kernel's result. One problem is solved once, however many cells ask for its fields."""
     if not function.solo:
         return _run(function, inputs)
-    key = (function.name, *((v.shape, v.tobytes()) if hasattr(v, "shape") else v for v in inputs.values()))
+    key = (function.name, *map(_as_a_key, inputs.values()))
     if key not in _solved:
         try:
             _solved[key] = _run(function, inputs)
@@ -111,6 +117,8 @@ class Call:
             elif arg.shape is Shape.EACH:
                 cells = Cells(arg, raw)
                 self.varying[arg.name] = _Varying(cells, *cells.read())
+            elif arg.shape is Shape.RECORDS:
+                self.fixed[arg.name] = read_records(arg, raw)
             elif arg.shape is not Shape.ROWS:
                 self.fixed[arg.name] = _read_list(arg, raw)
         for arg, raw in zip(function.args, raws) if function.takes_rows else ():

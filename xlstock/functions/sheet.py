@@ -34,7 +34,8 @@ def _one_table(function: Function, result: Any) -> list[Any]:
     if function.item_fields:
         columns = [figure(result, name).tolist() for name in function.item_fields]
         rows = [[function.item, *function.item_fields]]
-        rows += [[float(number), *row] for number, row in enumerate(zip(*columns), 1)]
+        names = getattr(result, "item_names", None) or map(float, range(1, len(columns[0]) + 1))
+        rows += [[name, *row] for name, row in zip(names, zip(*columns))]
     return _padded(rows + [[name, _cell(result, name)] for name in function.fields])
 
 
@@ -108,8 +109,8 @@ def _answer(function: Function, raws: Sequence[Any]) -> Any:
     if function.gives_rows:
         return value.tolist()
     # A field is a column. A bare list lies as the first list that was given does.
-    first = next(raw for arg, raw in zip(function.args, raws) if arg.shape is Shape.LIST)
-    upright = field is not None or (is_range(first) and len(first) > 1 and is_range(first[0]))
+    first = next((raw for arg, raw in zip(function.args, raws) if arg.shape is Shape.LIST), None)
+    upright = field is not None or (first is not None and is_range(first) and len(first) > 1 and is_range(first[0]))
     return value[:, None].tolist() if upright else value.tolist()
 
 

@@ -66,7 +66,9 @@ def trimmed(function: Function, raws: Sequence[Any]) -> Trimmed:
     if not columns:
         return Trimmed(raws)
     count = max(map(_rows_in_use, columns.values()))
-    headed = count > 1 and any(_is_header(function.args[place], rows[0]) for place, rows in columns.items())
+    # A block of records finds its own header.
+    plain = {place: rows for place, rows in columns.items() if not function.args[place].columns}
+    headed = count > 1 and any(_is_header(function.args[place], rows[0]) for place, rows in plain.items())
     cut = {
         place: [*rows[:count], *[[None] * len(rows[0])] * (count - len(rows))][headed:]
         for place, rows in columns.items()

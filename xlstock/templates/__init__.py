@@ -1,7 +1,7 @@
 """The template workbooks and their decision tables."""
 
 from xlstock.errors import XlstockError
-from xlstock.templates import periodic, planning, reorder, selling, spares, tables
+from xlstock.templates import periodic, planning, reorder, selling, spares, supply_chain, tables
 from xlstock.templates.build import build
 from xlstock.templates.portable import portable
 from xlstock.templates.self_test import self_test
@@ -16,6 +16,7 @@ _ONE_SHEET = (
     periodic.SHARED_LIMIT,
     spares.SPARES,
     spares.KIT,
+    supply_chain.SUPPLY_CHAIN,
     planning.SEASONAL,
     planning.LATE_DELIVERIES,
     planning.SCHEDULE,

@@ -137,7 +137,9 @@ class _Page:
             for place, cell in enumerate([*each.example, *[None] * block.rows][: block.rows], row + 3):
                 self.put(place, column, cell, style)
             self._entry(Area(row + 3, column, block.rows, 1), each)
-        area = self.name("xlstock_list", Area(row + 3, block.column, block.rows, len(block.columns)))
+        # Lists that lie side by side are watched as one block.
+        first = self.memory.names(self.spec.name).get("xlstock_list", Area(row + 3, block.column)).column
+        area = self.name("xlstock_list", Area(row + 3, first, block.rows, block.column + len(block.columns) - first))
         self.name("xlstock_list_seen", area._replace(column=HIDDEN + 8))
         return block.rows + 3
 

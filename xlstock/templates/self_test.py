@@ -13,6 +13,8 @@ def formula_text(name: str, arguments: tuple[Any, ...]) -> str:
     """A call as it is typed in a cell, without the equals sign."""
 
     def typed(value: Any) -> str:
+        if isinstance(value, list) and isinstance(value[0], list):
+            return "{" + ";".join(",".join(map(typed, row)) for row in value) + "}"
         if isinstance(value, list):
             return "{" + ",".join(map(typed, value)) + "}"
         return "" if value is None else f'"{value}"' if isinstance(value, str) else f"{value:.15g}"

@@ -1,0 +1,56 @@
+"""Reading a block that has names beside figures, such as a list of stages."""
+
+from typing import Any
+
+import numpy as np
+
+from xlstock.errors import InputError
+from xlstock.functions.cells import COM_ERRORS, CellError, Cells, read_cell
+from xlstock.functions.declaration import Arg
+
+# A tuple for each row: a text for a name, and a float for a figure.
+Records = tuple[tuple[Any, ...], ...]
+ERROR_VALUES = "#N/A", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#DIV/0!", "#NULL!"
+
+
+def _is_blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip()) or (isinstance(cell, float) and cell != cell)
+
+
+def _read(column: Arg, cell: Any) -> Any:
+    if column.allowed:
+        return float(read_cell(column, None if _is_blank(cell) else cell))
+    if _is_blank(cell) or cell in ERROR_VALUES or (type(cell) is int and cell in COM_ERRORS):
+        raise CellError(f"{column.name} is blank or an error; it must be a name")
+    return f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split())
+
+
+def _is_a_header(arg: Arg, row: list[Any]) -> bool:
+    """Words in every column of figures that it fills; or, where it fills none, the columns' own names."""
+    figures = [(column, cell) for column, cell in zip(arg.columns, row) if column.allowed and not _is_blank(cell)]
+    if figures:
+        return all(isinstance(cell, str) and cell.strip()[:1].isalpha() for _, cell in figures)
+    titles = " ".join(str(cell).casefold().strip() for cell in row if not _is_blank(cell))
+    return titles in (" ".join(column.name for column in arg.columns if not column.allowed), "from to")
+
+
+def read_records(arg: Arg, raw: Any) -> Records:
+    """Without a header and blank rows. Columns left off the end are blank."""
+    if arg.blank is None and _is_blank(raw):
+        return ()
+    cells = Cells(arg, np.asarray(raw, dtype=object) if hasattr(raw, "columns") else raw)
+    width = cells.shape[-1] if cells.shape else 1
+    flat = cells.flat.tolist() if isinstance(cells.flat, np.ndarray) else list(cells.flat)
+    rows = {start // width + 1: flat[start : start + width] for start in range(0, len(flat), width)}
+    rows = {number: row for number, row in rows.items() if not all(map(_is_blank, row))}
+    if any(not _is_blank(cell) for row in rows.values() for cell in row[len(arg.columns) :]):
+        names = ", ".join(column.name for column in arg.columns)
+        raise CellError(f"{arg.name} has {width} columns; it must have no more than these: {names}")
+    records = []
+    for place, (number, row) in enumerate(rows.items()):
+        if place or not _is_a_header(arg, row):
+            try:
+                records.append(tuple(map(_read, arg.columns, [*row, *[None] * len(arg.columns)])))
+            except InputError as error:
+                raise type(error)(f"row {number} of {arg.name}: {error}") from None
+    return tuple(records)
