@@ -134,6 +134,13 @@ def test_lumpy_demand_gets_its_service():
     assert np.mean(demand[:, 90:].reshape(500, -1, 4).sum(axis=2) <= levels[:, None]) == pytest.approx(0.95, abs=0.02)
 
 
+def test_an_article_that_went_quiet_in_its_first_year_is_doubted_more():
+    once_busy = drawn(np.repeat([100, 5], [10, 30]))
+    always_quiet = drawn(np.full(40, 5))
+    doubted, usual = (forecast(history, 1, WEEKS).widening_95[0, 0] for history in (once_busy, always_quiet))
+    assert doubted > 1.2 * usual
+
+
 def test_low_and_high_hold_nine_periods_in_ten():
     means = np.tile(5 * SEASON, (200, 4))
     low, high = (xlstock.demand_forecast(drawn(means[:, :40]), 3, 12, field) for field in ("low", "high"))
