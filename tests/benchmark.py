@@ -1,7 +1,7 @@
 """Speed, as ratios to a peer measured in the same run. Usage: python -m tests.benchmark [GROUP...]
 
 The groups are cells, models, plan, order and chain; scale, which takes several minutes, runs only when named.
-The peer for single calls is stockpyl: pip install --no-deps stockpyl networkx tabulate jsonpickle
+The peer for single calls is stockpyl: pip install --no-deps stockpyl networkx tabulate jsonpickle, and pip install matplotlib
 The peer for forecasts is statsforecast: pip install statsforecast
 """
 

@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import xlstock
+from tests.planner.chain import Place, play
 from tests.planner.lists import listed, months, weeks
 from xlstock.lists.examples import EXAMPLE
 from xlstock.lists.own_sheets import name_of
@@ -57,11 +58,17 @@ def test_sales_lost_before_an_arrival_are_not_ordered_for(order):
     assert found.column("order") == [5, 0, 10]
 
 
-@pytest.mark.parametrize("aim", [("--service", "90"), ("--shortage-cost", "4")])
-def test_a_lost_sales_order_on_a_simulated_shelf(order, aim):
+def test_lost_sales_on_costs_come_nearer_the_optimum_than_one_cycle_by_itself_does():
+    """Zipkin (2008) has 4.40 for the best policy here, and 4.56 for the myopic one."""
+    shop = Place("Shop", "", 2, 5, 5**0.5, holding_cost=1)
+    _, short, left = play([shop], weeks=20, count=3_000, model="lost-sales", shortage_cost=4.5)
+    assert 4.37 < np.mean(left + 4 * short) < 4.50
+
+
+def test_a_lost_sales_order_on_a_simulated_shelf(order):
     header = f"article,law,lead_time,on_hand,holding_cost,{','.join(f'forecast {month}' for month in months(3, 24))}\n"
     lines = "article,quantity,due\nA,9,2025-02-01\n"
-    flags = "--model", "lost-sales", "--today", "2025-01-01", "--period", "month", *aim
+    flags = "--model", "lost-sales", "--today", "2025-01-01", "--period", "month", "--service", "90"
     found = order(header + "A,poisson,2,3,1,8,8,8\n", *flags, open=lines)
     first, second, third = np.random.default_rng(0).poisson(8, (3, 200_000))
     left = np.maximum(np.maximum(3 - first, 0) + 9 - second, 0)
@@ -69,12 +76,7 @@ def test_a_lost_sales_order_on_a_simulated_shelf(order, aim):
     def service(quantity):
         return np.mean(third <= left + quantity)
 
-    def cost(quantity):
-        shelf = left + quantity
-        return np.mean((shelf + np.maximum(shelf - third, 0)) / 2 + 4 * np.maximum(third - shelf, 0))
-
-    on_target = next(quantity for quantity in range(30) if service(quantity) >= 0.9)
-    best = on_target if aim[0] == "--service" else min(range(30), key=cost)
+    best = next(quantity for quantity in range(30) if service(quantity) >= 0.9)
     assert found.column("order") == [best]
     assert found.column("expected_service")[0] == pytest.approx(service(best), abs=0.005)
 

@@ -6,6 +6,7 @@ The level is the stock from which nothing is ordered. What is already owed to cu
 import numpy as np
 
 from xlstock.arrays import Floats, Mask
+from xlstock.laws.path import Path
 from xlstock.lists.articles import Articles
 from xlstock.lists.remarks import Remarks
 from xlstock.models.review.periodic import cheapest_level
@@ -16,11 +17,28 @@ from xlstock.planner.projection import Projection
 from xlstock.planner.terms import Costs, Defaults, Items, Levels
 
 
+def _cheapest_risk(items: Items) -> Floats:
+    """That of one cycle by itself orders too much (Morton, 1971), and `order` allows for the next.
+
+    A unit that is ordered a cycle early, and sold, is missing from the next cycle. That one opens on its own order
+    alone, and so runs out about as often as demand is above its mean, as far as that order was placed before the
+    shortage could be seen. The sale that the unit saves is worth only the chance that this does not happen.
+    """
+    terms = items.terms
+    held = terms.costs.holding * terms.review
+    at_stake = terms.costs.shortage + held / 2
+    risk = held / at_stake
+    if not isinstance(items.demand, Path):
+        return risk
+    demand = items.demand.over(terms.review)
+    out_again = risk + terms.lead_time / terms.cover * np.maximum(demand.risk(demand.mean) - risk, 0.0)
+    return np.where(risk < 1, held / (held + at_stake * (1 - out_again)), risk)
+
+
 def _risk_to_run(items: Items, level: Floats) -> Floats:
     """The chance of running out that the cycle service or the costs allow; more, if a budget has lowered the level."""
     terms = items.terms
-    held = terms.costs.holding * terms.review
-    allowed = np.where(np.isnan(terms.service), held / (terms.costs.shortage + held / 2), 1 - terms.service)
+    allowed = np.where(np.isnan(terms.service), _cheapest_risk(items), 1 - terms.service)
     return np.clip(np.fmax(allowed, items.cycle().closing.risk(level)), 1e-9, 1.0)
 
 
