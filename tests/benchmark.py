@@ -1,8 +1,8 @@
 """Speed, as ratios to a peer measured in the same run. Usage: python -m tests.benchmark [GROUP...]
 
 The groups are cells, models, plan, order and chain; scale, which takes several minutes, runs only when named.
-The peer for single calls is stockpyl: pip install --no-deps stockpyl networkx tabulate jsonpickle, and pip install matplotlib
-The peer for forecasts is statsforecast: pip install statsforecast
+For single calls: pip install --no-deps stockpyl; pip install networkx jsonpickle matplotlib tabulate
+For forecasts: pip install statsforecast
 """
 
 import compileall
@@ -63,10 +63,8 @@ def child(code):
 
 
 def cells():
-    from stockpyl.demand_source import DemandSource
     from stockpyl.newsvendor import newsvendor_normal
     from stockpyl.ss import s_s_discrete_exact
-    from stockpyl.ssm_serial import optimize_base_stock_levels
 
     mean, spread, h, p = RNG.uniform([1, 1.2, 0.1, 1], [200, 4, 1, 20], (100_000, 4)).T.copy()
     sd = mean**0.5 * spread
@@ -101,13 +99,26 @@ def cells():
     ours = seconds(lambda: [udfs.MIN_MAX(mean, None, 1, 9, 64, 0, "poisson") for mean in means], 5)
     peer = seconds(lambda: [s_s_discrete_exact(1, 9, 64, True, mean) for mean in means])
     faster("MIN_MAX at order cost 64, against stockpyl", ours, peer, 100)
+    in_series()
+
+
+def in_series():
+    from stockpyl import helpers, ssm_serial
+    from stockpyl.demand_source import DemandSource
+
+    # It was written for numpy 1, which took an array of one element for a number.
+    def find_nearest(array, values, *more):
+        found = helpers.find_nearest(array, np.atleast_1d(values), *more)
+        return found if np.ndim(values) else found[0]
+
+    ssm_serial.find_nearest = find_nearest
     times, echelon_costs = [1, 1, 2, 1, 3], [3, 2, 2, 1, 1]
     holding_costs = np.cumsum(echelon_costs[::-1])[::-1]
     for law, source in (("normal", {"type": "N", "standard_deviation": 8}), ("poisson", {"type": "P"})):
         ours = seconds(lambda law=law: xlstock.serial_stock(64, 8, times, holding_costs, 40, law), 5)
         theirs = {"echelon_holding_cost": echelon_costs[::-1], "lead_time": times[::-1], "stockout_cost": 40}
         theirs |= {"num_nodes": 5, "demand_source": DemandSource(mean=64, **source)}
-        peer = seconds(lambda theirs=theirs: optimize_base_stock_levels(**theirs))
+        peer = seconds(lambda theirs=theirs: ssm_serial.optimize_base_stock_levels(**theirs))
         faster(f"SERIAL_STOCK, five stages, {law}, against stockpyl", ours, peer, 20)
 
 
