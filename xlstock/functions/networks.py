@@ -148,7 +148,8 @@ def stages_of(stages: Records, links: Records) -> Stages:
         "gap": "the most by which a cheaper plan could exist; 0 where this one is proven",
     },
     solo=True,
-    limits=f"{MOST_STAGES:,} stages and {MOST_LINKS:,} links, with no circle. Either block may have a header.",
+    limits=f"{MOST_STAGES:,} stages and {MOST_LINKS:,} links, with no circle. Either block may have a header. A stage "
+    "that leads to no outside demand holds nothing, so see that no link is missing.",
 )
 def network_stock(stages: Records, links: Records, holding_rate: float) -> NetworkStock:
     """Where in a supply chain to hold safety stock, when each stage promises its customers a service time."""

@@ -1,5 +1,6 @@
 """Reading a block that has names beside figures, such as a list of stages."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,16 @@ def _is_a_header(arg: Arg, row: list[Any]) -> bool:
     return titles in (" ".join(column.name for column in arg.columns if not column.allowed), "from to")
 
 
+def _check_header(arg: Arg, row: list[Any]) -> None:
+    """Columns go by their place, so a title that is plainly another column's shows that they are out of order."""
+    words = [set(column.name.split()) for column in arg.columns]
+    for own, cell in zip(words, row):
+        title = set(re.findall(r"[a-z]+", str(cell).casefold()))
+        if title.isdisjoint(own) and not all(map(title.isdisjoint, words)):
+            names = ", ".join(column.name for column in arg.columns)
+            raise CellError(f'"{cell}" is out of place in {arg.name}; its columns must be in this order: {names}')
+
+
 def read_records(arg: Arg, raw: Any) -> Records:
     """Without a header and blank rows. Columns left off the end are blank."""
     if arg.blank is None and _is_blank(raw):
@@ -48,7 +59,9 @@ def read_records(arg: Arg, raw: Any) -> Records:
         raise CellError(f"{arg.name} has {width} columns; it must have no more than these: {names}")
     records = []
     for place, (number, row) in enumerate(rows.items()):
-        if place or not _is_a_header(arg, row):
+        if not place and _is_a_header(arg, row):
+            _check_header(arg, row)
+        else:
             try:
                 records.append(tuple(map(_read, arg.columns, [*row, *[None] * len(arg.columns)])))
             except InputError as error:

@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from xlstock.errors import InputError
 from xlstock.findings import named
 from xlstock.functions import FUNCTIONS
-from xlstock.functions.arguments import MONEY, TIME
+from xlstock.functions.arguments import TIME
+from xlstock.functions.declaration import Domain
 from xlstock.functions.evaluate import solve
 from xlstock.functions.networks import LINK_COLUMNS, STAGE_COLUMNS, stages_of
 from xlstock.functions.records import Records, read_records
@@ -28,7 +30,13 @@ def _blocks(v: Values) -> dict[str, Records]:
 
 
 def _best(v: Values) -> NetworkStock:
-    return solve(_FUNCTION, _blocks(v) | {"holding_rate": v.holding_rate})
+    blocks = _blocks(v)
+    stages = stages_of(**blocks)
+    for stage in np.setdiff1d(np.flatnonzero(np.isnan(stages.sds)), stages.suppliers).tolist():
+        raise InputError(
+            f'"{stages.names[stage]}" supplies no stage and has no outside demand; give it a link or an sd'
+        )
+    return solve(_FUNCTION, blocks | {"holding_rate": v.holding_rate})
 
 
 def _decision(v: Values) -> str:
@@ -87,6 +95,7 @@ def _yours(v: Values) -> tuple[float, float]:
 
 
 _STAGES = ["Frames", "Wheels", "Motors", "Assembly", "Warehouse", "Dealers", "Web shop"]
+_RATE = Domain(0, 2, "from 0 to 200% (type 25% as 25% or 0.25)")
 _NONE = [None] * 5
 _, _TIME, _, _SD, _SERVICE, _LONGEST = (column.allowed for column in STAGE_COLUMNS)
 
@@ -97,7 +106,7 @@ SUPPLY_CHAIN = Sheet(
     _decision,
     [
         "The chain",
-        Input("holding_rate", "Cost of holding stock", 0.25, MONEY, "of its cost, a year", "0%"),
+        Input("holding_rate", "Cost of holding stock", 0.25, _RATE, "of its cost, a year", "0%"),
     ],
     [
         [
@@ -136,7 +145,7 @@ SUPPLY_CHAIN = Sheet(
         "Time promised to customers",
         "Cost a year",
         markers=True,
-        marks=(Mark("Your plan", _yours),),
+        marks=(Mark("Your plan, at its longest promise", _yours),),
     ),
     axes=[PROMISES],
 )

@@ -144,3 +144,10 @@ def test_one_stage_needs_no_links():
     assert udfs.NETWORK_STOCK(["Shop", 9, 5, 40, 0.95, 5], None, 0.2, "cost") == pytest.approx(
         80 * stats.norm.ppf(0.95)
     )
+
+
+def test_a_header_that_shows_the_columns_out_of_order_is_refused():
+    stage = ["Shop", 5, 2, 40, 0.95, 0]
+    assert xlstock.network_stock([["Stage", "Time", "Cost", "sd", "Service", "Max"], stage], None).cost > 0
+    with pytest.raises(xlstock.XlstockError, match=r'"Cost" is out of place'):
+        xlstock.network_stock([["Stage", "Cost", "Time", "sd", "Service", "Max"], stage], None)
