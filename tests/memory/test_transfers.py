@@ -109,3 +109,19 @@ def test_a_placed_transfer_cannot_be_raised_beyond_the_stock(placed):
     assert "500 for York is 460 more than DC had" in placed.said and "Amended" not in placed.said
     placed.order(chain(0, 50, 15, 20))
     assert "take more of A than there is" in placed.said
+
+
+def test_a_picked_kit_is_never_taken_to_have_sold_out(desk):
+    for week in range(4):
+        kits = {"Kits": [["Parent", "Component", "Quantity"], ["K", "A", 2]]}
+        desk.order(exports(week, {"A": 500 - 30 * week, "K": 0}) | kits, "--kit-sales", "separate")
+    assert "sold out" not in str(desk.sheet("Articles"))
+    assert desk.column("Articles", "level")["A"] == 120
+
+
+@pytest.mark.parametrize(("leeds", "status"), [(3, "received"), (0, "overdue")])
+def test_a_transfer_is_chased_only_if_the_stock_shows_none_of_it(desk, leeds, status):
+    desk.order(chain(0, 50, 20, 20), *FLAGS)
+    desk.place()
+    desk.order(chain(2, 40, leeds, 5))
+    assert by_place(desk, "Placed", "status")["Leeds"] == status

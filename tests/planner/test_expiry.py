@@ -144,3 +144,12 @@ def test_the_plan_ahead_replaces_what_a_minimum_leaves_to_expire(run, tmp_path):
     run(items, *FLAGS, "--ahead", "5w", "--ahead-list", "ahead.csv", job="order")
     lines = (tmp_path / "ahead.csv").read_text().splitlines()[1:]
     assert [line.split(",")[1] for line in lines] == ["2026-03-30", "2026-04-13", "2026-04-27"]
+
+
+def test_a_shop_gets_of_a_short_dated_lot_what_its_own_leaves_room_for(run):
+    items = "article,location,mean,sd,lead_time\nA,DC,0,0,1w\nA,Shop,70,0,2d\n"
+    stock = "article,location,on_hand,expires\nA,DC,200,2026-04-04\nA,DC,200,\nA,Shop,30,2026-04-04\n"
+    found = run(items, *FLAGS, "--warehouse", "DC", job="order", stock=stock)
+    # Five days sell 50, of which the shop has 30.
+    assert (found.column("order")[1], found.column("expiring")) == (60, [180, 0])
+    assert "pick at most 20 from lots that expire by 2026-04-04" in found.rows[1]["note"]

@@ -139,3 +139,9 @@ def test_a_kit_within_one_that_is_made_is_not_dead(order):
     kits = "parent,component,quantity,made\nKIT,INNER,2,to stock\nINNER,A,1,\n"
     found = order(f"{ITEMS}KIT,10,0,1,10\nINNER,0,0,,8\nA,0,0,1,0\n", kits, *FLAGS)
     assert (found.of("status")["INNER"], found.orders["A"]) == ("ok", 32)
+
+
+def test_kits_that_are_short_only_together_say_so(order):
+    items = f"{ITEMS}K1,10,0,1,0\nK2,10,0,1,0\nC,0,0,1,35\n"
+    found = order(items, "parent,component,quantity,made\nK1,C,1,to stock\nK2,C,1,to stock\n", *FLAGS)
+    assert all("together take 40 of C, which has 35" in found.of("note")[kit] for kit in ("K1", "K2"))

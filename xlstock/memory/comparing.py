@@ -44,7 +44,8 @@ def movements_since(articles: Articles, past: Past, issued: Floats) -> Movements
     is_stale = np.sum((gain == 0) & (sold > 0)) > STALE_ODDS * np.sum((gain != 0) & (sold > 0) & ~np.isnan(gain))
     if is_stale:
         articles.remarks.findings.check("the stock is as it was at the last run, although there were sales since.")
-    return Movements(gain + sold, then.on_order, bool(is_stale), past.last_day or 0)
+    perishes = ~np.isnan(articles.shelf_life.values) | (articles.stock_lots is not None)
+    return Movements(gain + sold, then.on_order, bool(is_stale), past.last_day or 0, perishes)
 
 
 def _first_periods(articles: Articles) -> int:

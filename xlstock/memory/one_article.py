@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from xlstock.arrays import Floats
+from xlstock.arrays import Floats, Mask
 from xlstock.memory.ledger import SHARE_RECEIVED, PlacedLine, Seen, Status
 from xlstock.memory.matching import Listed, matches
 
@@ -38,13 +38,15 @@ class Notice:
 class Movements:
     """For each row: what has come into stock since the last run, and what was on order then. NaN is not known.
 
-    That run was on the day `since`. The stock `is_stale` if it seems to be that run's again.
+    That run was on the day `since`. The stock `is_stale` if it seems to be that run's again. Where it
+    `perishes`, what has been thrown away hides some of what has come.
     """
 
     received: Floats
     on_order: Floats
     is_stale: bool
     since: int
+    perishes: Mask
 
 
 @dataclass
@@ -185,7 +187,9 @@ class PlacedForArticle:
             if line.trail.denied != self.today:
                 self._credit(line)
             has_come = line.trail.credited >= SHARE_RECEIVED * line.quantity
-            if has_come and line.due <= self.today:
+            # A shop's count is seldom exact, and its short transfer is made up by the next one.
+            is_overtaken = line.is_transfer and bool(line.trail.credited or self.movements.perishes[self.row])
+            if (has_come and line.due <= self.today) or (is_overtaken and line.due < self.today):
                 line.cells["status"] = str(Status.RECEIVED)
                 if not line.is_transfer:
                     self.notice(Doubt.TAKEN_AS_RECEIVED, line)

@@ -1,14 +1,17 @@
 """What leaves each row's stock today, for transfers and for kits. No unit is promised twice."""
 
+import datetime as dt
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xlstock.arrays import Floats
 from xlstock.findings import named
-from xlstock.lists.articles import Articles
+from xlstock.lists.articles import Articles, Network
 from xlstock.lists.remarks import Remarks
 from xlstock.planner.network.kits import Buildable, buildable, remark_on_kits
+from xlstock.planner.network.short_dated import ShortDated
+from xlstock.planner.network.tiers import kit_links
 from xlstock.planner.network.transfers import Wants, remark_on_transfers, transfers
 from xlstock.planner.ordering.expiry import Expiry
 
@@ -22,22 +25,42 @@ class Issues:
     kits: Buildable
 
 
-def _too_old_to_send(wants: Wants, articles: Articles, expiry: Expiry, remarks: Remarks) -> Floats:
-    """What would expire on its way to the nearest shop, or unsold within the shops' cycle."""
+def _too_old_to_send(wants: Wants, network: Network, expiry: Expiry, short_dated: ShortDated) -> Floats:
+    """What no shop can sell in time. Of a component, it is all that would expire unsold within the shops' cycle."""
+    longest = np.zeros(network.source.size)
+    np.maximum.at(longest, network.source[network.transferred], wants.projection.terms.cover[network.transferred])
+    unsold = expiry.unsold_between(-longest, longest) - expiry.gone_by(0 * longest)
+    return np.where(network.is_component, unsold.clip(0), expiry.by_row(short_dated.stranded)) * network.is_source
+
+
+def _remark_on_lots_to_pick(articles: Articles, short_dated: ShortDated, sent: Floats, remarks: Remarks) -> None:
+    if articles.calendar is None:
+        return
+    days = articles.calendar.date_at(np.nan_to_num(short_dated.until))
+
+    def words(row: int) -> str:
+        share = f"at most {short_dated.allowance[row]:,.10g}" if short_dated.allowance[row] else "none"
+        return f"pick {share} from lots that expire by {dt.date.fromordinal(days[row])}"
+
+    remarks.note(~np.isnan(short_dated.until) & (sent > short_dated.allowance), words)
+
+
+def _doubt_shared_components(articles: Articles, free: Floats, order: Floats, remarks: Remarks) -> None:
+    """Kits that take the same component may be short together where none is alone."""
     network = articles.network
-    terms = wants.projection.terms
-    sources = network.source[network.transferred]
-    nearest = np.where(network.is_source, np.inf, 0.0)
-    np.minimum.at(nearest, sources, terms.lead_time[network.transferred])
-    longest = np.zeros(articles.count)
-    np.maximum.at(longest, sources, terms.cover[network.transferred])
-    expired = expiry.gone_by(np.zeros(articles.count))
-    too_old = np.maximum(expiry.gone_by(nearest), expiry.unsold_between(-longest, longest)) - expired
-    is_short_dated = (expiry.gone_by(longest) > too_old + expired)[network.source] & network.transferred
-    remarks.doubt(
-        is_short_dated & (wants.needs.wanted > 0), "some of its warehouse's stock expires before the next transfer"
-    )
-    return too_old.clip(0) * network.is_source
+    links = kit_links(network, network.made & (order > 0))
+    links = links[~network.picked[links.suppliers]]
+    needed = np.bincount(links.suppliers, links.quantities * order[links.users], free.size)
+    is_shared = np.bincount(links.suppliers, minlength=free.size) > 1
+    links = links[(is_shared & (needed > free.clip(0) + 1e-6))[links.suppliers]]
+    lacking = dict(zip(links.users.tolist(), links.suppliers.tolist()))
+
+    def words(kit: int) -> str:
+        row = lacking[kit]
+        component = f"{articles.names[row]}, which has {max(free[row], 0):,.10g}"
+        return f"today's kits together take {needed[row]:,.10g} of {component}"
+
+    remarks.doubt(np.array(list(lacking), dtype=int), words)
 
 
 def _doubt_promises(articles: Articles, free: Floats, not_issued: Floats, remarks: Remarks) -> None:
@@ -58,7 +81,13 @@ def _doubt_promises(articles: Articles, free: Floats, not_issued: Floats, remark
 
 
 def issue(
-    wants: Wants, order: Floats, not_issued: Floats, expiry: Expiry, articles: Articles, remarks: Remarks
+    wants: Wants,
+    order: Floats,
+    not_issued: Floats,
+    expiry: Expiry,
+    short_dated: ShortDated,
+    articles: Articles,
+    remarks: Remarks,
 ) -> Issues:
     """Transfers of a component come before kits. A kit that is made at once can be sent on the same day."""
     network = articles.network
@@ -67,14 +96,17 @@ def issue(
     if not network.transferred.any():
         kits = buildable(network, free)
     else:
-        wants = replace(wants, available=wants.available - _too_old_to_send(wants, articles, expiry, remarks))
+        wants = replace(wants, available=wants.available - _too_old_to_send(wants, network, expiry, short_dated))
         sent = transfers(wants, articles)
-        kits = buildable(network, free - network.drawn_by(np.nan_to_num(sent)))
+        free = free - network.drawn_by(np.nan_to_num(sent))
+        kits = buildable(network, free)
         at_once = network.made & network.is_source & (wants.projection.terms.lead_time == 0)
         if (made := np.nan_to_num(np.minimum(order, kits.count)) * at_once).any():
             wants = replace(wants, available=wants.available + made)
             sent = transfers(wants, articles)
         remark_on_transfers(wants, sent, articles, remarks)
+        _remark_on_lots_to_pick(articles, short_dated, sent, remarks)
         order = np.where(network.transferred, sent, order)
     remark_on_kits(articles, kits, order, remarks)
+    _doubt_shared_components(articles, free, order, remarks)
     return Issues(order, wants.available, kits)

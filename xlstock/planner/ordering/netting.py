@@ -1,6 +1,6 @@
 """Each row's needs, a tier at a time: what the shops and kits will order is the demand of the rows that supply them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,9 +15,10 @@ from xlstock.planner.lots import Lots
 from xlstock.planner.network.dependent import Below, Users, dependent_demand, places_among, sales_lost_meanwhile
 from xlstock.planner.network.kits import held_in_kits
 from xlstock.planner.network.pooling import Pooling
+from xlstock.planner.network.short_dated import ShortDated, share_short_dated
 from xlstock.planner.network.targets import Shares, tightened, warehouse_shares, warehouse_terms
 from xlstock.planner.network.tiers import Links, kit_links, order_links, tiers_of
-from xlstock.planner.ordering.expiry import Expiry, Outlet, expected_unsold, perishing, unusable_in_cycle
+from xlstock.planner.ordering.expiry import Expiry, Outlet, Perishing, expected_unsold, perishing, unusable_in_cycle
 from xlstock.planner.ordering.needs import Needs, Overrides, needs_of
 from xlstock.planner.projection import Projection
 from xlstock.planner.stock import Stock
@@ -71,6 +72,7 @@ class Netting:
         self.below = Below(np.zeros(count), np.zeros(count))
         self.shelf_life = self.remarks.use(self.articles.shelf_life)
         self.perishing = perishing(self.articles, self.stock, self.shelf_life, self.remarks)
+        self.short_dated = ShortDated.none(self.perishing, count)
         placed = self.articles.placed_today
         self.adjustments = Adjustments(
             not_issued=np.zeros(count) if placed is None else network.drawn_by(placed * ~network.picked),
@@ -93,9 +95,14 @@ class Netting:
         return Outlet(self.items, np.maximum(self.stock.owed + self.adjustments.promised, 0.0), self.early)
 
     @property
+    def _saleable(self) -> Perishing:
+        return replace(self.perishing, quantities=self.perishing.quantities - self.short_dated.stranded)
+
+    @property
     def expiry(self) -> Expiry:
         lots = self.perishing
-        return Expiry(lots, expected_unsold(lots, self._outlet) if lots.rows.size else np.zeros(0), self.shelf_life)
+        unsold = expected_unsold(self._saleable, self._outlet) if lots.rows.size else np.zeros(0)
+        return Expiry(lots, unsold + self.short_dated.stranded, self.shelf_life)
 
     def _set_terms(self, rows: Indices, terms: Terms) -> None:
         whole_list = self.items.terms[np.arange(self.articles.count)]
@@ -105,18 +112,24 @@ class Netting:
     def _add_dependent_demand(self, rows: Indices, links: Links) -> None:
         is_known = self.remarks.good & ~np.isnan(self.needs.wanted) & ~self.overrides.discontinued
         links = places_among(rows, links[is_known[links.users]])
-        users = Users(self.projection, self.needs, self.lots, self.overrides, self.pooling)[links.users]
+        all_rows = Users(self.projection, self.needs, self.lots, self.overrides, self.pooling)
+        users = all_rows[links.users]
+        network = self.articles.network
+        transfers = network.transferred[links.users]
+        # What kits will take of a lot is not known by the day.
+        served = links.users[transfers & ~network.is_component[rows[links.suppliers]]]
+        if self.perishing.rows.size and served.size:
+            share_short_dated(self.short_dated, self.perishing, served, network.source, all_rows, self.items)
         own = self.items[rows]
         dependent = dependent_demand(own, self.pooling[rows], links, users)
         self.items = self.items.with_demand(rows, dependent.tables, dependent.fractional)
         self.early[rows] = dependent.early * (own.rate == 0)
         self.below.put(rows, dependent.below)
         self.adjustments.below[rows] = dependent.backlog
-        transfers = self.articles.network.transferred[links.users]
         shops = users.projection.items[transfers]
         shares = self.shares[links.users[transfers]]
         self._set_terms(rows, warehouse_terms(self.items[rows], own.rate > 0, links[transfers], shops, shares))
-        is_source = self.articles.network.is_source[rows]
+        is_source = network.is_source[rows]
         self.adjustments.lost_below[rows] = sales_lost_meanwhile(self.projection[rows], dependent) * is_source
 
     def _decide(self, rows: Indices) -> None:
@@ -127,9 +140,11 @@ class Netting:
             self._set_terms(rows, tightened(self.items.terms[rows], self.shares.given_up[rows]))
         levels = policy_levels(self.items[rows], self.remarks.good[rows])
         self.remarks.fault(rows[~np.isfinite(levels.level)], NO_ANSWER)
-        if (lots := self.perishing[np.isin(self.perishing.rows, rows)]).rows.size:
+        if (lots := self._saleable[np.isin(self.perishing.rows, rows)]).rows.size:
             self.needs.levels.put(rows, levels)
-            self.adjustments.expiring[rows] = unusable_in_cycle(lots, self._outlet, self.needs.levels.level)[rows]
+            stranded = np.bincount(self.perishing.rows, self.short_dated.stranded, source.size)
+            unusable = unusable_in_cycle(lots, self._outlet, self.needs.levels.level)
+            self.adjustments.expiring[rows] = (stranded + unusable)[rows]
         projection = self.projection[rows]
         needs = needs_of(projection, levels, self.lots[rows], self.overrides[rows], self.shelf_life[rows])
         self.remarks.fault(rows[~np.isnan(projection.on_hand) & ~np.isfinite(needs.needed)], NO_ANSWER)

@@ -239,16 +239,16 @@ def order(articles: Articles, defaults: Defaults, options: OrderOptions, progres
     expiry = netting.expiry
     free = stock.on_hand - netting.adjustments.not_issued - expiry.gone_by(np.zeros(articles.count))
     wants = Wants(projection, own, needs, lots, overrides, netting.below, free)
-    issues = issue(wants, bought.order, netting.adjustments.not_issued, expiry, articles, remarks)
+    issues = issue(wants, bought.order, netting.adjustments.not_issued, expiry, netting.short_dated, articles, remarks)
     quantity = issues.order
     remark_on_expiry(expiry, remarks)
     remark_on_life(quantity * ~needs.is_typed, needs.needed, needs.sells_in_time, expiry.shelf_life, terms, remarks)
 
     standing = replace(projection, on_hand=stock.on_hand - netting.adjustments.promised - expiry.expiring)
     idle = demand.idle & (items.rate <= demand.items.rate)
-    status = stock_status(standing, needs, quantity, lots, idle, articles.period or MONTH).without(
-        network.picked, network.is_component
-    )
+    cushion = netting.below.safety_stock * (network.is_source & ~network.is_component & (own.rate == 0))
+    status = stock_status(standing, needs, quantity, lots, idle, cushion, articles.period or MONTH)
+    status = status.without(network.picked, network.is_component)
     lacking = np.where(network.transferred, needs.wanted - quantity, np.minimum(quantity, lots.in_units(needs.needed)))
     forecast = np.where(remarks.good, items.demand.total(terms.cover), np.nan)
     service_at_level = expect(items, needs.levels, remarks.good & np.isnan(stock.on_hand)).service

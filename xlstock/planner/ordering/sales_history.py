@@ -46,6 +46,8 @@ def _add_stock(evidence: Evidence, articles: Articles, rows: Indices, sales: Flo
     """What is known of the shelf, for the rows whose stock `tells` of their demand."""
     known = sales.shape[1]
     on_hand = articles.on_hand.values[rows]
+    # A kit that is picked as it is sold has no shelf of its own.
+    tells = tells & ~articles.network.picked[rows]
     if articles.ended_empty is not None:
         evidence.ended_empty[:] = articles.ended_empty[rows, :known] & tells[:, None]
     if articles.ended_stocked is not None:

@@ -63,9 +63,12 @@ def _cycle_shortfall(projection: Projection, needs: Needs, order: Floats) -> Flo
 
 
 def stock_status(
-    projection: Projection, needs: Needs, order: Floats, lots: Lots, idle: Mask, period: Unit
+    projection: Projection, needs: Needs, order: Floats, lots: Lots, idle: Mask, cushion: Floats, period: Unit
 ) -> StockStatus:
-    """`idle` marks the rows that have had no demand for a year, or whose demand has ended."""
+    """`idle` marks the rows that have had no demand for a year, or whose demand has ended.
+
+    A warehouse is meant to be short at times. It is out only if that uses up its `cushion`, its shops' safety stock.
+    """
     terms = projection.terms
     demand = projection.items.demand
     on_hand = projection.on_hand
@@ -74,6 +77,8 @@ def stock_status(
     runs_out = projection.runs_out()
     is_stocked = (needs.our_level > 0) | (level > 0) | (on_hand < 0)
     out = known & is_stocked & ((on_hand <= 0) | (runs_out < terms.lead_time - SAME_TIME))
+    shortfall = projection.shortfall(terms.lead_time)
+    out &= (cushion <= 0) | (shortfall > cushion)
     cycle_shortfall = _cycle_shortfall(projection, needs, order)
     # What the next quarter will use is no excess, nor what the smallest order brings.
     slack = np.maximum(demand.total(np.maximum(QUARTER.days / period.days, terms.cover)), lots.at_least(lots.step))
@@ -95,7 +100,7 @@ def stock_status(
         status=np.where(known, status, ""),
         excess=where_known(surplus),
         out_before_order=out,
-        shortfall=where_known(projection.shortfall(terms.lead_time)),
+        shortfall=where_known(shortfall),
         cycle_shortfall=where_known(cycle_shortfall),
         excess_topped_up=np.where(projection.position + order > level + slack, order - needs.wanted, 0.0),
     )

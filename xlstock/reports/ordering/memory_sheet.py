@@ -4,6 +4,7 @@ from dataclasses import fields, replace
 
 import numpy as np
 
+from xlstock.arrays import Mask
 from xlstock.lists.own_sheets import MEMORY, name_of
 from xlstock.memory import stock_outs
 from xlstock.memory.cells import as_date
@@ -35,11 +36,12 @@ def _padded(column: Column, count: int) -> Column:
     )
 
 
-def memory_listing(memory: Memory, now: Snapshot, totals: RunTotals) -> Listing:
+def memory_listing(memory: Memory, now: Snapshot, totals: RunTotals, picked: Mask) -> Listing:
+    """A kit that is `picked` has no stock to run out of."""
     past = memory.past
     keys = [*memory.keys, *past.absent]
     spells = dict(past.spells)
-    for row in np.flatnonzero(now.on_hand <= 0).tolist():
+    for row in np.flatnonzero((now.on_hand <= 0) & ~picked).tolist():
         spells[row] = stock_outs.with_today(spells.get(row, []), past.last_day, totals.run_on)
     by_row = [*(spells.get(row, []) for row in range(len(memory.keys))), *past.absent.values()]
     columns = [

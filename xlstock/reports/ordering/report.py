@@ -118,7 +118,7 @@ def _sheets(order: Order, ahead: PlannedOrders | None, memory: Memory) -> tuple[
         front.append(ahead_layout(order, ahead))
     if memory.ledger.count or memory.ledger.lines:
         front.append(placed_layout(memory.ledger, order.articles.today, memory.arrangements[PLACED]))
-    return front, memory_listing(memory, now, totals)
+    return front, memory_listing(memory, now, totals, order.articles.network.picked)
 
 
 def order_report(
