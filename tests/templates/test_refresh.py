@@ -1,3 +1,4 @@
+import random
 import re
 import shutil
 import zipfile
@@ -11,7 +12,7 @@ import xlstock
 from tests.books import ROOT, address, edited, named, nearly, stored
 from xlstock.cli import main
 from xlstock.templates.formulas import Unsupported, calculate
-from xlstock.templates.status import UP_TO_DATE
+from xlstock.templates.status import BELOW, UP_TO_DATE
 
 FORMAT_1 = ROOT / "tests/templates/format_1"
 NEWSVENDOR = ROOT / "workbooks/newsvendor.xlsx"
@@ -281,3 +282,38 @@ def test_the_price_to_charge_at_least_makes_no_loss(refreshed):
         [3248, 3091], [3180, 2900], [150, 240], [price - 0.01, price], 5.4, 1, [150, 100], 3470000, field="profit"
     )
     assert profits[0] < 0 <= profits[1]
+
+
+def formula_cells(path):
+    sheet = openpyxl.load_workbook(path).active
+    texts = {cell.coordinate: getattr(cell.value, "text", cell.value) for row in sheet["A1:K80"] for cell in row}
+    return [cell for cell, text in texts.items() if str(text).startswith("=") and "xlstock_inputs" not in text]
+
+
+@pytest.mark.parametrize("folder", ["workbooks", "tests/templates/format_2"])
+@pytest.mark.parametrize("name", ["newsvendor", "periodic", "reorder-point", "spares", "lost-sales"])
+def test_a_formula_that_is_typed_over_is_kept_and_named_and_comes_back_when_cleared(folder, name, refreshed, tmp_path):
+    shipped = ROOT / folder / f"{name}.xlsx"
+    sheet = openpyxl.load_workbook(shipped).active
+    cells = [cell for cell in formula_cells(shipped) if name != "reorder-point" or cell != address(sheet, "quantity")]
+    for cell in {*cells[:2], *random.Random(name).sample(cells, min(len(cells), 3))}:
+        for typed in (500, "=250*2", None):
+            book = openpyxl.load_workbook(shipped)
+            book.active[cell] = typed
+            book.save(tmp_path / "typed.xlsx")
+            code, out, said = refreshed(tmp_path / "typed.xlsx")
+            if typed is None:
+                assert code == 0
+                assert stored(out)[sheet.title, cell] == pytest.approx(stored(shipped)[sheet.title, cell])
+            else:
+                assert (code, f"our formula in {cell} " in said) == (1, True)
+                assert stored(out)[sheet.title, "A3"].startswith("Not refreshed")
+                assert openpyxl.load_workbook(out).active[cell].value == typed
+
+
+def test_the_top_line_speaks_for_every_table(refreshed, tmp_path):
+    book = openpyxl.load_workbook(ROOT / "workbooks/spares-kit.xlsx")
+    book.active["I24"] = 77
+    book.active["C25"] = book.active["C25"].value * 2
+    book.save(tmp_path / "typed.xlsx")
+    assert stored(refreshed(tmp_path / "typed.xlsx")[1])[book.active.title, "A3"] == BELOW

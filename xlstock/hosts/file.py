@@ -190,6 +190,9 @@ class FileBook(MemoryBook):
     def write_formula(self, sheet: str, cell: Area, text: str, value: str) -> None:
         super().write_formula(sheet, cell, text, value)
         element = self.xml[sheet].cell(cell[:2])
+        if element.find("{*}f") is None:
+            element.insert(0, child(element, "f"))
+            self.changed.add(sheet)
         element.find("{*}f").text = text[1:]
         _store(element, value, keep_formula=True)
 

@@ -22,6 +22,8 @@ class Book(Protocol):
     def formulas(self, sheet: str, area: Area) -> dict[tuple[int, int], str]:
         """Those in the block, by their places on the sheet."""
 
+    def is_protected(self, sheet: str) -> bool: ...
+
     def has_merged(self, sheet: str, area: Area) -> bool: ...
 
     def insert(self, sheet: str, place: int, count: int, downwards: bool) -> bool:
@@ -32,6 +34,9 @@ class Book(Protocol):
 
     def write_formula(self, sheet: str, cell: Area, text: str, value: str) -> None:
         """In Excel's English syntax, with the value that it has."""
+
+    def restore_formula(self, sheet: str, cell: Area, text: str) -> bool:
+        """Put one of ours in an empty cell. Gives whether the cells that rest on it can be read at once."""
 
     def write(self, sheet: str, area: Area, rows: list[list[Any]]) -> None:
         """Text stays text, and None clears a cell."""

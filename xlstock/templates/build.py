@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from xlstock.errors import XlstockError
+from xlstock.functions import WHY
 from xlstock.functions.declaration import REQUIRED
 from xlstock.templates import status
 from xlstock.templates.formulas import calls_in
@@ -29,8 +30,10 @@ BY_NAME = {"interval_unit": 1, "major_tick_mark": "none", "num_font": {"size": 9
 
 
 def write_cell(sheet: Any, place: tuple[int, int], cell: Any, value: Any, style: Any) -> None:
-    """Excel shows an @ before an add-in's function, unless the formula is stored as a dynamic array."""
-    if isinstance(cell, Formula) and calls_in(cell.text):
+    """Excel shows an @ before an add-in's function, unless the formula is stored as a dynamic array. Calc works
+    such a formula out on opening, so that it shows if the add-in is missing.
+    """
+    if isinstance(cell, Formula) and (calls_in(cell.text) or f"{WHY}(" in cell.text):
         sheet.write_dynamic_array_formula(*place, *place, cell.text, style, value)
     elif isinstance(cell, Formula):
         sheet.write_formula(*place, cell.text, style, value)

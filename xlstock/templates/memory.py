@@ -134,6 +134,10 @@ class MemoryBook:
     def has_merged(self, sheet: str, area: Area) -> bool:
         return False
 
+    def is_protected(self, sheet: str) -> bool:
+        """Protection guards against typing, and a refreshed copy is no typing."""
+        return False
+
     def insert(self, sheet: str, place: int, count: int, downwards: bool) -> bool:
         return False
 
@@ -145,6 +149,10 @@ class MemoryBook:
     def write_formula(self, sheet: str, cell: Area, text: str, value: str) -> None:
         self.grid(sheet)[cell[:2]] = Formula(text, value, settled=True)
         self._known.clear()
+
+    def restore_formula(self, sheet: str, cell: Area, text: str) -> bool:
+        self.write_formula(sheet, cell, text, "")
+        return True
 
     def define(self, sheet: str, name: str, area: Area) -> None:
         self.defined[sheet][name] = area

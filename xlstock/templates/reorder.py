@@ -80,6 +80,7 @@ REORDER_POINT = Sheet(
             QUANTITY,
             "the EOQ; or type over it",
             WHOLE,
+            may_be_typed=True,
         ),
         Input("best_point", "Reorder point", f"=ROUNDUP(REORDER_POINT({_TERMS}),0)", SIGNED, "units", WHOLE),
     ],

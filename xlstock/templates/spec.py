@@ -31,7 +31,8 @@ Rows = list[list[Any]]
 class Input:
     """A named cell, or a named column of a list. An example that starts with = is worked out from other inputs.
 
-    `former_words` are choices that it once had, and what each is called now.
+    `former_words` are choices that it once had, and what each is called now. A formula that `may_be_typed`
+    over is only a suggestion.
     """
 
     name: str
@@ -42,6 +43,7 @@ class Input:
     format: str = GENERAL
     blank: Any = REQUIRED
     former_words: Mapping[str, str] = field(default_factory=dict)
+    may_be_typed: bool = False
 
     @property
     def arg(self) -> Arg:

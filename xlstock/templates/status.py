@@ -10,6 +10,8 @@ from typing import Any
 UP_TO_DATE = "Up to date"
 STALE = "Inputs have changed: press Refresh tables"
 EDITED = "Rows or results have changed: press Refresh tables"
+BELOW = "A table is not up to date: see the red line above it"
+TYPED_OVER = "A formula of ours has been typed over: press Refresh tables"
 # The blocks of inputs that a sheet may have. Each has a copy, named with _seen.
 INPUT_BLOCKS = ("xlstock_inputs", "xlstock_axes", "xlstock_list")
 DECISION = "decision"
@@ -25,7 +27,20 @@ def weight(rows: Sequence[Sequence[Any]]) -> float:
     return numbers + sum(cell not in (None, "") for row in rows for cell in row)
 
 
-def formula(table: str, state: str, names: Collection[str]) -> str:
+def for_the_sheet(worked_out: Sequence[str], states: Sequence[str], lines: Sequence[str]) -> str:
+    """What the top line says when its own table is up to date.
+
+    It is given the addresses of the cells that hold our formulas, and of the other tables' reasons and status lines.
+    """
+    verdict = f'"{UP_TO_DATE}"'
+    if tests := [*(f'{state}=""' for state in states), *(f'{line}="{UP_TO_DATE}"' for line in lines)]:
+        verdict = f'IF(IFERROR(AND({",".join(tests)}),FALSE),{verdict},"{BELOW}")'
+    if tests := [f"_xlfn.ISFORMULA({cell})" for cell in worked_out]:
+        verdict = f'IF(IFERROR(AND({",".join(tests)}),FALSE),{verdict},"{TYPED_OVER}")'
+    return verdict
+
+
+def formula(table: str, state: str, names: Collection[str], otherwise: str = f'"{UP_TO_DATE}"') -> str:
     """`state` is the address of the reason why the table was not refreshed."""
     blocks = [name for name in INPUT_BLOCKS if name in names]
     changes = "+".join(f'SUMPRODUCT(--({name}&""<>{name}_seen&""))' for name in blocks)
@@ -34,5 +49,5 @@ def formula(table: str, state: str, names: Collection[str]) -> str:
     same = f"ABS({'+'.join([*map(_weighed, blocks), own])}-{check})<=0.000001+ABS({check})/100000000000"
     return (
         f'=IF({state}<>"",{state},IF(IFERROR({changes},1)>0,"{STALE}",'
-        f'IF(IFERROR({same},FALSE),"{UP_TO_DATE}","{EDITED}")))'
+        f'IF(IFERROR({same},FALSE),{otherwise},"{EDITED}")))'
     )
