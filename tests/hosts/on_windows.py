@@ -4,6 +4,7 @@ import csv
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -106,6 +107,17 @@ def test_every_function():
     assert server.call("xlstock.udfs", "GSTOCK", "abc") == "#VALUE!"
     column = "xlstock:whole columns", (("Demand",), (100.0,), (None,))
     assert server.call("xlstock.udfs", "EOQ", column, 2.0, 1.0) == (("EOQ",), (20.0,))
+
+
+def test_a_damaged_binding_cache_does_no_harm():
+    cache = Path(tempfile.gettempdir(), "gen_py", "{}.{}".format(*sys.version_info))
+    cache.mkdir(parents=True, exist_ok=True)
+    (cache / "dicts.dat").write_bytes(b"half a file")
+    try:
+        code, said = command("doctor")
+    finally:
+        (cache / "dicts.dat").unlink()
+    assert (code, "Excel: In order." in said) == (0, True), said
 
 
 def test_the_buttons():

@@ -1,5 +1,7 @@
 """pyOpenVBA's in-memory Excel, joined to xlstock as COM would join the real one."""
 
+from functools import reduce
+
 from pyopenvba.apps.excel import ExcelApplication
 from pyopenvba.interpreter._objects import VBAObject
 from pyopenvba.interpreter._values import EMPTY, MISSING, NOTHING, VBAArray, VBAErrorValue, error
@@ -10,6 +12,21 @@ from xlstock.hosts.excel import adapter
 METHODS = {"Range", "Add", "CountA", "Evaluate", "Borders", "AutoFilter", "SpecialCells"}
 METHODS |= {"Activate", "Clear", "Delete", "Insert", "Merge", "Select"}
 METHODS |= {"UnMerge", "ClearComments", "ClearFormats", "Text", "AddComment", "Sort"}
+METHODS |= {"Intersect", "Union", "Run", "Protect", "Unprotect"}
+METHODS |= {"ChartObjects", "SeriesCollection", "NewSeries", "Axes"}
+# What the simulation lacks. A test may give any of them another value in LACKING.
+LACKING = {"Date1904": False, "PrintCommunication": True}
+UNDRAWN = "ChartObjects", "PageSetup", "Run"
+
+
+class Undrawn(VBAObject):
+    """Takes any call, for the charts and pages that the simulation does not have."""
+
+    def vba_get(self, name, args=(), named=None):
+        return self
+
+    def vba_set(self, name, value, *_, **__):
+        pass
 
 
 class Com:
@@ -19,10 +36,24 @@ class Com:
         vars(self)["target"] = target
 
     def _get(self, name, arguments=()):
+        if name in UNDRAWN:
+            return Com(Undrawn())
+        if name in LACKING:
+            return LACKING[name]
         return from_vba(self.target.vba_get(name, [MISSING if each is None else to_vba(each) for each in arguments]))
 
     def AutoFit(self):
         """The simulation cannot measure text."""
+
+    def Intersect(self, several, other):
+        """The simulation's own looks at the first block alone."""
+        parts = [self._get("Intersect", (block, other)) for block in several.Areas]
+        return reduce(self.Union, filter(None, parts))
+
+    def Merge(self, *across):
+        """The simulation merges one block at a time."""
+        for block in self.Areas:
+            block._get("Merge", across)
 
     def has_method(self, name):
         """A sheet's AutoFilter and a filter's Range are properties, where other objects have methods so named."""
@@ -36,7 +67,10 @@ class Com:
         return (lambda *arguments: self._get(name, arguments)) if self.has_method(name) else self._get(name)
 
     def __setattr__(self, name, value):
-        self.target.vba_set(name, to_vba(value))
+        if name in LACKING:
+            LACKING[name] = value
+        else:
+            self.target.vba_set(name, to_vba(value))
 
     def __call__(self, key):
         return self._get("Item", [key])

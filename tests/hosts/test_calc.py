@@ -1,5 +1,6 @@
 """The extension in the real LibreOffice."""
 
+import datetime as dt
 import os
 import random
 import signal
@@ -23,7 +24,8 @@ from xlstock.hosts.commands import COMMANDS, TEMPLATE_NAMES
 from xlstock.lists.own_sheets import name_of
 from xlstock.templates import TEMPLATES
 from xlstock.templates.self_test import formula_text, summed
-from xlstock.templates.status import EDITED, STALE, UP_TO_DATE
+from xlstock.templates.status import BELOW, EDITED, STALE, TYPED_OVER, UP_TO_DATE
+from xlstock.xlsx.addresses import Area
 
 pytestmark = needs_calc
 
@@ -37,10 +39,11 @@ def test_every_function_calculates_from_cells(calc):
     for row, (name, function) in enumerate(functions.FUNCTIONS.items()):
         references = []
         for k, value in enumerate(function.example):
-            cells, line = np.atleast_1d(value).tolist(), 20 * row + k + 1
-            references.append(f"A{line}" + f":{'ABCDEFGHIJKL'[len(cells) - 1]}{line}" * (len(cells) > 1))
+            block = np.atleast_2d(np.array(value, dtype=object))
+            area = Area(60 * row + 4 * k, 0, *block.shape)
+            references.append(area.plain)
             if value is not None:
-                calc.put(references[-1], [cells])
+                calc.put(references[-1], block.tolist())
         formula, expected = summed(f"{name}({';'.join(references)})", functions.call(name, function.example))
         calc.type({"Z1": f"={formula}"})
         assert calc.read("Z1") == pytest.approx(expected), name
@@ -184,9 +187,8 @@ SHOWN = "A1:Z150"
 
 
 def statuses(calc):
-    return [
-        cell for row in calc.read(SHOWN) for cell in row if str(cell).startswith((UP_TO_DATE, STALE, EDITED, "Not ref"))
-    ]
+    lines = UP_TO_DATE, STALE, EDITED, BELOW, TYPED_OVER, "Not ref"
+    return [cell for row in calc.read(SHOWN) for cell in row if str(cell).startswith(lines)]
 
 
 def test_a_refresh_is_one_undo_step(calc):
@@ -244,7 +246,15 @@ def test_whatever_is_done_to_a_template_nothing_is_lost_and_up_to_date_is_true(c
         calc.press("Refresh tables")
         assert mine() == before
 
+    def type_over_a_formula():
+        ours = ("NEWSVENDOR", "unit_cost", "best_level")
+        cells = [(address(i, j), cell) for i, row in enumerate(calc.formulas(SHOWN)) for j, cell in enumerate(row)]
+        if places := [place for place, cell in cells if cell.startswith("=") and any(map(cell.__contains__, ours))]:
+            calc.type({rng.choice(places): 777.5})
+
     edits = [
+        type_over_a_formula,
+        type_over_a_formula,
         lambda: calc.type({"limit" if listed else "mean": rng.randint(700, 900)}),
         lambda: calc.type({"limit_count" if listed else "level_count": rng.randint(5, 30)}),
         lambda: calc.type({address(*near_the_table()): rng.choice(["mine", 777.5, '=IF(1>2;"mine";"")'])}),
@@ -263,6 +273,9 @@ def test_whatever_is_done_to_a_template_nothing_is_lost_and_up_to_date_is_true(c
         rng.choice(edits)()
         if step % 3 == 2:
             refresh()
+        if statuses(calc)[0] == UP_TO_DATE and (step > 1 or "format_1" not in path):
+            assert set(statuses(calc)) == {UP_TO_DATE}, step
+            assert not any("777.5" in cell for row in calc.formulas(SHOWN)[: calc.area(table)[0]] for cell in row), step
         if statuses(calc)[-1] == UP_TO_DATE and (step or "format_1" not in path):
             shown = [[cell for cell in row if cell != ""] for row in calc.read(table) if any(row)]
             if listed:
@@ -278,7 +291,40 @@ def test_whatever_is_done_to_a_template_nothing_is_lost_and_up_to_date_is_true(c
             assert [row[1] for row in shown[1:]] == pytest.approx(costs), step
     clear_mine()
     refresh()
+    refresh()
     assert set(statuses(calc)) == {UP_TO_DATE}
+
+
+def test_a_figure_that_is_typed_over_shows_at_once_and_can_be_put_back(calc):
+    calc.open(ROOT / "workbooks/newsvendor.xlsx")
+    row = 1 + [cells[0] for cells in calc.read(SHOWN)].index("Units short")
+    before = calc.read(f"B{row}"), calc.read("A2")
+    calc.type({f"B{row}": 0})
+    assert calc.read("A3") == TYPED_OVER
+    calc.type({f"B{row}": "", "best_level": ""})
+    for _ in range(2):
+        calc.press("Refresh tables")
+    assert (calc.read(f"B{row}"), calc.read("A2"), calc.read("A3")) == (*before, UP_TO_DATE)
+
+
+def test_a_workbook_that_counts_from_1904_has_the_same_orders_and_dates(calc, tmp_path):
+    def ordered(epoch):
+        book = openpyxl.Workbook()
+        book.epoch = epoch
+        weeks = [dt.date(2026, 1, 5) + dt.timedelta(weeks=week) for week in range(8)]
+        book.active.append(["Article", "Supplier", "On hand", "Lead time (days)", *weeks])
+        book.active.append(["A", "Acme", 0, 7, *[10] * 8])
+        book.save(tmp_path / "firm.xlsx")
+        calc.open(tmp_path / "firm.xlsx")
+        for label in ("Order now", "Order now", "Place orders", "Order now"):
+            calc.press(label)
+        calc.save(tmp_path / "saved.xlsx")
+        saved = openpyxl.load_workbook(tmp_path / "saved.xlsx", data_only=True)
+        return saved.sheetnames, [cell for row in saved["Placed"].values for cell in row if isinstance(cell, dt.date)]
+
+    usual = ordered(dt.datetime(1899, 12, 30))
+    assert ordered(dt.datetime(1904, 1, 1)) == usual
+    assert dt.datetime(2026, 3, 9) in usual[1]
 
 
 def test_the_toolbar_has_every_command(calc):
@@ -470,3 +516,11 @@ def test_the_plan_ahead_is_the_commands_and_goes_when_it_is_no_longer_asked_for(
 def test_calc_formulas_are_read_as_excel_ones():
     typed_in_calc = "{=ORG.XLSTOCK.FUNCTIONS.ECHELON_S1S2($'My; sheet'.A1;Data.$B$2:B3;{1;2|3;4.5};\"a;b\")}"
     assert excel_syntax(typed_in_calc) == "=ECHELON_S1S2('My; sheet'!A1,Data!$B$2:B3,{1,2;3,4.5},\"a;b\")"
+
+
+@pytest.mark.parametrize("name", ["reorder-point", "newsvendor"])
+def test_without_the_add_in_a_live_sentence_says_so(name, tmp_path):
+    profile = f"-env:UserInstallation={(tmp_path / 'bare').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", "csv", str(ROOT / f"workbooks/{name}.xlsx")]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    assert "the xlstock add-in is not loaded" in (tmp_path / f"{name}.csv").read_text(errors="replace").splitlines()[1]

@@ -5,6 +5,7 @@ import re
 import sys
 import zipfile
 from importlib import resources
+from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
@@ -81,7 +82,7 @@ def test_no_workbook_can_choose_what_runs(built, modules):
     launcher = re.sub(r"(?m)^\s*'.*$", "", modules["xlwings"])
     assert not re.search(r"Workbook|RunPython|\.conf|PYTHONPATH|(?m:^\s*Declare)", launcher)
     assert re.findall(r"(?m)^(?:Public )?(?:Function|Sub) (\w+)", launcher) == ["XLPy"]
-    assert " -P -E -c " in launcher
+    assert " -P -E -c " in launcher and "cmd.exe" not in launcher
     assert addin.read_pin(built).python == PYTHON
     assert re.findall(r'CallUDF\("([\w.]+)"', modules["xlstock_udfs"] + modules["xlstock_commands"]) == [
         "xlstock.udfs",
@@ -219,7 +220,12 @@ def test_order_now_gives_the_commands_sheets_and_replaces_only_its_own(modules, 
     for _ in range(2):
         assert press(application, "order").startswith("25 of 25 articles are planned")
     expected = openpyxl.load_workbook(tmp_path / "command.xlsx", data_only=True)
-    assert [sheet.Name for sheet in sheets] == [*firm_sheets(), "Set-up", *expected.sheetnames[:-2], "Memory"]
+    assert [sheet.Name for sheet in sheets if sheet.Visible == -1] == [
+        *firm_sheets(),
+        "Set-up",
+        *expected.sheetnames[:-2],
+        "Memory",
+    ]
     for sheet in expected:
         drawn = filled_cells(sheets(sheet.title).UsedRange.Value2)
         assert list(drawn.values())[2:] == list(nearly(filled_cells(sheet.values)).values())[2:]
@@ -281,7 +287,13 @@ def test_buttons_that_open_a_workbook(tag, title):
     opened = []
     from xlstock.hosts.excel.adapter import press as pressed
 
-    assert pressed(type("Application", (), {"Workbooks": Workbooks()}), *(tag + ":").split(":")[:2]) == ""
+    assert (
+        pressed(
+            SimpleNamespace(Workbooks=Workbooks(), ScreenUpdating=True, EnableEvents=True, DisplayAlerts=True),
+            *(tag + ":").split(":")[:2],
+        )
+        == ""
+    )
     assert opened == [title]
 
 

@@ -16,7 +16,8 @@ class Host(Book, Protocol):
 
     def active_row(self) -> int: ...
 
-    def activate(self, sheet: str) -> None: ...
+    def activate(self, sheet: str) -> None:
+        """A hidden one is shown, if it can be."""
 
     def is_visible(self, sheet: str) -> bool: ...
 
@@ -35,8 +36,20 @@ class Host(Book, Protocol):
     def comments(self, sheet: str) -> list[tuple[int, int, str]]:
         """Each one's row, column and text."""
 
-    def draw(self, layout: dict[str, Any]) -> None:
-        """Draw a Layout's plain form over the sheet of that name, or on a new last one. It is never left empty."""
+    def draw(self, layout: dict[str, Any]) -> list[str]:
+        """Draw a Layout's plain form over the sheet of that name, or on a new last one. It is never left empty.
+
+        Gives a sentence for each part that could not be drawn.
+        """
+
+    def is_structure_protected(self) -> bool:
+        """Whether sheets cannot be added or renamed."""
+
+    def needs_a_sheet_for_choices(self) -> bool:
+        """Whether it would have to add one, to draw a dropdown."""
+
+    def days_behind(self) -> int:
+        """By how much the numbers of the workbook's dates are smaller than is usual, as they are from 1904."""
 
     def show_progress(self, text: str, may_cancel: bool) -> bool:
         """Gives whether the user wants to cancel. With no text, it takes the last away."""

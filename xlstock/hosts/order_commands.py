@@ -71,6 +71,7 @@ def _why_sheet(host: Host) -> tuple[str, bool]:
 
 def _mark_as_old(host: Host) -> None:
     """So that they cannot pass for today's, whatever happens before they are drawn again."""
+    workbook.check_unprotected(host, (workbook.our_sheet(host, name) for name in (BUY, TRANSFERS, WHY, SET_UP)))
     for sheet in (BUY, TRANSFERS):
         workbook.replace_sentence(host, sheet, OLD_BUY)
     if _why_sheet(host)[1]:
@@ -95,6 +96,7 @@ def _put_orders(host: Host, decided: pipeline.Decided, progress: HostProgress) -
         if all(layout.name != blank.name for layout in layouts) and workbook.has(host, blank.name):
             layouts.append(blank)
     layouts += _renewed_why(host, decided.decision)
+    workbook.check_can_put(host, [report.back[0], *layouts])
     progress.start_writing()
     _mark_as_old(host)
     told = put_set_up(host, report.back[0]) + workbook.put(host, layouts)
@@ -134,7 +136,7 @@ def order_now(host: Host, _: str) -> str:
     with HostProgress(host) as progress:
         try:
             return _order_now(host, progress)
-        except Cancelled:
+        except (Cancelled, workbook.Protected):
             raise
         except XlstockError:
             with suppress(XlstockError):
@@ -149,6 +151,8 @@ def _desk(host: Host) -> placing.Desk:
 def place_orders(host: Host, _: str) -> str:
     with HostProgress(host) as progress:
         placed = placing.place_orders(_desk(host))
+        workbook.check_unprotected(host, placed.numbers)
+        workbook.check_can_put(host, placed.layouts)
         if placed.numbers and (changed := workbook.changed_sources(host, placed.buy)):
             workbook.note_sources(host, placed.buy, [])
             return (

@@ -35,6 +35,8 @@ def put_set_up(host: Host, layout: Layout) -> list[str]:
     old = old_settings_sheet(host)
     earlier = old or workbook.our_sheet(host, SET_UP)
     formulas = _formulas(host, earlier) if earlier in host.sheets() else {}
+    if old and host.is_structure_protected():
+        raise workbook.Protected("nothing has been changed: the workbook's structure is protected. Take that off first")
     told = workbook.put(host, [layout])
     sheet = workbook.our_sheet(host, SET_UP)
     for number, row in enumerate(layout.rows):

@@ -1,17 +1,16 @@
 """The workbook in front of the user: reading its sheets as a source, and replacing our own."""
 
-import datetime as dt
 import hashlib
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from itertools import count
 from pathlib import PurePath
-from typing import Any
 
-from openpyxl.styles.numbers import is_date_format
-from openpyxl.utils.datetime import from_excel
-
+from xlstock.errors import XlstockError
+from xlstock.findings import named
+from xlstock.hosts.dates import in_its_date_system, with_dates
 from xlstock.hosts.host import Host
 from xlstock.lists.own_sheets import (
     ARTICLES,
@@ -36,43 +35,11 @@ from xlstock.xlsx.layout import Layout
 
 # A sheet that we drew has a name that starts so, and ends with the fingerprint of its cells.
 MARK = "xlstock_drawn_"
-# The serial numbers of the years 1970 to 2100, and the rows in which a header may hold some.
-SERIALS = 25_569, 73_415
-HEADER_ROWS = 20
 MOST_COLUMNS = 200
 SOURCE = "xlstock_read_"
 SAMPLED_ROWS = 200
 OVERRIDES = "level_override", "order_override"
 TYPED_ON_ARTICLES = *OVERRIDES, "override_until", "level", "order", RECORD
-
-
-def _may_be_date(cell: Any) -> bool:
-    return isinstance(cell, float) and SERIALS[0] <= cell <= SERIALS[1]
-
-
-def _date(serial: float) -> dt.date:
-    return from_excel(serial).date() if serial % 1 == 0 else from_excel(serial)
-
-
-def _with_dates(host: Host, sheet: str, rows: Rows) -> Rows:
-    """A host gives a date as its serial number. Asking for every cell's format would be slow, so the first and the
-    last such number speak for a column, and for each of the top rows.
-    """
-
-    def convert(places: list[tuple[int, int]]) -> None:
-        serials = [(row, column) for row, column in places if _may_be_date(rows[row][column])]
-        ends = {serials[0], serials[-1]} if serials else set()
-        if ends and all(is_date_format(host.format_of(sheet, Area(*end))) for end in ends):
-            for row, column in serials:
-                rows[row][column] = _date(rows[row][column])
-
-    for row in range(min(len(rows), HEADER_ROWS)):
-        if sum(map(_may_be_date, rows[row])) > len(rows[row]) / 2:
-            convert([(row, column) for column in range(len(rows[row]))])
-    for column, cells in enumerate(zip(*rows)):
-        if any(map(_may_be_date, cells[:: len(cells) // 200 + 1])):
-            convert([(row, column) for row in range(len(rows))])
-    return rows
 
 
 def cells_of(host: Host, sheet: str) -> Rows:
@@ -82,7 +49,7 @@ def cells_of(host: Host, sheet: str) -> Rows:
 
 
 def grid_of(host: Host, sheet: str) -> Grid:
-    return sheet_grid(sheet, _with_dates(host, sheet, cells_of(host, sheet)))
+    return sheet_grid(sheet, with_dates(host, sheet, cells_of(host, sheet)))
 
 
 def _widths(host: Host, sheet: str, count: int) -> dict[int, float]:
@@ -201,11 +168,36 @@ def _with_their_widths(host: Host, sheet: str, layout: Layout) -> Layout:
     return replace(layout, widths=[own if ours and abs(own - ours) >= SAME_WIDTH else ours for ours, own in widths])
 
 
+class Protected(XlstockError):
+    """Raised before anything has been changed."""
+
+
+def check_unprotected(host: Host, sheets: Iterable[str]) -> None:
+    there = host.sheets()
+    if locked := [f'"{sheet}"' for sheet in dict.fromkeys(sheets) if sheet in there and host.is_protected(sheet)]:
+        which = f"the sheets {named(locked, 12)} are" if len(locked) > 1 else f"the sheet {locked[0]} is"
+        raise Protected(f"nothing has been changed: {which} protected. Take that off, and press the button again")
+
+
+def check_can_put(host: Host, layouts: list[Layout]) -> None:
+    names = {layout.name: our_sheet(host, layout.name) for layout in layouts}
+    check_unprotected(host, names.values())
+    if host.is_structure_protected():
+        there = host.sheets()
+        is_in_place = all(sheet in there and _is_unchanged(host, name, sheet) for name, sheet in names.items())
+        if not is_in_place or (any(layout.choices for layout in layouts) and host.needs_a_sheet_for_choices()):
+            raise Protected(
+                "nothing has been changed: a sheet must be added, and the workbook's structure is protected. "
+                "Take that off, and press the button again"
+            )
+
+
 def put(host: Host, layouts: list[Layout]) -> list[str]:
     """Draw the sheets over their last versions, and show the first. Gives what the planner should be told.
 
     Articles takes over what was typed on the others, so it is replaced before them.
     """
+    check_can_put(host, layouts)
     told = []
     names = {layout.name: our_sheet(host, layout.name) for layout in layouts}
     there = set(host.sheets())
@@ -219,7 +211,7 @@ def put(host: Host, layouts: list[Layout]) -> list[str]:
             for mark in names_starting(host, kept, MARK):
                 host.undefine(kept, mark)
             told.append(f'"{sheet}" had been changed, so it is kept as "{kept}".')
-        host.draw(replace(layout, name=sheet).plain())
+        told += host.draw(replace(in_its_date_system(host, layout), name=sheet).plain())
         if not _is_read_back(host, layout.name, sheet):
             define_alone(host, sheet, MARK, _mark(host, sheet))
     host.activate(names[layouts[0].name])

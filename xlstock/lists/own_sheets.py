@@ -23,6 +23,9 @@ MEMORY = "Memory"
 BACKTEST = "Backtest"
 WHY = "Why"
 SET_UP = "Set-up"
+START_HERE = "Start here"
+# A hidden sheet that holds the choices of our dropdowns in Excel.
+CHOICES = "xlstock choices"
 # The sheet that held the settings before there was a set-up.
 SETTINGS = "xlstock settings"
 # Those that the next run reads back.
@@ -84,7 +87,7 @@ def set_apart(sources: Sequence[Source], asked: Sequence[str] = ()) -> tuple[lis
         remembering: OwnPages = {}
         # The button's Plan sheet stands beside a Set-up sheet. A plan that the command wrote may be planned again.
         has_settings = any(folded(page.name) == SETTINGS or page.name.startswith(SET_UP) for page in source.pages)
-        names = (*REPORTS, "Plan") if has_settings else REPORTS
+        names = (*REPORTS, START_HERE, CHOICES, *["Plan"] * has_settings)
         for page in source.pages:
             page = replace(page, read=cache(page.read))
             named_as_ours = not page.name or page.name.startswith(names)

@@ -5,6 +5,8 @@ from typing import Any
 
 # The day before serial number 1, for dates after February 1900.
 EPOCH = dt.date(1899, 12, 30).toordinal()
+# A workbook may count from 1904 instead, and then has numbers that are smaller by this.
+DAYS_TO_1904 = 1462
 
 
 def as_stored(cell: Any) -> Any:

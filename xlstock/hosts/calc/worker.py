@@ -75,11 +75,19 @@ class Calc:
         """Calc calculates them all."""
 
     def write_formula(self, sheet: str, cell: Any, text: str, value: str) -> None:
-        _ask("write_formula", sheet, cell, calc_syntax(text))
+        _ask("write_formula", sheet, cell, calc_syntax(text.replace("_xlfn.", "")))
 
-    def draw(self, layout: dict[str, Any]) -> None:
+    def restore_formula(self, sheet: str, cell: Any, text: str) -> bool:
+        self.write_formula(sheet, cell, text, "")
+        return False
+
+    def needs_a_sheet_for_choices(self) -> bool:
+        return False
+
+    def draw(self, layout: dict[str, Any]) -> list[str]:
         formulas = [(row, column, list(map(calc_syntax, texts))) for row, column, texts in layout["formulas"]]
         _ask("draw", layout | {"formulas": formulas})
+        return []
 
     def active_formula(self) -> str:
         return excel_syntax(_ask("active_formula"))

@@ -21,8 +21,7 @@ from xlstock.templates import PURPOSES
 NAME = "xlstock.xlam"
 KEPT = ("XLPyLoadDLL", "XLPy", "ParentFolder")
 
-# -P keeps the current folder off Python's path, and -E the environment; cmd.exe is named in full for the same reason.
-# With /C it ends when Python does, so that a failure to start is seen at once.
+# -P keeps the current folder off Python's path, and -E the environment. No cmd.exe is used, which some firms block.
 PINNED = '''
 Private Function GetConfig(configKey As String, Optional fallback As String = "") As Variant
     GetConfig = fallback
@@ -31,8 +30,8 @@ End Function
 
 Private Function XLPyCommand() As String
     Const Q As String = """"
-    XLPyCommand = Environ("SystemRoot") & "\\System32\\cmd.exe /D /C " & Q & Q & GetConfig("INTERPRETER_WIN") & Q _
-        & " -P -E -c " & Q & "import xlwings; xlwings.serve('$(CLSID)')" & Q & Q
+    XLPyCommand = Q & GetConfig("INTERPRETER_WIN") & Q & " -P -E -c " _
+        & Q & "from xlstock.hosts.excel.server import serve; serve('$(CLSID)')" & Q
 End Function
 
 Private Const XLSTOCK_VERSION As String = "{version}"
@@ -44,7 +43,7 @@ RIBBON_TYPES = b"/office/2007/relationships/ui/extensibility", b"/office/2006/re
 
 @dataclass(frozen=True)
 class Pin:
-    """What a built add-in expects to find. `command` is what follows the Windows folder in its command line."""
+    """What a built add-in expects to find. `command` starts Python."""
 
     python: str
     xlstock: str
@@ -138,7 +137,7 @@ def read_pin(path: Path) -> Pin:
     python, ours, theirs = (re.findall(pattern, source)[0] for pattern in patterns)
     python = re.sub(r'" & ChrW\((\d+)\) & "', lambda found: chr(int(found[1])), python)
     python = python.encode("utf-16", "surrogatepass").decode("utf-16")
-    joined = re.findall(r'(?s)XLPyCommand = Environ\("SystemRoot"\) & (.*?)\s*End Function', source)[0]
+    joined = re.findall(r"(?s)XLPyCommand = (.*?)\s*End Function", source)[0]
     words = {"Q": '"', 'GetConfig("INTERPRETER_WIN")': python}
     command = "".join(words.get(part, part.strip('"')) for part in re.split(r"(?: _)?\s+& ", joined))
     return Pin(python, ours, theirs, command)

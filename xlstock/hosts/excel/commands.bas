@@ -12,8 +12,12 @@ End Sub
 
 Public Sub RunXlstockCommand(ByVal tag As String, ByRef message As String)
     Dim parts As Variant, mode As Long, before As Long
+    Dim updating As Boolean, events As Boolean, alerts As Boolean
     parts = Split(tag & ":", ":")
     before = Application.Workbooks.Count
+    updating = Application.ScreenUpdating
+    events = Application.EnableEvents
+    alerts = Application.DisplayAlerts
     TryPythonAgain
     On Error GoTo failed
     ' Python is busy with the command, so no cell may call it meanwhile.
@@ -27,12 +31,25 @@ Public Sub RunXlstockCommand(ByVal tag As String, ByRef message As String)
     GoTo finished
 failed:
     ' The cause comes first in xlwings' errors.
-    message = "The command failed. Run ""xlstock doctor"" in a terminal." & vbLf & Left$(Err.Description, 600)
+    message = "The command failed. Run ""Check xlstock"" from the Start menu, or ""xlstock doctor"" in a terminal." & vbLf & Left$(Err.Description, 600)
 finished:
+    ' Python turns these off, and cannot turn them on again if it has died.
+    Application.ScreenUpdating = updating
+    Application.EnableEvents = events
+    Application.DisplayAlerts = alerts
     If mode <> 0 Then Application.Calculation = mode
     If mode <> xlCalculationManual Then Exit Sub
     If parts(0) = "refresh" Then Application.Calculate
     If Application.Workbooks.Count > before And parts(0) <> "help" Then Application.ActiveSheet.Calculate
+End Sub
+
+' Python calls this with the first rows of the pages, separated by spaces.
+Public Sub XlstockBreakPages(ByVal sheet As Object, ByVal firstRows As String)
+    Dim first As Variant
+    sheet.ResetAllPageBreaks
+    For Each first In Split(firstRows, " ")
+        sheet.HPageBreaks.Add sheet.Cells(CLng(first), 1)
+    Next first
 End Sub
 
 ' Excel saves a call with the add-in's path, which differs on a colleague's machine, and a generated file has no link.

@@ -1,63 +1,39 @@
-"""Drawing a layout on an Excel sheet."""
+"""Drawing a layout on an Excel sheet, in a number of calls that does not grow with its rows."""
 
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
+from xlstock.hosts.excel.charts import add_chart
+from xlstock.hosts.excel.ranges import cells_at, colour, number_format, treat
 from xlstock.xlsx.addresses import Area
+from xlstock.xlsx.stripes import Stripes, as_stripes
 
 ALIGNMENTS = {"left": -4131, "center": -4108, "right": -4152, "top": -4160, "vcenter": -4108}
-CHART_TYPES = {"column": 51, "line": 4, "scatter": 74}
 BOTTOM_EDGE = 9
 INSIDE_HORIZONTAL = 12
-LEGEND_BELOW = -4107
-LABELS_LOW = -4134
 LIST_RULE = 3
 PORTRAIT = 1
 LANDSCAPE = 2
-MANUAL_BREAK = -4135
 AND = 1
 OR = 2
-ENGLISH = 1033
-# IDispatch::Invoke's flags.
-GET = 2
-PUT = 4
+# Excel takes page breaks one at a time, so the add-in's own VBA goes through them.
+BREAK_PAGES = "'xlstock.xlam'!XlstockBreakPages"
 
 
-def number_format(cells: Any, code: str | None = None) -> str:
-    """Get it, or set it, in English. pywin32 would otherwise speak in the system's locale."""
-    dispatch = getattr(cells, "_oleobj_", None)
-    if dispatch is None:
-        if code is not None:
-            cells.NumberFormat = code
-        return cells.NumberFormat
-    member = dispatch.GetIDsOfNames("NumberFormat")
-    return (
-        dispatch.Invoke(member, ENGLISH, GET, True)
-        if code is None
-        else dispatch.Invoke(member, ENGLISH, PUT, False, code)
-    )
-
-
-def _colour(code: str) -> int:
-    return int.from_bytes(bytes.fromhex(code[1:]), "little")
-
-
-def _cells(sheet: Any, area: Any) -> Any:
-    return sheet.Range(Area(*area).address)
-
-
-def _paint(sheet: Any, area: Area, style: dict[str, Any]) -> None:
-    cells = _cells(sheet, area)
+def _paint(cells: Any, style: dict[str, Any], has_inner_rows: bool) -> None:
     for key, value in style.items():
         if key in ("bottom_color", "border_color"):
-            for edge in (BOTTOM_EDGE, INSIDE_HORIZONTAL)[: min(area.rows, 2)]:
-                cells.Borders(edge).Color = _colour(value)
+            for edge in (BOTTOM_EDGE, INSIDE_HORIZONTAL)[: 1 + has_inner_rows]:
+                cells.Borders(edge).Color = colour(value)
         elif key == "num_format":
             number_format(cells, value)
         elif key in ("bold", "italic", "font_size"):
             setattr(cells.Font, key.removeprefix("font_").capitalize(), value)
         elif key in ("font_color", "bg_color"):
-            (cells.Font if key == "font_color" else cells.Interior).Color = _colour(value)
+            (cells.Font if key == "font_color" else cells.Interior).Color = colour(value)
         elif key == "text_wrap":
             cells.WrapText = True
         elif key in ("align", "valign"):
@@ -66,36 +42,19 @@ def _paint(sheet: Any, area: Area, style: dict[str, Any]) -> None:
         cells.IndentLevel = style["indent"]
 
 
-def _graph(sheet: Any, graph: dict[str, Any]) -> None:
-    def below_header(area: Area) -> Any:
-        return _cells(sheet, Area(area.row + 1, area.column, max(area.rows - 1, 1)))
+def _set_height(cells: Any, treatment: dict[str, Any]) -> None:
+    cells.RowHeight = treatment["height"]
 
-    place = _cells(sheet, graph["place"])
-    chart = sheet.ChartObjects().Add(place.Left, place.Top, place.Width, place.Height).Chart
-    chart.ChartType = CHART_TYPES[graph["kind"]]
-    for series in graph["series"]:
-        drawn = chart.SeriesCollection().NewSeries()
-        drawn.Name = "=" + Area(*series["cells"][:2]).on(sheet.Name)
-        drawn.XValues = below_header(graph["across"])
-        drawn.Values = below_header(series["cells"])
-        (drawn.Format.Fill if graph["kind"] == "column" else drawn.Format.Line).ForeColor.RGB = _colour(
-            series["colour"]
-        )
-        drawn.Format.Line.Weight = 1 if series["thin"] else 2
-    chart.HasTitle = True
-    chart.ChartTitle.Text = graph["title"]
-    chart.HasLegend = len(graph["series"]) > 1
-    if len(graph["series"]) > 1:
-        chart.Legend.Position = LEGEND_BELOW
-    for number, axis in enumerate((graph["x_axis"], graph["y_axis"]), 1):
-        drawn = chart.Axes(number)
-        drawn.TickLabelPosition = LABELS_LOW
-        drawn.HasTitle = bool(axis["title"])
-        if axis["title"]:
-            drawn.AxisTitle.Text = axis["title"]
-        if axis["least"] is not None:
-            drawn.MinimumScale = axis["least"]
-            drawn.MaximumScale = axis["most"]
+
+def _add_dropdown(cells: Any, treatment: dict[str, Any]) -> None:
+    cells.Validation.Delete()
+    cells.Validation.Add(LIST_RULE, 1, 1, f"={treatment['source']}")
+
+
+def _lone_rows_and_others(stripes: Stripes) -> list[tuple[Stripes, bool]]:
+    """Excel refuses a line between the rows of a block that has one row."""
+    lone = {block.row for block in stripes.blocks if block.rows == 1}
+    return [(replace(stripes, rows=lone), False), (replace(stripes, rows=stripes.rows - lone), True)]
 
 
 def filters_on(sheet: Any) -> dict[Any, list[Any]]:
@@ -110,7 +69,7 @@ def filters_on(sheet: Any) -> dict[Any, list[Any]]:
                 criteria = [each.Criteria1, each.Operator] if each.Operator else [each.Criteria1]
                 criteria += [each.Criteria2] if each.Operator in (AND, OR) and each.Count > 1 else []
                 table = sheet.AutoFilter.Range
-                chosen[_cells(sheet, (table.Row - 1, table.Column + field - 2)).Value2] = criteria
+                chosen[cells_at(sheet, (table.Row - 1, table.Column + field - 2)).Value2] = criteria
     return chosen
 
 
@@ -118,7 +77,7 @@ def filter_again(sheet: Any, layout: dict[str, Any], chosen: dict[Any, list[Any]
     for field, heading in enumerate(layout["rows"][layout["header"]] if layout["filtered"] else (), 1):
         if heading in chosen:
             with suppress(Exception):
-                _cells(sheet, layout["filtered"]).AutoFilter(field, *chosen[heading])
+                cells_at(sheet, layout["filtered"]).AutoFilter(field, *chosen[heading])
 
 
 def undress(sheet: Any) -> None:
@@ -136,47 +95,76 @@ def undress(sheet: Any) -> None:
         sheet.ChartObjects().Delete()
 
 
-def dress(application: Any, sheet: Any, layout: dict[str, Any]) -> None:
-    """Everything but the cells' values, which are already there."""
-    for column, width in enumerate(layout["widths"]):
-        _cells(sheet, Area(0, column)).ColumnWidth = width
-    for area, style in layout["paints"]:
-        _paint(sheet, area, style)
-    for area in layout["merged"]:
-        _cells(sheet, area).Merge()
-    whole = _cells(sheet, Area(0, 0, len(layout["rows"]), len(layout["widths"])))
-    whole.EntireRow.AutoFit()
-    for row, height in layout["heights"]:
-        _cells(sheet, Area(row, 0)).RowHeight = height
-    for area, choices in layout["choices"]:
-        _cells(sheet, area).Validation.Add(LIST_RULE, 1, 1, ",".join(choices))
-    for area, source in layout["lists"]:
-        _cells(sheet, area).Validation.Add(LIST_RULE, 1, 1, f"={Area(*source).address}")
+def dress(sheet: Any, layout: dict[str, Any], cells_listing: Callable[[Sequence[str]], str]) -> None:
+    """All but the values, which are already there. `cells_listing` gives the name of a dropdown's choices."""
+    width = len(layout["widths"])
+    for column, characters in enumerate(layout["widths"]):
+        cells_at(sheet, Area(0, column)).ColumnWidth = characters
+    for stripes in as_stripes(layout["paints"]):
+        for part, has_inner_rows in _lone_rows_and_others(stripes):
+            treat(sheet, part, width, partial(_paint, has_inner_rows=has_inner_rows))
+    for area in (area for area in layout["merged"] if area.rows > 1):
+        cells_at(sheet, area).Merge()
+    for stripes in as_stripes((area, {}) for area in layout["merged"] if area.rows == 1):
+        treat(sheet, stripes, width, lambda cells, _: cells.Merge(True))
+    cells_at(sheet, Area(0, 0, len(layout["rows"]), width)).EntireRow.AutoFit()
+    for stripes in as_stripes((Area(row, 0), {"height": height}) for row, height in layout["heights"]):
+        treat(sheet, stripes, width, _set_height)
+    rules = [(area, {"source": cells_listing(choices)}) for area, choices in layout["choices"]]
+    rules += [(area, {"source": Area(*source).address}) for area, source in layout["lists"]]
+    for stripes in as_stripes(rules):
+        treat(sheet, stripes, width, _add_dropdown)
     if layout["filtered"]:
-        _cells(sheet, layout["filtered"]).AutoFilter(1)
+        cells_at(sheet, layout["filtered"]).AutoFilter(1)
+
+
+def set_up_the_window(application: Any, sheet: Any, layout: dict[str, Any]) -> None:
+    """The panes are not frozen at a selected cell, which goes wrong while the screen is not updated."""
     sheet.Activate()
     window = application.ActiveWindow
     window.DisplayGridlines = bool(layout["filtered"]) and not layout["header"]
     window.FreezePanes = False
     if layout["header"] is not None:
         window.Split = False
-        window.ScrollRow = window.ScrollColumn = 1
-        _cells(sheet, Area(layout["header"] + 1, layout["frozen_columns"])).Select()
+        window.ScrollRow = 1
+        window.ScrollColumn = 1
+        window.SplitRow = layout["header"] + 1
+        window.SplitColumn = layout["frozen_columns"]
         window.FreezePanes = True
-    # The figures are all there by now. A page cannot be set up without a printer, nor a chart added to a shared book.
-    with suppress(Exception):
-        for graph in layout["graphs"]:
-            _graph(sheet, graph)
-    with suppress(Exception):
+
+
+def _set_up_the_pages(application: Any, sheet: Any, layout: dict[str, Any]) -> None:
+    starts = layout["page_starts"]
+    header = 0 if layout["header"] is None else layout["header"] + 1
+    application.PrintCommunication = False
+    try:
         page = sheet.PageSetup
-        page.Orientation = PORTRAIT if layout["page_starts"] else LANDSCAPE
+        page.Orientation = PORTRAIT if starts else LANDSCAPE
         page.Zoom = False
         page.FitToPagesWide = 1
         page.FitToPagesTall = False
-        header = 0 if layout["header"] is None else layout["header"] + 1
-        page.PrintTitleRows = f"${1 if layout['page_starts'] else header}:${header}" if header else ""
-        for first in layout["page_starts"][:1]:
-            page.PrintArea = Area(first, 0, len(layout["rows"]) - first, len(layout["widths"])).address
-            sheet.ResetAllPageBreaks()
-        for row in layout["page_starts"][1:]:
-            _cells(sheet, Area(row, 0)).EntireRow.PageBreak = MANUAL_BREAK
+        page.PrintTitleRows = f"${1 if starts else header}:${header}" if header else ""
+        if starts:
+            page.PrintArea = Area(starts[0], 0, len(layout["rows"]) - starts[0], len(layout["widths"])).address
+    finally:
+        application.PrintCommunication = True
+    if starts:
+        application.Run(BREAK_PAGES, sheet, " ".join(str(row + 1) for row in starts[1:]))
+
+
+def add_charts_and_pages(application: Any, sheet: Any, layout: dict[str, Any]) -> list[str]:
+    """Gives what failed. A page cannot be set up without a printer, nor a chart added to a shared workbook."""
+    failures = []
+    for graph in layout["graphs"]:
+        try:
+            add_chart(sheet, graph)
+        except Exception:
+            failures.append(
+                f'Excel would not draw the chart "{graph["title"]}" on "{sheet.Name}". Its figures are there.'
+            )
+    try:
+        _set_up_the_pages(application, sheet, layout)
+    except Exception:
+        if layout["page_starts"]:
+            failures.append(f'Excel would not divide "{sheet.Name}" into pages. Look at the preview before you print.')
+    return failures

@@ -4,12 +4,12 @@
 """
 
 import ctypes
-import os
 import sys
 from pathlib import Path
 from typing import Any
 
 from xlstock.hosts.excel.addin import read_pin
+from xlstock.hosts.excel.server import shut_out_the_binding_cache
 
 VARIANT = 12
 TEXT = 8
@@ -27,14 +27,14 @@ class Server:
     def __init__(self, addin: Path) -> None:
         import pythoncom
 
+        shut_out_the_binding_cache()
         pin = read_pin(addin)
         name = f"xlwings{8 * ctypes.sizeof(ctypes.c_void_p)}-{pin.xlwings}.dll"
         library = next(folder / name for folder in Path(pin.python).parents[:2] if (folder / name).exists())
-        command = os.environ["SYSTEMROOT"] + pin.command
         found = _Variant()
         windows: Any = ctypes
         if windows.WinDLL(str(library).encode("mbcs", "replace").decode("mbcs")).XLPyDLLActivateAuto(
-            ctypes.byref(found), command.encode("mbcs"), 1
+            ctypes.byref(found), pin.command.encode("mbcs"), 1
         ):
             raise OSError(ctypes.wstring_at(found.pointer))
         self.dispatch = pythoncom.ObjectFromAddress(found.pointer, pythoncom.IID_IDispatch)

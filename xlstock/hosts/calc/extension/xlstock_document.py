@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -161,7 +162,20 @@ class Document:
         return cell.CellAddress.Row if (cell := self._active_cell()) else 0
 
     def activate(self, sheet: str) -> None:
-        self.document.CurrentController.setActiveSheet(self._sheet(sheet))
+        if not (self.is_visible(sheet) or self.is_structure_protected()):
+            self._sheet(sheet).IsVisible = True
+        if self.is_visible(sheet):
+            self.document.CurrentController.setActiveSheet(self._sheet(sheet))
+
+    def is_protected(self, sheet: str) -> bool:
+        return self._sheet(sheet).isProtected()
+
+    def is_structure_protected(self) -> bool:
+        return self.document.isProtected()
+
+    def days_behind(self) -> int:
+        start = self.document.NullDate
+        return (dt.date(start.Year, start.Month, start.Day) - dt.date(1899, 12, 30)).days
 
     def is_visible(self, sheet: str) -> bool:
         return self._sheet(sheet).IsVisible

@@ -208,6 +208,7 @@ class Drawing:
             first = 0 if layout["page_starts"] else layout["header"]
             self.sheet.setTitleRows(self.cells((first, 0, layout["header"] + 1 - first, 1)).RangeAddress)
             self.sheet.setPrintTitleRows(True)
+        if layout["header"] is not None and self.sheet.IsVisible:
             view = self.document.CurrentController
             view.setActiveSheet(self.sheet)
             view.setFirstVisibleRow(0)
