@@ -51,6 +51,8 @@ def _set_up(args: argparse.Namespace) -> int:
     if args.command == "doctor":
         lines, healthy = setup.doctor(args.to)
         print("\n".join(lines))
+        if args.wait:
+            input("Press Enter to close.")
         return int(not healthy)
     print(setup.install(args.host, args.to) if args.command == "install" else setup.uninstall(args.host, args.to))
     return 0
@@ -89,7 +91,9 @@ def parser() -> argparse.ArgumentParser:
     install.add_argument("host", choices=("excel", "calc"))
     uninstall = command("uninstall", "take it out again", _set_up)
     uninstall.add_argument("host", choices=("excel", "calc"), nargs="?")
-    for each in (install, uninstall, command("doctor", "check the install and say what to do", _set_up)):
+    doctor = command("doctor", "check the install and say what to do", _set_up)
+    doctor.add_argument("--wait", action="store_true", help="keep the window open until Enter is pressed")
+    for each in (install, uninstall, doctor):
         each.add_argument(
             "--to", type=Path, metavar="DIR", help="a folder for the add-in, in place of the program's own"
         )

@@ -23,6 +23,22 @@ STORE_PYTHON = (
 )
 
 
+def _is_from_the_installer() -> bool:
+    return Path(sys.executable).with_name("LICENCES.txt").exists()
+
+
+def _install_again(host: str) -> str:
+    return (
+        "Run the installer again." if host == "excel" and _is_from_the_installer() else f'Run "xlstock install {host}".'
+    )
+
+
+def _restoring_xlwings(python: str) -> str:
+    if _is_from_the_installer():
+        return "run the installer again"
+    return f'run "{python}" -m pip install --force-reinstall --no-deps xlwings=={metadata.version("xlwings")}'
+
+
 def _blockers() -> list[str]:
     """What keeps any add-in that this Python builds from working in Excel."""
     found = [STORE_PYTHON] * any("windowsapps" in path.lower() for path in (sys.base_prefix, sys.executable))
@@ -35,8 +51,7 @@ def _blockers() -> list[str]:
     if lost := [path.name for path in paths if path.suffix in (".dll", ".xlam") and not path.exists()]:
         found.append(
             f"xlwings has lost {', '.join(lost)}, which antivirus programs sometimes quarantine; have it "
-            "allowed, and run "
-            f'"{sys.executable}" -m pip install --force-reinstall --no-deps xlwings=={xlwings.version}'
+            f"allowed, and {_restoring_xlwings(sys.executable)}"
         )
     return found
 
@@ -115,7 +130,7 @@ def uninstall(host: str | None, folder: Path | None) -> str:
 
 
 def _pin_problems(host: str, python: str, version: str) -> list[str]:
-    again = f'Run "xlstock install {host}".'
+    again = _install_again(host)
     if not Path(python).exists():
         return [f"Its Python has moved or been removed: there is no {python}. {again}"]
     if not Path(python).parent.samefile(Path(sys.executable).parent):
@@ -129,20 +144,18 @@ def _excel_problems(path: Path) -> list[str]:
     problems = [f"{cause[0].upper()}{cause[1:]}." for cause in _blockers()] + _pin_problems(
         "excel", pin.python, pin.xlstock
     )
-    if "/C" not in pin.command:
-        return [*problems, 'It was built by an earlier xlstock. Run "xlstock install excel".']
+    if "cmd.exe" in pin.command:
+        return [*problems, f"It was built by an earlier xlstock. {_install_again('excel')}"]
     xlwings = metadata.version("xlwings")
     if pin.xlwings != xlwings:
         return [
             *problems,
-            f'It was built for xlwings {pin.xlwings}, and {xlwings} is installed. Run "xlstock install excel".',
+            f"It was built for xlwings {pin.xlwings}, and {xlwings} is installed. {_install_again('excel')}",
         ]
     dll = f"xlwings64-{xlwings}.dll"
     if Path(pin.python).exists() and not any((folder / dll).exists() for folder in Path(pin.python).parents[:2]):
-        cure = f'"{pin.python}" -m pip install --force-reinstall --no-deps xlwings=={xlwings}'
-        problems.append(
-            f"{dll} is missing beside its Python and one folder up. On Windows, in a virtual environment, run {cure}"
-        )
+        cure = _restoring_xlwings(pin.python)
+        problems.append(f"{dll} is missing beside its Python and one folder up. To restore it, {cure}")
     elif os.name == "nt" and Path(pin.python).exists():
         problems += _start_problems(path)
     return problems
@@ -172,8 +185,8 @@ def doctor(folder: Path | None) -> tuple[list[str], bool]:
         try:
             problems = check()
         except XlstockError as error:
-            problems = [f'The add-in cannot be used: {error}. Run "xlstock install {host}".']
-        absent = [f'Not installed. To add it, run "xlstock install {host}".']
+            problems = [f"The add-in cannot be used: {error}. {_install_again(host)}"]
+        absent = [f"Not installed. {_install_again(host)}"]
         lines += [
             f"{host.capitalize()}: {line}" for line in (absent if problems is None else problems or ["In order."])
         ]

@@ -115,6 +115,4 @@ def remark_on_kits(articles: Articles, kits: Buildable, order: Floats, remarks: 
     users: dict[int, list[str]] = {}
     for user, supplier in zip(links.users.tolist(), links.suppliers.tolist()):
         users.setdefault(supplier, []).append(articles.names[user])
-    remarks.note(
-        np.array(list(users), dtype=int), lambda row: f"used in {named(users[row], 3)}"
-    )
+    remarks.note(np.array(list(users), dtype=int), lambda row: f"used in {named(users[row], 3)}")
