@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tests.planner.lists import listed, weeks
+from xlstock.cli import main
 from xlstock.lists.articles import KitLines, Network
 from xlstock.planner.network.kits import buildable
 
@@ -145,3 +146,11 @@ def test_kits_that_are_short_only_together_say_so(order):
     items = f"{ITEMS}K1,10,0,1,0\nK2,10,0,1,0\nC,0,0,1,35\n"
     found = order(items, "parent,component,quantity,made\nK1,C,1,to stock\nK2,C,1,to stock\n", *FLAGS)
     assert all("together take 40 of C, which has 35" in found.of("note")[kit] for kit in ("K1", "K2"))
+
+
+@pytest.mark.parametrize("header", [KITS, "location,supplied_by\n"])
+def test_a_table_of_links_with_no_rows_is_named(header, tmp_path, capsys):
+    (items := tmp_path / "items.csv").write_text(f"{ITEMS}A,3,1,1,5\n")
+    (kits := tmp_path / "kits.csv").write_text(header)
+    assert main(["order", str(items), str(kits), "-o", str(tmp_path / "order.csv")]) == 1
+    assert "no rows" in capsys.readouterr().err

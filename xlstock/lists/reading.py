@@ -135,6 +135,10 @@ def _classified(pages: list[Wanted], reading: Reading, findings: Findings) -> Cl
 
 
 def _bills_and_locations(found: Classified) -> tuple[Bills, Table | None]:
+    for sheet in (*found.side_tables[TableKind.KITS], *found.side_tables[TableKind.LOCATIONS]):
+        if not sheet.count:
+            with about(sheet.origin):
+                raise XlstockError("it has a header and no rows")
     bills = Bills()
     for sheet in found.side_tables[TableKind.KITS]:
         with about(sheet.origin):
