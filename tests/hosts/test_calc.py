@@ -24,7 +24,7 @@ from xlstock.hosts.commands import COMMANDS, TEMPLATE_NAMES
 from xlstock.lists.own_sheets import name_of
 from xlstock.templates import TEMPLATES
 from xlstock.templates.self_test import formula_text, summed
-from xlstock.templates.status import BELOW, EDITED, STALE, TYPED_OVER, UP_TO_DATE
+from xlstock.templates.status import STALE, TYPED_OVER, UP_TO_DATE, WORDS
 from xlstock.xlsx.addresses import Area
 
 pytestmark = needs_calc
@@ -187,8 +187,7 @@ SHOWN = "A1:Z150"
 
 
 def statuses(calc):
-    lines = UP_TO_DATE, STALE, EDITED, BELOW, TYPED_OVER, "Not ref"
-    return [cell for row in calc.read(SHOWN) for cell in row if str(cell).startswith(lines)]
+    return [cell for row in calc.read(SHOWN) for cell in row if str(cell).startswith(WORDS)]
 
 
 def test_a_refresh_is_one_undo_step(calc):

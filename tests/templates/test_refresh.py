@@ -317,3 +317,27 @@ def test_the_top_line_speaks_for_every_table(refreshed, tmp_path):
     book.active["C25"] = book.active["C25"].value * 2
     book.save(tmp_path / "typed.xlsx")
     assert stored(refreshed(tmp_path / "typed.xlsx")[1])[book.active.title, "A3"] == BELOW
+
+
+@pytest.mark.parametrize(
+    ("typed", "fault"),
+    [
+        ({"A26": "Served", "B23": "Ours", "B26": 0.5}, "B26"),
+        ({"A26": "Served", "B26": None}, ""),
+        ({"B26": 0.5, "C26": 0.5}, "C26"),
+        ({"A26": "Cost", "A28": "Fill rate"}, ""),
+        ({"A3": None}, ""),
+        ({"A3": UP_TO_DATE, "B20": 200}, "B20"),
+    ],
+)
+def test_other_labels_and_a_lost_status_line_hide_nothing(typed, fault, refreshed, tmp_path):
+    book = openpyxl.load_workbook(shipped := ROOT / "workbooks/reorder-point.xlsx")
+    for cell, value in typed.items():
+        book.active[cell] = value
+    book.save(tmp_path / "typed.xlsx")
+    code, out, _ = refreshed(tmp_path / "typed.xlsx")
+    top, figure = (stored(out)[book.active.title, cell] for cell in ("A3", "B26"))
+    if fault:
+        assert (code, fault in top) == (1, True)
+    else:
+        assert (code, top, figure) == (0, UP_TO_DATE, pytest.approx(stored(shipped)[book.active.title, "B26"]))

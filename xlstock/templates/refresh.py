@@ -29,6 +29,7 @@ from xlstock.xlsx.addresses import Area
 CHECK_CELLS = 8
 LEDGER_CELLS = 11
 MOST_NAMES = 13
+TOP_LINE = Area(2, 0)
 # Live figures are looked for down to this many rows below the last table.
 FIGURES_BELOW = 30
 
@@ -194,7 +195,7 @@ class SheetRefresh:
             self.place(f"{name}_seen", rows)
         for offset, table in enumerate(self.spec.tables):
             state = self._state(table)
-            reason = f"Not refreshed: {reasons[table.name]}" if table.name in reasons else None
+            reason = status.NOT_REFRESHED + reasons[table.name] if table.name in reasons else None
             self.book.write(self.name, state, [[reason]])
             self._define(f"xlstock_check_{table.name}", self._after_the_mark(offset))
             if rows := tables.get(table.name, []):
@@ -224,6 +225,19 @@ class SheetRefresh:
 
     def _top_line(self, lines: dict[ledger.Place, Table]) -> ledger.Place | None:
         return next((place for place in lines if place[0] < self.area("xlstock_inputs").row), None)
+
+    def _restore_the_top_line(self, outcome: RefreshResult) -> None:
+        """If it was cleared, or pasted as a value, which would go on saying the same."""
+        if self.area("xlstock_inputs").row != TOP_LINE.row + 2 or self._top_line(self._status_lines()):
+            return
+        cell = self.book.read(self.name, TOP_LINE)[0][0]
+        if is_blank(cell) or str(cell).startswith(status.WORDS):
+            first = self.spec.tables[0]
+            text = status.formula(first.name, self._state(first).address, self.names)
+            self.book.write_formula(self.name, TOP_LINE, text, status.STALE)
+        else:
+            fault = f"{TOP_LINE.plain} no longer says whether the sheet is up to date; clear it and refresh"
+            outcome.problems.append(f'Sheet "{self.name}": {fault}.')
 
     def _inspect(self) -> worked_out.Inspection:
         shown = self._shown._replace(rows=self._shown.rows + FIGURES_BELOW)
@@ -257,12 +271,13 @@ class SheetRefresh:
                 )
                 text = status.formula(table.name, self._state(table).address, self.names, verdict)
                 shown = status.BELOW if reasons else shown
-            shown = f"Not refreshed: {reasons[table.name]}" if table.name in reasons else shown
+            shown = status.NOT_REFRESHED + reasons[table.name] if table.name in reasons else shown
             self.book.write_formula(self.name, Area(*place), text, shown)
 
     def run(self, outcome: RefreshResult) -> None:
         """Room is made for every table before any is written, since rows that are inserted may cut through another."""
         tables: dict[str, Rows] = {}
+        self._restore_the_top_line(outcome)
         reasons = self._stopped_by_formulas(outcome)
         for writing in (False, True):
             for table in (table for table in self.spec.tables if table.name not in reasons):

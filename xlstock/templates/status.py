@@ -12,6 +12,8 @@ STALE = "Inputs have changed: press Refresh tables"
 EDITED = "Rows or results have changed: press Refresh tables"
 BELOW = "A table is not up to date: see the red line above it"
 TYPED_OVER = "A formula of ours has been typed over: press Refresh tables"
+NOT_REFRESHED = "Not refreshed: "
+WORDS = UP_TO_DATE, STALE, EDITED, BELOW, TYPED_OVER, NOT_REFRESHED
 # The blocks of inputs that a sheet may have. Each has a copy, named with _seen.
 INPUT_BLOCKS = ("xlstock_inputs", "xlstock_axes", "xlstock_list")
 DECISION = "decision"

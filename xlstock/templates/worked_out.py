@@ -39,24 +39,31 @@ def _gist(formula: str) -> str:
     return re.sub(r"@|_XL\w+\.|\s", "", spelt(formula))
 
 
-def _find(rows: Rows, text: str, below: int = -1) -> Place | None:
-    places = ((i, j) for i, row in enumerate(rows) if i > below for j, cell in enumerate(row) if cell == text)
-    return next(places, None)
-
-
-def _of_figures(block: Figures, rows: Rows) -> Iterator[WorkedOut]:
-    """They are found by their labels and titles, since rows and columns may have been inserted or deleted."""
-    if (title := _find(rows, block.title)) is None or (header := _find(rows, block.header[1], title[0])) is None:
-        return
-    titles = rows[header[0]]
-    labels = [row[title[1]] for row in rows]
-    place = header[0]
-    for label, _, *formulas in block.rows:
-        if label in labels[place + 1 :]:
-            place = labels.index(label, place + 1)
-            for heading, formula in zip(block.header[1:], formulas):
-                if heading in titles and formula.startswith("="):
-                    yield WorkedOut(Area(place, titles.index(heading)), label, formula)
+def _of_figures(block: Figures, rows: Rows, ours: dict[str, Place]) -> Iterator[WorkedOut]:
+    """Rows and columns may have been inserted, and labels changed. So a cell that has lost its formula is found by
+    those that are left in its row and its column, and only then by its label and its heading.
+    """
+    wanted = {
+        (i, j): formula
+        for i, (_, _, *formulas) in enumerate(block.rows)
+        for j, formula in enumerate(formulas)
+        if formula.startswith("=")
+    }
+    found = {place: ours[_gist(formula)] for place, formula in wanted.items() if _gist(formula) in ours}
+    found_rows = {i: row for (i, _), (row, _) in found.items()}
+    # A figure that does not depend on the level has the same formula in two columns.
+    found = {place: at for place, at in found.items() if list(wanted.values()).count(wanted[place]) == 1}
+    found_columns = {j: column for (_, j), (_, column) in found.items()}
+    texts = {cell: (i, j) for i, row in enumerate(rows) for j, cell in enumerate(row) if isinstance(cell, str)}
+    title_row, label_column = texts.get(block.title, (len(rows), 0))
+    labels = {row[label_column]: i for i, row in reversed(list(enumerate(rows))[title_row:][: 2 * len(block.rows) + 2])}
+    for (i, j), formula in wanted.items():
+        label = block.rows[i][0]
+        row = found_rows.get(i, labels.get(label))
+        column = found_columns.get(j, texts.get(block.header[j + 1], (0, None))[1])
+        is_anothers = i not in found_rows and row in found_rows.values()
+        if row is not None and column is not None and not is_anothers:
+            yield WorkedOut(Area(*found.get((i, j), (row, column))), label, formula)
 
 
 def _of_the_sentence(sentence: str, formulas: dict[Place, str], status_line: Place, known: set[str]) -> WorkedOut:
@@ -64,13 +71,16 @@ def _of_the_sentence(sentence: str, formulas: dict[Place, str], status_line: Pla
     return WorkedOut(Area(*next(above, (status_line[0] - 1, status_line[1]))), "The sentence", sentence)
 
 
-def _worked_out(spec: Sheet, names: dict[str, Area], rows: Rows) -> list[WorkedOut]:
+def _worked_out(spec: Sheet, names: dict[str, Area], rows: Rows, formulas: dict[Place, str]) -> list[WorkedOut]:
     found = [
         WorkedOut(names[each.name], each.label, each.example, True, each.may_be_typed)
         for each in spec.single_inputs
         if str(each.example).startswith("=") and each.name in names
     ]
-    return found + [each for block in spec.blocks if isinstance(block, Figures) for each in _of_figures(block, rows)]
+    inputs_end = names["xlstock_inputs"].last[0] if "xlstock_inputs" in names else 0
+    ours = {_gist(text): place for place, text in sorted(formulas.items(), reverse=True) if place[0] > inputs_end}
+    blocks = (block for block in spec.blocks if isinstance(block, Figures))
+    return found + [each for block in blocks for each in _of_figures(block, rows, ours)]
 
 
 def inspect(book: Book, sheet: str, spec: Sheet, area: Area, top_status_line: Place | None) -> Inspection:
@@ -79,7 +89,7 @@ def inspect(book: Book, sheet: str, spec: Sheet, area: Area, top_status_line: Pl
     rows: list[list[Any]] = book.read(sheet, area)
     formulas = book.formulas(sheet, area)
     former = set(map(_gist, format_1.OLD_FORMULAS.get(spec.key, ())))
-    cells = [each for each in _worked_out(spec, names, rows) if area.holds(each.cell)]
+    cells = [each for each in _worked_out(spec, names, rows, formulas) if area.holds(each.cell)]
     if isinstance(spec.sentence, str) and spec.sentence.startswith("=") and top_status_line and top_status_line[0]:
         cells.append(_of_the_sentence(spec.sentence, formulas, top_status_line, {_gist(spec.sentence), *former}))
     typed_over = []
