@@ -23,7 +23,18 @@ CHECKOUT = Path(__file__).resolve().parents[2]
 # pip goes by this machine in choosing what a package needs, so it would miss these.
 ON_WINDOWS = "pywin32", "colorama", "tzdata"
 # xlwings' PRO part is not free to pass on, and the others are of no use here.
-LEFT_OUT = "xlwings/pro", "xlwings/xlwingslib*", "pythonwin", "bin", "PyWin32.chm", "**/tests", "**/*.pyi", "**/*.lib"
+LEFT_OUT = (
+    "xlwings/pro",
+    "xlwings*/**/LICENSE_PRO*",
+    "xlwings/xlwingslib*",
+    "pythonwin",
+    "bin",
+    "PyWin32.chm",
+    "**/tests",
+    "**/*.pyi",
+    "**/*.lib",
+)
+PYTHON_PARTS = "Python, with OpenSSL (Apache License 2.0), libffi, bzip2 and SQLite (public domain)"
 LICENCE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
 FIRST_STEPS = (
     "This made-up firm's sales, articles, open orders and suppliers are on the next sheets.",
@@ -86,13 +97,17 @@ def _correct_records(packages: Path) -> None:
 
 
 def write_licences(runtime: Path, packages: Path) -> None:
-    parts = [f"Python\n\n{(runtime / 'LICENSE.txt').read_text(encoding='utf-8')}"]
+    texts = {PYTHON_PARTS: (runtime / "LICENSE.txt").read_text(encoding="utf-8")}
+    contents = [PYTHON_PARTS]
     for package in sorted(metadata.distributions(path=[str(packages)]), key=lambda each: each.name.lower()):
         files = [file for file in package.files or () if LICENCE.search(file.name) and file.suffix != ".py"]
-        texts = [Path(str(file.locate())).read_text(encoding="utf-8", errors="replace") for file in files]
-        if not texts and package.name != "xlstock":
+        if not files and package.name != "xlstock":
             sys.exit(f"{package.name} brings no licence text")
-        parts += [f"{package.name} {package.version}\n\n{text}" for text in texts]
+        contents.append(f"{package.name} {package.version}")
+        for file in files:
+            texts[f"{contents[-1]}: {file}"] = Path(str(file.locate())).read_text(encoding="utf-8", errors="replace")
+    parts = ["\n".join(["This folder holds the following. xlwings' PRO part is not among them.", "", *contents])]
+    parts += [f"{heading}\n\n{text}" for heading, text in texts.items()]
     (runtime / "LICENCES.txt").write_text(f"\n\n{'=' * 80}\n".join(parts), encoding="utf-8")
 
 

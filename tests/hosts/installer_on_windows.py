@@ -5,8 +5,10 @@ import subprocess
 import sys
 import time
 import winreg
+from contextlib import suppress
 from pathlib import Path
 
+import win32con
 import win32gui
 
 from xlstock.hosts.excel import addin
@@ -19,6 +21,7 @@ ADDIN = Path(os.environ["APPDATA"], "Microsoft/Excel/XLSTART", addin.NAME)
 SHORTCUT = Path(os.environ["APPDATA"], "Microsoft/Windows/Start Menu/Programs/Check xlstock.lnk")
 KEY = r"Software\Microsoft\Windows\CurrentVersion\Uninstall\xlstock"
 WORKBOOK = FOLDER / "my orders.xlsx"
+EXAMPLE = Path.home() / "Documents" / "xlstock example.xlsx"
 IN_USE = 3
 
 
@@ -48,6 +51,7 @@ def test_it_installs():
     assert not (RUNTIME / "Lib/site-packages/xlwings/pro").exists()
     licences = (RUNTIME / "LICENCES.txt").read_text(encoding="utf-8")
     assert all(name in licences for name in ("Python Software Foundation", "numpy", "scipy", "xlwings", "pywin32"))
+    assert "PRO End User" not in licences
 
 
 def test_it_works():
@@ -65,9 +69,29 @@ def test_it_changes_nothing_while_excel_is_open():
     assert (RUNTIME / "of the last release.txt").exists()
 
 
-def test_it_upgrades_in_place():
+def click_through(process):
+    """Press each dialog's first button, for as long as the program runs."""
+
+    def press(window, _):
+        if win32gui.GetClassName(window) == "#32770":
+            with suppress(win32gui.error):
+                win32gui.PostMessage(window, win32con.WM_COMMAND, win32con.IDOK, 0)
+                if win32gui.GetParent(window):
+                    win32gui.PostMessage(window, win32con.WM_CLOSE, 0, 0)
+
+    for _ in range(300):
+        if process.poll() is not None:
+            break
+        win32gui.EnumWindows(press, None)
+        time.sleep(1)
+    return process.poll()
+
+
+def test_a_double_click_upgrades_in_place_and_brings_the_example():
     ADDIN.unlink()
-    assert run(f'"{INSTALLER}" /S') == 0
+    EXAMPLE.unlink(missing_ok=True)
+    assert click_through(subprocess.Popen([INSTALLER], stdin=subprocess.PIPE)) == 0
+    assert EXAMPLE.exists() and ADDIN.exists()
     assert not (RUNTIME / "of the last release.txt").exists()
     assert {path.name for path in FOLDER.iterdir()} == {
         RUNTIME.name,
