@@ -18,20 +18,18 @@ import numpy as np
 
 from xlstock.errors import InputError, XlstockError, require
 from xlstock.findings import named
-from xlstock.templates import format_1, ledger, status, worked_out
+from xlstock.templates import format_1, ledger, status
 from xlstock.templates.book import Book
 from xlstock.templates.inputs import is_blank, named_area, values_of
 from xlstock.templates.room import make_room
 from xlstock.templates.spec import FORMAT, Plot, Rows, Sheet, Table, Values
+from xlstock.templates.status_lines import StatusLines
 from xlstock.xlsx.addresses import Area
 
 # After the mark's two cells come so many for the tables' checks, and then the ledger.
 CHECK_CELLS = 8
 LEDGER_CELLS = 11
 MOST_NAMES = 13
-TOP_LINE = Area(2, 0)
-# Live figures are looked for down to this many rows below the last table.
-FIGURES_BELOW = 30
 
 
 @dataclass
@@ -194,7 +192,7 @@ class SheetRefresh:
             inputs += status.weight(rows)
             self.place(f"{name}_seen", rows)
         for offset, table in enumerate(self.spec.tables):
-            state = self._state(table)
+            state = self._status_lines.state(table)
             reason = status.NOT_REFRESHED + reasons[table.name] if table.name in reasons else None
             self.book.write(self.name, state, [[reason]])
             self._define(f"xlstock_check_{table.name}", self._after_the_mark(offset))
@@ -202,83 +200,19 @@ class SheetRefresh:
                 own = len(rows[0][0]) if table.name == status.DECISION else status.weight(rows)
                 self.book.write(self.name, self._after_the_mark(offset), [[inputs + own]])
                 self.book.write(self.name, state._replace(column=state.column + 1), [[float(_filled(rows))]])
-        self._renew_status_lines(reasons)
+        self._status_lines.renew(reasons)
         for offset, chunk in enumerate(ledger.packed(self.written, LEDGER_CELLS), CHECK_CELLS):
             self.book.write(self.name, self._after_the_mark(offset), [[chunk]])
 
-    def _state(self, table: Table) -> Area:
-        return self.area(f"xlstock_state_{table.name}")._replace(rows=1, columns=1)
-
     @property
-    def _shown(self) -> Area:
-        last = max(area.last[0] for name, area in self.names.items() if name.startswith("table_"))
-        return Area(0, 0, last + 1, self.area("xlstock_template").column)
-
-    def _status_lines(self) -> dict[ledger.Place, Table]:
-        """Wherever they have been moved to, from the top down."""
-        return {
-            place: table
-            for place, text in sorted(self.book.formulas(self.name, self._shown).items())
-            for table in self.spec.tables
-            if text.startswith(f'=IF({self._state(table).address}<>""') and "xlstock_inputs_seen" in text.lower()
-        }
-
-    def _top_line(self, lines: dict[ledger.Place, Table]) -> ledger.Place | None:
-        return next((place for place in lines if place[0] < self.area("xlstock_inputs").row), None)
-
-    def _restore_the_top_line(self, outcome: RefreshResult) -> None:
-        """If it was cleared, or pasted as a value, which would go on saying the same."""
-        if self.area("xlstock_inputs").row != TOP_LINE.row + 2 or self._top_line(self._status_lines()):
-            return
-        cell = self.book.read(self.name, TOP_LINE)[0][0]
-        if is_blank(cell) or str(cell).startswith(status.WORDS):
-            first = self.spec.tables[0]
-            text = status.formula(first.name, self._state(first).address, self.names)
-            self.book.write_formula(self.name, TOP_LINE, text, status.STALE)
-        else:
-            fault = f"{TOP_LINE.plain} no longer says whether the sheet is up to date; clear it and refresh"
-            outcome.problems.append(f'Sheet "{self.name}": {fault}.')
-
-    def _inspect(self) -> worked_out.Inspection:
-        shown = self._shown._replace(rows=self._shown.rows + FIGURES_BELOW)
-        return worked_out.inspect(self.book, self.name, self.spec, shown, self._top_line(self._status_lines()))
-
-    def _stopped_by_formulas(self, outcome: RefreshResult) -> dict[str, str]:
-        """Why each table is not to be refreshed. A figure that was typed over stops the first, whose line is on top."""
-        found = self._inspect()
-        if found.typed_over:
-            reason = worked_out.offer(found.typed_over)
-        elif found.awaited:
-            reason = "a formula has been put back; press Refresh tables once more"
-        else:
-            return {}
-        outcome.problems.append(f'Sheet "{self.name}": {reason}.')
-        stops_all = found.awaited or any(each.feeds for each in found.typed_over)
-        return {table.name: reason for table in self.spec.tables[: None if stops_all else 1]}
-
-    def _renew_status_lines(self, reasons: dict[str, str]) -> None:
-        """The top one speaks for the whole sheet. Those of an earlier format get the present formula."""
-        lines = self._status_lines()
-        top = self._top_line(lines)
-        for place, table in lines.items():
-            text = status.formula(table.name, self._state(table).address, self.names)
-            shown = status.UP_TO_DATE
-            if place == top:
-                verdict = status.for_the_sheet(
-                    [each.cell.address for each in self._inspect().watched],
-                    [self._state(other).address for other in self.spec.tables if other is not table],
-                    [Area(*other).address for other in lines if other != top],
-                )
-                text = status.formula(table.name, self._state(table).address, self.names, verdict)
-                shown = status.BELOW if reasons else shown
-            shown = status.NOT_REFRESHED + reasons[table.name] if table.name in reasons else shown
-            self.book.write_formula(self.name, Area(*place), text, shown)
+    def _status_lines(self) -> StatusLines:
+        return StatusLines(self.book, self.name, self.spec, self.names)
 
     def run(self, outcome: RefreshResult) -> None:
         """Room is made for every table before any is written, since rows that are inserted may cut through another."""
         tables: dict[str, Rows] = {}
-        self._restore_the_top_line(outcome)
-        reasons = self._stopped_by_formulas(outcome)
+        self._status_lines.restore_the_top_line(outcome.problems)
+        reasons = self._status_lines.stopped_by_formulas(outcome.problems)
         for writing in (False, True):
             for table in (table for table in self.spec.tables if table.name not in reasons):
                 try:

@@ -35,7 +35,7 @@ class Inspection:
 
 
 def _gist(formula: str) -> str:
-    """The same however a program spells it, which may be with an @, or its own digits."""
+    """The same however a program spells it, which may be with an @ or a prefix."""
     return re.sub(r"@|_XL\w+\.|\s", "", spelt(formula))
 
 
