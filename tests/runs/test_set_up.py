@@ -222,7 +222,7 @@ SOURCE = "\n".join(
 
 
 def test_every_flag_and_role_that_a_message_names_exists():
-    flags = {flag for command in ADDERS for flag in flags_of(command)} | {"version", "to", "supplier", "csv"}
+    flags = {flag for command in ADDERS for flag in flags_of(command)} | {"version", "to", "wait", "supplier", "csv"}
     assert set(re.findall(r"(?<![\w-])--([a-z][a-z-]*[a-z])\b(?!-)", SOURCE)) - {"service-"} <= flags
     assert set(re.findall(r'--column "?(\w+)[=:]', SOURCE)) <= set(Role)
 

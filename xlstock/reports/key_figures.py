@@ -110,7 +110,7 @@ def key_figures(articles: Articles) -> list[KeyFigure]:
     ]
     if articles.price.given:
         figures.append(KeyFigure("Their takings", _total(sold * articles.price.values), f'at "{articles.price.title}"'))
-    gaps = {"sold out": np.sum(on_hand <= 0), "with no figure": np.sum(np.isnan(on_hand))}
+    gaps = {"sold out": np.sum((on_hand <= 0) & ~articles.network.picked), "with no figure": np.sum(np.isnan(on_hand))}
     stock = ", ".join(f"{counted(count, 'article')} {words}" for words, count in gaps.items() if count)
     return [
         *figures,

@@ -51,8 +51,11 @@ def _quiet(application: Any) -> Iterator[None]:
     before = {}
     try:
         for switch in SWITCHES:
-            before[switch] = getattr(application, switch)
-            setattr(application, switch, False)
+            # One that Excel will not turn off only makes the press slower.
+            with suppress(Exception):
+                value = getattr(application, switch)
+                setattr(application, switch, False)
+                before[switch] = value
         yield
     finally:
         for switch, value in before.items():
