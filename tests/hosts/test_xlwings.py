@@ -29,11 +29,15 @@ CASES = {
 }
 
 
+def as_a_range(cells):
+    return tuple(map(tuple, cells)) if isinstance(cells[0], list) else (tuple(cells),)
+
+
 @pytest.fixture(scope="module")
 def windows():
     calls = [("xlstock.udfs", name, arguments) for name, arguments, _ in CASES.values()]
     for name, function in functions.FUNCTIONS.items():
-        given = [(tuple(value),) if isinstance(value, list) else value for value in function.example]
+        given = [as_a_range(value) if isinstance(value, list) else value for value in function.example]
         calls.append(("xlstock.udfs", name, (*given, *[OMITTED] * (len(function.args) - len(given)))))
     calls.append(("xlstock.hosts.excel.adapter", "press", (None, "new", "nothing")))
     script = Path(__file__).with_name("windows_xlwings.py")
