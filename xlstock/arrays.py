@@ -79,3 +79,8 @@ def covered(shape: tuple[int, ...], rows: Indices, starts: Indices, ends: Indice
     np.add.at(edges, (rows, starts.clip(0, shape[1])), 1)
     np.add.at(edges, (rows, np.maximum(ends, starts).clip(0, shape[1])), -1)
     return np.cumsum(edges, axis=1, dtype=np.int32)[:, :-1] > 0
+
+
+def places_by(groups: Indices, count: int = 0) -> list[Indices]:
+    """The places of each group's members, in order, for at least `count` groups."""
+    return np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups, minlength=count))[:-1])

@@ -16,7 +16,7 @@ import xlsxwriter
 
 from xlstock import __version__
 from xlstock.lists.examples import EXAMPLE_FIRM
-from xlstock.lists.own_sheets import START_HERE
+from xlstock.lists.own_sheets import SIGNATURE, START_HERE
 from xlstock.xlsx import look
 
 CHECKOUT = Path(__file__).resolve().parents[2]
@@ -118,7 +118,7 @@ def write_example(target: Path) -> None:
         start.set_column(0, 0, 95)
         start.write(0, 0, "Your first order with xlstock", book.add_format(look.TITLE))
         start.write_column(2, 0, FIRST_STEPS)
-        start.write(len(FIRST_STEPS) + 3, 0, "Written by xlstock.", book.add_format(look.REMARK))
+        start.write(len(FIRST_STEPS) + 3, 0, SIGNATURE, book.add_format(look.REMARK))
         bold = book.add_format({"bold": True})
         for table in EXAMPLE_FIRM:
             sheet = book.add_worksheet(table.stem.replace("-", " ").capitalize())

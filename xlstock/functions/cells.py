@@ -14,6 +14,7 @@ from xlstock.functions.declaration import REQUIRED, Arg, Domain
 
 VALUE = "#VALUE!"
 NUM = "#NUM!"
+ERRORS = "#VALUE!", "#NUM!", "#DIV/0!", "#N/A", "#REF!", "#NAME?", "#NULL!"
 MOST_CELLS = 5_000_000
 # Through COM an error cell is an integer in this range. A number in a cell is always a float.
 COM_ERRORS = range(-2146826288, -2146826199)

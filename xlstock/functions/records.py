@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 
 from xlstock.errors import InputError
-from xlstock.functions.cells import COM_ERRORS, CellError, Cells, read_cell
+from xlstock.functions.cells import COM_ERRORS, ERRORS, CellError, Cells, read_cell
 from xlstock.functions.declaration import Arg
 
 # A tuple for each row: a text for a name, and a float for a figure.
 Records = tuple[tuple[Any, ...], ...]
-ERROR_VALUES = "#N/A", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#DIV/0!", "#NULL!"
 
 
 def _is_blank(cell: Any) -> bool:
@@ -21,7 +20,7 @@ def _is_blank(cell: Any) -> bool:
 def _read(column: Arg, cell: Any) -> Any:
     if column.allowed:
         return float(read_cell(column, None if _is_blank(cell) else cell))
-    if _is_blank(cell) or cell in ERROR_VALUES or (type(cell) is int and cell in COM_ERRORS):
+    if _is_blank(cell) or cell in ERRORS or (type(cell) is int and cell in COM_ERRORS):
         raise CellError(f"{column.name} is blank or an error; it must be a name")
     return f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).split())
 

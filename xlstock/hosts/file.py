@@ -13,8 +13,8 @@ from lxml import etree
 
 from xlstock.errors import XlstockError
 from xlstock.files import parsing
+from xlstock.functions.cells import ERRORS
 from xlstock.templates import SHEETS
-from xlstock.templates.formulas import ERRORS
 from xlstock.templates.memory import Formula, MemoryBook
 from xlstock.templates.refresh import RefreshResult, refresh
 from xlstock.xlsx import inserting

@@ -15,8 +15,8 @@ from openpyxl.formula.tokenizer import Token, Tokenizer, TokenizerError
 from scipy import special
 
 from xlstock import functions
+from xlstock.functions.cells import ERRORS
 
-ERRORS = ("#VALUE!", "#NUM!", "#DIV/0!", "#N/A", "#REF!", "#NAME?", "#NULL!")
 SPILL = "_xlstock_spill"
 _LINK = re.compile(r"(\[\d+\]!|'[^']*\.xlam'!|\bxlstock\.xlam!|\b_xludf\.|\b_xll\.)(?=[A-Z_0-9]+\()", re.IGNORECASE)
 

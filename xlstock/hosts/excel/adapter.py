@@ -14,7 +14,7 @@ from xlstock.errors import XlstockError
 from xlstock.functions.cells import COM_ERRORS
 from xlstock.hosts import commands
 from xlstock.hosts.excel import drawing
-from xlstock.hosts.excel.ranges import MOST_READ, assign, in_parts, number_format
+from xlstock.hosts.excel.ranges import MOST_READ, assign, cells_at, in_parts, number_format
 from xlstock.lists.own_sheets import CHOICES, SIGNATURE
 from xlstock.xlsx.addresses import Area
 from xlstock.xlsx.serials import DAYS_TO_1904
@@ -80,7 +80,7 @@ class Excel:
         return self.application.ActiveWorkbook
 
     def _range(self, sheet: str, area: Area) -> Any:
-        return self.book.Worksheets(sheet).Range(area.address)
+        return cells_at(self.book.Worksheets(sheet), area)
 
     def sheets(self) -> list[str]:
         return [sheet.Name for sheet in self.book.Worksheets if sheet.Name != CHOICES]

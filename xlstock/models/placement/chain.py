@@ -10,7 +10,7 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from xlstock.arrays import Floats, Indices
+from xlstock.arrays import Floats, Indices, places_by
 from xlstock.errors import InputError
 
 # Net times that are this small a share of the longest path are rounding.
@@ -42,8 +42,7 @@ class Chain:
 
     @cached_property
     def suppliers_of(self) -> list[Indices]:
-        counts = np.bincount(self.customers, minlength=self.times.size)
-        return np.split(self.suppliers[np.argsort(self.customers, kind="stable")], np.cumsum(counts)[:-1])
+        return [self.suppliers[links] for links in places_by(self.customers, self.times.size)]
 
     def feasible(self, wanted: Floats) -> Floats:
         """Service times as near to those as the stages' own times and limits allow."""

@@ -6,7 +6,7 @@ its neighbours'. The sum of the cheapest is the bound. This is Kolmogorov's tree
 
 import numpy as np
 
-from xlstock.arrays import Floats, Indices
+from xlstock.arrays import Floats, Indices, places_by
 from xlstock.models.placement.trees import Decisions
 
 # What handling one decision takes, as a number of cells worked on.
@@ -22,18 +22,14 @@ class Mesh:
         place_of = {decision: place for place, decision in enumerate(members)}
         pairs = [(place_of[own], place_of[other]) for own in members for other in sorted(decisions.ties[own])]
         self.ends = np.array([pair for pair in pairs if pair[0] < pair[1]])
-        self.onward = self._ties_by(0)
-        self.backward = self._ties_by(1)
+        self.onward = places_by(self.ends[:, 0], len(members))
+        self.backward = places_by(self.ends[:, 1], len(members))
         self.chains = np.maximum(*(np.bincount(ends, minlength=len(members)) for ends in self.ends.T))
         self.size = decisions.costs.shape[1]
         allowed = decisions.choices.allowed
         stages = (own for own in members if own ^ 1 in decisions.ties[own])
         self.sweep_work = sum(allowed[own].size * allowed[own ^ 1].size for own in stages)
         self.sweep_work += 2 * (len(self.ends) * self.size + OVERHEAD * len(members))
-
-    def _ties_by(self, end: int) -> list[Indices]:
-        counts = np.bincount(self.ends[:, end], minlength=len(self.members))
-        return np.split(np.argsort(self.ends[:, end], kind="stable"), np.cumsum(counts)[:-1])
 
     def _pass(self, costs: Floats, messages: Floats, forwards: bool, beliefs: Floats) -> float:
         bound = 0.0

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from xlstock.arrays import Floats, Indices
+from xlstock.arrays import Floats, Indices, places_by
 from xlstock.models.placement.chain import Chain, supply_order
 from xlstock.models.placement.search import MOST_WORK, cheapest
 
@@ -46,14 +46,11 @@ class Stages:
     def order(self) -> list[int]:
         return supply_order(self.names, self.suppliers, self.customers)
 
-    def _links_by(self, ends: Indices) -> list[Indices]:
-        return np.split(np.argsort(ends, kind="stable"), np.cumsum(np.bincount(ends, minlength=len(self.names)))[:-1])
-
     @cached_property
     def unit_costs(self) -> Floats:
         """Each stage's own, with that of all that goes into it."""
         costs = self.added_costs.copy()
-        links = self._links_by(self.customers)
+        links = places_by(self.customers, len(self.names))
         for stage in self.order:
             costs[stage] += self.quantities[links[stage]] @ costs[self.suppliers[links[stage]]]
         return costs
@@ -64,7 +61,7 @@ class Stages:
         selling = np.flatnonzero(self.sds > 0)
         needs = np.zeros((len(self.names), selling.size))
         needs[selling, np.arange(selling.size)] = self.sds[selling] * special.ndtri(self.services[selling])
-        links = self._links_by(self.suppliers)
+        links = places_by(self.suppliers, len(self.names))
         for stage in reversed(self.order):
             needs[stage] += self.quantities[links[stage]] @ needs[self.customers[links[stage]]]
         return np.linalg.norm(needs, axis=1)

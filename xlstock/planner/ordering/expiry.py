@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlstock.arrays import ByRow, Floats, Indices, Mask, Objects, blanks, no_texts
+from xlstock.arrays import ByRow, Floats, Indices, Mask, Objects, blanks, no_texts, places_by
 from xlstock.findings import counted
 from xlstock.laws import Demand
 from xlstock.laws.demand import GAMMA, NEGBIN
@@ -148,8 +148,7 @@ def expected_unsold(lots: Perishing, outlet: Outlet) -> Floats:
     variance = since_the_last(path.law_variance(time))
     unsold = np.zeros(time.size)
     is_followed = np.append(ranks[1:] > 0, False)
-    by_rank = np.argsort(ranks, kind="stable")
-    for these in np.split(by_rank, np.cumsum(np.bincount(ranks))[:-1]):
+    for these in places_by(ranks):
         found = _left_and_overflow(mean[these], variance[these], lots.quantities[these], own.items.whole[these])
         unsold[these] = found[0]
         has_next = is_followed[these]
