@@ -122,7 +122,7 @@ def _end_to_end(sheets: list[Sheet]) -> Sheet | None:
     for sheet, start, end in zip(sheets, starts, starts[1:]):
         whole.faults.update({start + row: reason for row, reason in sheet.faults.items()})
         times = dates.times[start:end][dates.known[start:end]]
-        spans.append((times.min(initial=2**40), times.max(initial=0)))
+        spans.append((times.min(initial=np.iinfo(times.dtype).max), times.max(initial=0)))
     spans.sort()
     return None if any(earlier[1] >= later[0] for earlier, later in zip(spans, spans[1:])) else whole
 
