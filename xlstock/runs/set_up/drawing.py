@@ -19,6 +19,7 @@ from xlstock.runs.set_up.reading_back import CHOSEN_FOR, KEY, REMARK, SAMPLES, S
 from xlstock.runs.set_up.settings_rows import FOR_LOCATIONS, FORMS, KIT_SALES, QUESTIONS, SECTIONS, SUPERSEDED, Setting
 from xlstock.runs.set_up.stored import FORMAT, UNITS, header_text, unit_text
 from xlstock.runs.set_up.wording import ROLES, capitalised, in_sheet_words, role_name
+from xlstock.runs.settings import ADDING
 from xlstock.xlsx import look
 from xlstock.xlsx.addresses import Area
 from xlstock.xlsx.layout import LINE_HEIGHT, Layout, Style
@@ -70,7 +71,9 @@ class _Sheet:
         for setting in settings:
             remark = ". ".join(filter(None, [setting.help, (now or {}).get(setting.flag)]))
             style = NOTE | look.DOUBT if "Not given" in remark else NOTE
-            for typed in answers.values.get(setting) or [""]:
+            given = answers.values.get(setting, [])
+            has_room_for_more = setting.flag in ADDING and setting not in SUPERSEDED
+            for typed in [*given, ""] if has_room_for_more or not given else given:
                 self.typed_in(
                     self.remarked(RowKind.SETTING, setting.shown, _number_or_text(typed), remark, style),
                     setting.choices,

@@ -76,7 +76,7 @@ SECTIONS = {
         Setting(
             "Event",
             "event",
-            'As "Fair: 2026-03-09 to 2026-03-15", then "closed" or "+50%" if known. For more, copy the row.',
+            'As "Fair: 2026-03-09 to 2026-03-15", then "closed" or "+50%" if known. One a row.',
         ),
     ],
     "Your firm, for purchase orders": [
@@ -96,8 +96,8 @@ SECTIONS = {
         Setting("Order quantity", "order-quantity", "From the min to the max, for min-max"),
     ],
     "More about your data": [
-        Setting("Keep only rows where", "where", "As Status=Done, or Type!=Transfer. For one more, copy the row."),
-        Setting("Pieces in a unit", "unit", "As Box=12. For one more, copy the row."),
+        Setting("Keep only rows where", "where", "As Status=Done, or Type!=Transfer. One a row."),
+        Setting("Pieces in a unit", "unit", "As Box=12. One a row."),
         Setting("Plan by", "by", "location: each article at each place", ("article", "location")),
         Setting("A blank period is", "blank", "Blank: missing", ("missing", "zero")),
         Setting(
