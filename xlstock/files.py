@@ -55,6 +55,19 @@ def parsing() -> Iterator[None]:
         raise XlstockError(f"it is damaged, or not a workbook that can be read ({reason})") from error
 
 
+def cache_folder() -> Path:
+    """The user's own, for what can be made or fetched again."""
+    root = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
+    return Path(root or Path.home() / ".cache", "xlstock")
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise XlstockError(f"the folder {folder} could not be made ({error.strerror})") from None
+
+
 def free_name(path: Path) -> Path:
     """That path, or the first numbered one like it that is not taken."""
     number = 1

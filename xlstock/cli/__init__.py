@@ -12,6 +12,8 @@ from xlstock.errors import XlstockError
 from xlstock.runs import flags, settings
 
 __all__ = ["arguments", "commands_of", "main", "parser"]
+# Always the same, since a browser keeps what it has downloaded by its address.
+WEB_PORT = 8765
 
 
 def _new(args: argparse.Namespace) -> int:
@@ -43,6 +45,12 @@ def _place(args: argparse.Namespace) -> int:
     from xlstock.cli import place
 
     return place.run(args)
+
+
+def _browser(args: argparse.Namespace) -> int:
+    from xlstock.cli import browser
+
+    return browser.build(args) if args.command == "site" else browser.serve(args)
 
 
 def _set_up(args: argparse.Namespace) -> int:
@@ -86,6 +94,14 @@ def parser() -> argparse.ArgumentParser:
     refresh = command("refresh", "recompute a workbook's decision tables, with no spreadsheet program", _refresh)
     refresh.add_argument("book", type=Path, metavar="BOOK")
     flags.for_output(refresh, "workbook")
+
+    web = command("web", "open xlstock in a browser on this computer", _browser)
+    web.add_argument("--port", type=int, default=WEB_PORT, help=f"in place of {WEB_PORT}; 0 for any that is free")
+    web.add_argument("--no-browser", action="store_true", help="only print the address")
+    site = command("site", "build that page, for any web server", _browser)
+    site.add_argument("folder", type=Path, metavar="FOLDER")
+    for each in (web, site):
+        each.add_argument("--pyodide", type=Path, metavar="DIR", help="a folder that has Pyodide's files, or is to")
 
     install = command("install", "add xlstock to Excel or to LibreOffice Calc", _set_up)
     install.add_argument("host", choices=("excel", "calc"))

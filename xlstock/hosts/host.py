@@ -6,7 +6,12 @@ from xlstock.templates.book import Book
 from xlstock.xlsx.addresses import Area
 
 
-class Host(Book, Protocol):
+class ShowsProgress(Protocol):
+    def show_progress(self, text: str, may_cancel: bool) -> bool:
+        """Gives whether the user wants to cancel. With no text, it takes the last away."""
+
+
+class Host(Book, ShowsProgress, Protocol):
     """A spreadsheet program, and the workbook in front of its user."""
 
     def file_path(self) -> str:
@@ -50,9 +55,6 @@ class Host(Book, Protocol):
 
     def days_behind(self) -> int:
         """By how much the numbers of the workbook's dates are smaller than is usual, as they are from 1904."""
-
-    def show_progress(self, text: str, may_cancel: bool) -> bool:
-        """Gives whether the user wants to cancel. With no text, it takes the last away."""
 
     def undefine(self, sheet: str, name: str) -> None: ...
 

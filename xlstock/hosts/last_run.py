@@ -4,18 +4,16 @@ The workbook has only the file's name, as a defined name of the sheet that the r
 is loaded, and one that is opened on another machine finds nothing.
 """
 
-import os
 import pickle
 import re
 import secrets
-import sys
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from xlstock import __version__
 from xlstock.errors import XlstockError
-from xlstock.files import whole_or_nothing
+from xlstock.files import cache_folder, whole_or_nothing
 from xlstock.hosts import workbook
 from xlstock.hosts.host import Host
 from xlstock.planner.ordering.order import Order
@@ -25,14 +23,13 @@ NAME = "xlstock_run_"
 MOST_KEPT = 6
 
 
-def cache_folder() -> Path:
-    root = os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME")
-    return Path(root or Path.home() / ".cache", "xlstock", "runs")
+def _folder() -> Path:
+    return cache_folder() / "runs"
 
 
 def _path(token: str) -> Path:
     """Another release could not read it, so its version is its format's."""
-    return cache_folder() / f"{token}-{__version__}.pickle"
+    return _folder() / f"{token}-{__version__}.pickle"
 
 
 def keep(host: Host, sheet: str, decision: Order | Plan) -> None:
@@ -46,10 +43,10 @@ def keep(host: Host, sheet: str, decision: Order | Plan) -> None:
         else replace(decision, articles=articles)
     )
     with suppress(OSError, XlstockError):
-        cache_folder().mkdir(0o700, parents=True, exist_ok=True)
+        _folder().mkdir(0o700, parents=True, exist_ok=True)
         with whole_or_nothing(_path(token)) as draft:
             draft.write_bytes(pickle.dumps(decision, pickle.HIGHEST_PROTOCOL))
-        for old in sorted(cache_folder().glob("*.pickle"), key=lambda path: -path.stat().st_mtime)[MOST_KEPT:]:
+        for old in sorted(_folder().glob("*.pickle"), key=lambda path: -path.stat().st_mtime)[MOST_KEPT:]:
             old.unlink()
 
 

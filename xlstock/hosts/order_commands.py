@@ -2,20 +2,19 @@
 
 import datetime as dt
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 from xlstock import files
 from xlstock.errors import XlstockError
-from xlstock.findings import Findings, counted, named
+from xlstock.findings import counted, named
 from xlstock.hosts import last_run, workbook
+from xlstock.hosts.confirming import CONFIRMED, OLD_BUY, Unconfirmed, confirmed_run, orders_of, replayed
 from xlstock.hosts.host import Host
 from xlstock.hosts.list_commands import message_of
 from xlstock.hosts.pressing import Cancelled, HostProgress
 from xlstock.hosts.set_up_sheet import put_set_up
 from xlstock.lists.own_sheets import (
     ARTICLES,
-    BACKTEST,
     BUY,
     CAN_MAKE,
     EXPIRING,
@@ -40,26 +39,11 @@ from xlstock.reports.summary_sheet import summary_layout
 from xlstock.reports.tables import listing_layout, nothing_this_time
 from xlstock.reports.why import TITLE, full_name
 from xlstock.runs import pipeline, placing
-from xlstock.runs.answers import FarApart
 from xlstock.runs.buy_list import buy_list_as_it_stands
-from xlstock.runs.set_up.wording import as_a_sentence, in_sheet_words
 from xlstock.runs.why import STANDING, why
 from xlstock.xlsx.layout import Layout
 
-TO_CONFIRM = (
-    "Nothing has been ordered yet. Answer the four questions, see that the figures and each column's role are right, "
-    "and press Order now again to confirm."
-)
-CONFIRMED = (
-    "Confirmed: every run reads your tables in just this way. To change anything, type it here and press Order now."
-)
-PRESS_AGAIN = "press Order now again"
-OLD_BUY = f"{OLD} the last press of Order now gave no orders, so these lines are from before it."
 OLD_WHY = f"{OLD} this is from before the last press of Order now. Select an article, and press Why this number."
-
-
-def _show_the_reading(host: Host, run: pipeline.Run, sentence: str, findings: Findings) -> str:
-    return "\n".join([sentence, *put_set_up(host, run.set_up_sheet(sentence, findings))])
 
 
 def _why_sheet(host: Host) -> tuple[str, bool]:
@@ -109,25 +93,13 @@ def _put_orders(host: Host, decided: pipeline.Decided, progress: HostProgress) -
     return message_of(report, told)
 
 
-def _stopped(host: Host, progress: HostProgress) -> None:
-    progress.start_writing()
-    _mark_as_old(host)
-
-
 def _order_now(host: Host, progress: HostProgress) -> str:
     try:
-        run = pipeline.read("order", {}, [workbook.source_of(host)])
-    except pipeline.Unread as error:
-        _stopped(host, progress)
-        return "\n".join([error.sentence(PRESS_AGAIN), *put_set_up(host, error.set_up_sheet(PRESS_AGAIN))])
-    if not run.was_confirmed:
-        _stopped(host, progress)
-        return _show_the_reading(host, run, TO_CONFIRM, run.articles.remarks.findings)
-    try:
-        decided = pipeline.decide_and_plan_ahead(run, progress)
-    except FarApart as error:
-        _stopped(host, progress)
-        return _show_the_reading(host, run, as_a_sentence(str(error)), error.findings)
+        decided = orders_of(confirmed_run([workbook.source_of(host)]), progress)
+    except Unconfirmed as stop:
+        progress.start_writing()
+        _mark_as_old(host)
+        return "\n".join([str(stop), *put_set_up(host, stop.set_up)])
     return _put_orders(host, decided, progress)
 
 
@@ -192,11 +164,7 @@ def save_purchase_orders(host: Host, _: str) -> str:
 
 
 def backtest(host: Host, _: str) -> str:
-    """The list as Order now reads it, replayed through its own history."""
     with HostProgress(host) as progress:
-        run = pipeline.read("backtest", {"rolling": []}, [workbook.source_of(host)])
-        if not run.was_confirmed:
-            raise XlstockError("press Order now first, and confirm how your sheets are read")
-        report = replace(pipeline.report_of(run, progress), wording=in_sheet_words)
+        sentence, layout = replayed([workbook.source_of(host)], progress)
         progress.start_writing()
-        return "\n".join([report.sentence, *workbook.put(host, [summary_layout(report, BACKTEST)])])
+        return "\n".join([sentence, *workbook.put(host, [layout])])

@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator, Sequence
 
 from xlstock.errors import XlstockError
-from xlstock.hosts.host import Host
+from xlstock.hosts.host import ShowsProgress
 from xlstock.progress import QUIET_SECONDS, Item, Progress
 
 # The least time between two reports on one stage.
@@ -19,7 +19,7 @@ class Cancelled(XlstockError):
 class HostProgress(Progress):
     """A press can be cancelled until it starts to write."""
 
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: ShowsProgress) -> None:
         super().__init__()
         self.host = host
         self.last = 0.0

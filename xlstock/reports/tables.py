@@ -13,6 +13,8 @@ from xlstock.xlsx.addresses import Area
 from xlstock.xlsx.layout import Formula, Layout
 
 HEADER_HEIGHT = 32
+# The rows of a titled sheet's heading.
+TITLE_ROW, SENTENCE_ROW, REMARK_ROW = range(3)
 # The rows that decide a column's width.
 SAMPLE = 200
 

@@ -18,7 +18,13 @@ from xlstock.memory.placing import Placing, check_is_current, place
 from xlstock.memory.worked_table import WorkedTable, worked_table
 from xlstock.reports.files.writing import write_list
 from xlstock.reports.ordering.placed import placed_layout
-from xlstock.reports.ordering.purchase_orders import Firm, latest_orders, order_listing, purchase_orders_layout
+from xlstock.reports.ordering.purchase_orders import (
+    Firm,
+    PurchaseOrder,
+    latest_orders,
+    order_listing,
+    purchase_orders_layout,
+)
 from xlstock.runs.set_up.reading_back import answers_on
 from xlstock.runs.settings import Flags
 from xlstock.xlsx.layout import Layout
@@ -110,18 +116,20 @@ def place_orders(desk: Desk, supplier: str | None = None) -> Placed:
     return Placed(layouts, buy.sheet, numbers, _message(placing, desk))
 
 
-def save_purchase_orders(desk: Desk, folder: Path) -> list[Path]:
-    """A CSV for each of the latest. No file is replaced."""
+def orders_to_send(desk: Desk) -> list[tuple[str, PurchaseOrder]]:
+    """The latest, each under a name that a file can have."""
     orders = latest_orders(desk.ledger)
     if not orders:
         raise XlstockError("there is no purchase order; press Place orders first")
-    try:
-        folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise XlstockError(f"the folder {folder} could not be made ({error.strerror})") from None
+    return [(re.sub(r"[^\w-]+", " ", f"{order.number} {order.supplier}")[:60].strip(), order) for order in orders]
+
+
+def save_purchase_orders(desk: Desk, folder: Path) -> list[Path]:
+    """A CSV for each of the latest. No file is replaced."""
+    orders = orders_to_send(desk)
+    files.make_folder(folder)
     paths = []
-    for order in orders:
-        name = re.sub(r"[^\w-]+", " ", f"{order.number} {order.supplier}")[:60].strip()
+    for name, order in orders:
         paths.append(files.free_name(folder / f"{name}.csv"))
         write_list(order_listing(order, desk.firm), paths[-1])
     return paths

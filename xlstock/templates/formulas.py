@@ -83,6 +83,7 @@ _OPERATORS: dict[str, tuple[int, Callable[[Any, Any], Any]]] = {
 }
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "ABS": lambda x: abs(_number(x)),
+    "COUNT": lambda *values: float(len(_numbers(*values))),
     "EXP": lambda x: math.exp(_number(x)),
     "FIXED": lambda x, digits: f"{_rounded(x, digits):,f}",
     "MAX": lambda *values: max(_numbers(*values), default=0.0),

@@ -28,7 +28,7 @@ def _put(sheet: Any, row: int, column: int, cell: Any, style: Any) -> None:
         sheet.write_blank(row, column, None, style)
 
 
-def _painted(layout: Layout) -> tuple[Indices, list[Style]]:
+def painted(layout: Layout) -> tuple[Indices, list[Style]]:
     """Each cell's place among the styles that the paints add up to."""
     places = np.zeros((len(layout.rows), layout.width), dtype=int)
     known: dict[tuple[Any, ...], int] = {(): 0}
@@ -77,15 +77,15 @@ def draw(book: Any, styles: look.Styles, layout: Layout) -> None:
     sheet.hide_gridlines(2)
     for column, width in enumerate(layout.widths):
         sheet.set_column(column, column, width or None, None, {"hidden": not width})
-    places, paints = _painted(layout)
+    places, paints = painted(layout)
     formats = [styles(paint) if paint else None for paint in paints]
     merged = {area.row: area for area in layout.merged}
-    for row, (cells, painted) in enumerate(zip(layout.rows, places.tolist())):
+    for row, (cells, styled) in enumerate(zip(layout.rows, places.tolist())):
         if row in layout.heights:
             sheet.set_row(row, layout.heights[row])
         if area := merged.get(row):
-            sheet.merge_range(*area[:2], *area.last, "", formats[painted[area.column]])
-        for column, place in enumerate(painted):
+            sheet.merge_range(*area[:2], *area.last, "", formats[styled[area.column]])
+        for column, place in enumerate(styled):
             _put(sheet, row, column, cells[column] if column < len(cells) else None, formats[place])
     for graph in layout.graphs:
         sheet.insert_chart(*graph.place[:2], _chart(book, layout, graph), {"description": graph.title})

@@ -1,6 +1,6 @@
 """A sheet, described once for whichever program draws it. Styles use XlsxWriter's names."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, field
 from enum import StrEnum, auto
 from itertools import accumulate
@@ -73,6 +73,7 @@ class Layout:
     The cells that are `filtered` have a filter's buttons, and a filter that the user has set on them stays. A sheet
     with `page_starts` is printed upright, from the first of those rows on, with its title on each page too.
     A dropdown offers some `choices`; or, in `lists`, those in other cells, as Excel holds only 255 characters.
+    A host with no spreadsheet program calls `retotal` when a line has been typed on.
     """
 
     name: str
@@ -88,6 +89,7 @@ class Layout:
     frozen_columns: int = 0
     filtered: Area | None = None
     page_starts: list[int] = field(default_factory=list)
+    retotal: Callable[["Layout"], None] | None = field(default=None, compare=False)
 
     @property
     def width(self) -> int:
@@ -142,6 +144,7 @@ class Layout:
             rows[row][column] = None
         return vars(self) | {
             "rows": rows,
+            "retotal": None,
             "formulas": formulas,
             "heights": list(self.heights.items()),
             "graphs": list(map(asdict, self.graphs)),

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from xlstock.memory.worked_table import in_line
 from xlstock.planner.ordering.order import Order
 from xlstock.reports.key_figures import periods_in
 from xlstock.reports.ordering import articles as parts
-from xlstock.reports.ordering.buy_totals import add_totals, live_sentence
+from xlstock.reports.ordering.buy_totals import add_totals, live_sentence, retotal
 from xlstock.reports.plan import quantity_format
 from xlstock.reports.report import Column, Listing
 from xlstock.reports.worked import FIRST_LINE, Draft, add_strays, arranged, paint_lines, worked_layout
@@ -187,6 +188,8 @@ def buy_layout(order: Order, memory: Memory, ending: str) -> Layout:
     paint_lines(layout, table, order.stock.out_before_order[rows].tolist(), "runs_out", look.ALARM)
     if rows.size:
         minimums = order.suppliers.minimums / order.suppliers.rates
-        add_totals(layout, table, dict(zip(parts.supplier_names(order)[rows], minimums[rows].round(2).tolist())))
+        by_supplier = dict(zip(parts.supplier_names(order)[rows], minimums[rows].round(2).tolist()))
+        add_totals(layout, table, by_supplier)
+        layout.retotal = partial(retotal, table=table, ending=ending, minimums=by_supplier)
     add_strays(layout, table)
     return layout

@@ -1,17 +1,20 @@
 """The totals of Buy, as formulas that follow what the buyer types."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from xlstock.lists.cells.text import Cell, shown
 from xlstock.memory.cells import amount_in, value_of
 from xlstock.memory.worked_table import RECORD, TOTAL
 from xlstock.reports.report import Listing
+from xlstock.reports.tables import SENTENCE_ROW
 from xlstock.reports.worked import FIRST_LINE, Arranged, letter
 from xlstock.xlsx import look
 from xlstock.xlsx.addresses import Area
 from xlstock.xlsx.layout import Formula, Layout
 from xlstock.xlsx.look import AMOUNT, WHOLE
+
+TOTALLED = "order", "order_value", "our_value"
 
 
 def _quoted(text: str) -> str:
@@ -119,3 +122,18 @@ def add_totals(layout: Layout, table: Arranged, minimums: dict[str, float]) -> N
         layout.paint(Area(first, names.index(name), last + 1 - first), {"num_format": AMOUNT, "align": "right"})
     layout.paint(Area(first, names.index("unit_cost"), last + 1 - first), {"num_format": WHOLE})
     layout.paint(Area(first, names.index("arrives"), last + 1 - first), look.ALARM | {"indent": 1})
+
+
+def retotal(layout: Layout, table: Arranged, ending: str, minimums: dict[str, float]) -> None:
+    """Give the sentence and the totals the values of the lines as they now stand. No line may have a new supplier."""
+    end = FIRST_LINE + table.listing.count
+    lines = layout.rows[FIRST_LINE:end]
+    columns = [
+        replace(column, values=[line[place] for line in lines]) if column.title in TOTALLED else column
+        for place, column in enumerate(table.listing.columns)
+    ]
+    table = replace(table, listing=replace(table.listing, columns=columns))
+    layout.rows[SENTENCE_ROW][0] = live_sentence(table, ending)
+    totalled = Layout(layout.name, layout.widths, layout.rows[:end])
+    add_totals(totalled, table, minimums)
+    layout.rows[end : len(totalled.rows)] = totalled.rows[end:]

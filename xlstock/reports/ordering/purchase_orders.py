@@ -184,12 +184,15 @@ def _add_order(layout: Layout, order: PurchaseOrder, firm: Firm) -> None:
     layout.add([[], [request * (not is_assembly)], []])
 
 
-def purchase_orders_layout(orders: list[PurchaseOrder], firm: Firm) -> Layout:
-    """Our own heading is not printed."""
+def purchase_orders_layout(orders: list[PurchaseOrder], firm: Firm, is_to_send: bool = False) -> Layout:
+    """Our own heading is not printed. A sheet that `is_to_send` as it stands has none."""
     sentence = f"{counted(len(orders), 'purchase order')} to send, each on its own pages."
     widths = [width for _, width in PRINTED.values()]
-    layout = titled(PURCHASE_ORDERS, widths, "Purchase orders", sentence, "To change one, change it on Placed.")
-    layout.skip()
+    if is_to_send:
+        layout = Layout("Purchase order", widths)
+    else:
+        layout = titled(PURCHASE_ORDERS, widths, "Purchase orders", sentence, "To change one, change it on Placed.")
+        layout.skip()
     for order in orders:
         _add_order(layout, order, firm)
     return layout
