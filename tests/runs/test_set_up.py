@@ -221,8 +221,12 @@ SOURCE = "\n".join(
 )
 
 
+PIP_FLAGS = {"platform", "python-version", "no-deps", "only-binary"}
+
+
 def test_every_flag_and_role_that_a_message_names_exists():
     flags = {flag for command in ADDERS for flag in flags_of(command)} | {"version", "to", "wait", "supplier", "csv"}
+    flags |= {"pyodide", "port", "no-browser"} | PIP_FLAGS
     assert set(re.findall(r"(?<![\w-])--([a-z][a-z-]*[a-z])\b(?!-)", SOURCE)) - {"service-"} <= flags
     assert set(re.findall(r'--column "?(\w+)[=:]', SOURCE)) <= set(Role)
 

@@ -34,5 +34,6 @@ def formatted(cell: Cell, format: str = GENERAL) -> str:
     more = len(parts["more"] or "")
     number = Decimal(f"{cell:.15g}") * (100 if parts["percent"] else 1)
     rounded = _ANY_SIZE.quantize(number, Decimal(1).scaleb(-always - more))
-    text = f"{rounded:z{',' * bool(parts['grouped'])}f}"
+    # No minus stands before 0. The format option for that needs a module which Pyodide lacks.
+    text = f"{rounded or abs(rounded):{',' * bool(parts['grouped'])}f}"
     return re.sub(f"0{{0,{more}}}$", "", text, count=1).removesuffix(".") + parts["percent"]
