@@ -142,3 +142,13 @@ def test_a_row_with_a_target_needs_no_holding_cost(run):
     assert found.levels == [10]
     assert "planned for 90% cycle service" in found.said
     assert "least holding" not in found.said
+
+
+@pytest.mark.parametrize(("mean", "batch"), [(10, 25), (10, 200), (10, 400), (2.5, 400)])
+def test_min_max_covers_certain_demand_in_full_as_order_does(run, mean, batch):
+    text = f"mean,sd,lead_time,model,order_quantity\n{mean},0,2,min-max,{batch}\n"
+    planned = run(text)
+    ordered = run(text, job="order")
+    low = planned.column("reorder_point")[0]
+    assert ([low], planned.levels) == (ordered.column("reorder_point"), ordered.levels)
+    assert min_max_shelf(np.full(2_000, mean), low, planned.levels[0], 2) == (1, 1)

@@ -10,7 +10,6 @@ import numpy as np
 
 from xlstock.arrays import Floats, Mask, blanks, filled
 from xlstock.laws import is_whole
-from xlstock.laws.path import Path
 from xlstock.laws.search import rounded_up
 from xlstock.lists.articles import Articles
 from xlstock.lists.remarks import Remarks
@@ -82,10 +81,9 @@ class MinMax(Backorder):
         steady = super().levels(replace(items, terms=terms, rounded=is_whole(rows.law) & items.rounded)).level
         swings = Swings(rows.law, rows.mean, rows.sd, gap)
         level = lowest_max(swings, items.cycle().flat(gap)[0], steady, terms.service, terms.fill_rate)
-        if isinstance(items.demand, Path):
-            # Today's position may be any, and a shortage that is certain is no matter of chance.
-            in_full = items.certain & ~np.isnan(items.terms.service) & (steady > 0)
-            level = np.where(in_full, steady - is_whole(rows.law) + gap, level)
+        # Today's position may be any, and a shortage that is certain is no matter of chance.
+        in_full = items.certain & ~np.isnan(items.terms.service) & (steady > 0)
+        level = np.where(in_full, steady - is_whole(rows.law) + gap, level)
         level = np.where(items.rounded, rounded_up(level), level)
         return Levels(level, reorder_point=level - gap)
 
