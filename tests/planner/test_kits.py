@@ -154,3 +154,14 @@ def test_a_table_of_links_with_no_rows_is_named(header, tmp_path, capsys):
     (kits := tmp_path / "kits.csv").write_text(header)
     assert main(["order", str(items), str(kits), "-o", str(tmp_path / "order.csv")]) == 1
     assert "no rows" in capsys.readouterr().err
+
+
+def test_a_typed_level_that_is_not_used_is_noted(order):
+    items = "article,mean,sd,lead_time,on_hand,discontinued,level_override\n"
+    items += "Kit,10,0,,,,50\nPart,0,0,1,0,,60\nOld,10,0,1,0,yes,70\n"
+    found = order(items, KITS + "Kit,Part,1\n")
+    notes = found.of("note")
+    assert found.orders == {"Kit": 0, "Part": 60, "Old": 0}
+    assert "your level of 50 is not used, as its components are held instead" in notes["Kit"]
+    assert "your level of 70 is not used, as it is no longer bought" in notes["Old"]
+    assert "not used" not in notes["Part"]

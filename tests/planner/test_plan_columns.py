@@ -152,3 +152,10 @@ def test_min_max_covers_certain_demand_in_full_as_order_does(run, mean, batch):
     low = planned.column("reorder_point")[0]
     assert ([low], planned.levels) == (ordered.column("reorder_point"), ordered.levels)
     assert min_max_shelf(np.full(2_000, mean), low, planned.levels[0], 2) == (1, 1)
+
+
+@pytest.mark.parametrize("job", ["plan", "order"])
+def test_no_safety_stock_is_held_below_a_min_for_an_ended_article_or_for_certain_demand(run, job):
+    text = "article,mean,sd,lead_time,model,order_quantity,discontinued,fill_rate\n"
+    text += "A,10,3,2,min-max,400,,\nB,10,3,2,,,yes,\nC,10,0,2,,,,0.8\n"
+    assert [row["safety_stock"] for row in run(text, job=job).rows] == ["0", "0", "0"]

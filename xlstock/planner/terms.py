@@ -164,10 +164,16 @@ class Levels(ByRow):
 class Expected(ByRow):
     """What a level should bring."""
 
-    safety_stock: Floats
     service: Floats
     fill_rate: Floats
 
     @classmethod
     def blank(cls, count: int) -> "Expected":
-        return cls(blanks(count), blanks(count), blanks(count))
+        return cls(blanks(count), blanks(count))
+
+
+def safety_stock_of(items: Items, levels: Levels, forecast: Floats) -> Floats:
+    """What is held for doubt alone. Under min-max it is that of the worst cycle, which starts just above the min."""
+    above_min = np.minimum(levels.level, levels.reorder_point + is_whole(items.demand.law))
+    held = np.where(items.terms.model == Model.MIN_MAX, np.maximum(above_min - forecast, 0.0), levels.level - forecast)
+    return np.where(items.certain, 0 * forecast, held)

@@ -25,7 +25,7 @@ def _columns(plan: Plan, value: Floats) -> list[Column]:
     if not np.isnan(plan.reorder_point).all():
         columns.append(Column("reorder_point", plan.reorder_point, quantity_format(plan.level)))
     columns += [
-        Column("safety_stock", plan.expected.safety_stock, UNITS),
+        Column("safety_stock", plan.safety_stock, UNITS),
         Column("expected_service", plan.expected.service, SHARE),
         Column("expected_fill_rate", plan.expected.fill_rate, SHARE),
         Column("stock_value", value, AMOUNT),

@@ -6,9 +6,8 @@ import numpy as np
 
 from xlstock.arrays import Floats, Mask, Objects, blanks, filled
 from xlstock.errors import XlstockError
-from xlstock.laws import is_whole
 from xlstock.laws.path import Path
-from xlstock.lists.articles import Articles, Model
+from xlstock.lists.articles import Articles
 from xlstock.lists.calendar import Counting
 from xlstock.lists.cells.units import MONTH, YEAR, Duration
 from xlstock.lists.diary import Diary
@@ -35,7 +34,7 @@ from xlstock.planner.projection import Projection
 from xlstock.planner.stock import stock_of
 from xlstock.planner.succession import with_life_cycle
 from xlstock.planner.targets import abc_classes, with_targets
-from xlstock.planner.terms import Defaults, Items, Levels, Terms
+from xlstock.planner.terms import Defaults, Items, Terms, safety_stock_of
 from xlstock.progress import Progress
 
 MOST_YEARS_AHEAD = 10
@@ -169,17 +168,17 @@ def _remark_on_needs(needs: Needs, overrides: Overrides, lots: Lots, remarks: Re
         ~np.isnan(overrides.level) & ~overrides.unstocked,
         lambda row: f"your level, in place of our {needs.our_level[row]:,.10g}",
     )
+    remarks.doubt(
+        ~np.isnan(overrides.level) & overrides.unstocked,
+        lambda row: (
+            f"your level of {overrides.level[row]:,.10g} is not used, as "
+            f"{'it is no longer bought' if overrides.discontinued[row] else 'its components are held instead'}"
+        ),
+    )
     remarks.note(
         has_order & ~np.isnan(needs.our_order), lambda row: f"your order, in place of our {needs.our_order[row]:,.10g}"
     )
     note_rounding(np.where(has_order | overrides.settled, np.nan, needs.needed), lots, remarks)
-
-
-def safety_stock_of(items: Items, levels: Levels, forecast: Floats) -> Floats:
-    """What is held for doubt alone. Under min-max it is that of the worst cycle, which starts just above the min."""
-    above_min = np.minimum(levels.level, levels.reorder_point + is_whole(items.demand.law))
-    held = np.where(items.terms.model == Model.MIN_MAX, np.maximum(above_min - forecast, 0.0), levels.level - forecast)
-    return np.where(items.certain, 0 * forecast, held)
 
 
 @np.errstate(all="ignore")

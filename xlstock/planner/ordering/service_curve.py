@@ -6,7 +6,8 @@ import numpy as np
 
 from xlstock.planner.backtests.standing import TARGETS, with_service_target
 from xlstock.planner.dispatch import policy_levels, policy_orders
-from xlstock.planner.ordering.order import Order, safety_stock_of
+from xlstock.planner.ordering.order import Order
+from xlstock.planner.terms import safety_stock_of
 from xlstock.progress import Progress
 
 

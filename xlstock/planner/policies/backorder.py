@@ -123,7 +123,6 @@ class Backorder:
         """What the levels bring if they are restored at every review."""
         cycle = items.cycle()
         return Expected(
-            safety_stock=levels.level - cycle.closing.mean,
             service=cycle.closing.service(levels.level),
             fill_rate=np.clip(cycle.fill_rate(levels.level), 0, 1),
         )

@@ -106,9 +106,8 @@ class MinMax(Backorder):
         return order
 
     def expected(self, items: Items, levels: Levels) -> Expected:
-        """The service is that of the long run. The safety stock is that of the worst cycle, from just above the min."""
+        """The service is that of the long run."""
         rows = _batching(items)
         cycle = items.cycle().flat(levels.level)[0]
         found = long_run(Swings(rows.law, rows.mean, rows.sd, levels.level - levels.reorder_point), cycle, levels.level)
-        worst = np.minimum(levels.level, levels.reorder_point + is_whole(items.demand.law))
-        return Expected(worst - cycle.closing.mean, found.service, found.fill_rate)
+        return Expected(found.service, found.fill_rate)

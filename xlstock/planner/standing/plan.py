@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlstock.arrays import Floats, Objects, no_texts
+from xlstock.arrays import Floats, Objects, blanks, no_texts
 from xlstock.errors import XlstockError
 from xlstock.functions.evaluate import NO_ANSWER
 from xlstock.laws import LAWS
@@ -19,7 +19,7 @@ from xlstock.planner.standing.demand import StandingDemand, own_forecast, standi
 from xlstock.planner.stock import stock_of
 from xlstock.planner.succession import with_life_cycle
 from xlstock.planner.targets import with_targets
-from xlstock.planner.terms import Defaults, Expected
+from xlstock.planner.terms import Defaults, Expected, safety_stock_of
 from xlstock.progress import Progress
 
 
@@ -36,6 +36,7 @@ class Plan:
     level: Floats
     order: Floats
     reorder_point: Floats
+    safety_stock: Floats
     expected: Expected
     law: Objects
 
@@ -66,8 +67,11 @@ def plan(articles: Articles, defaults: Defaults, budget: float | None, progress:
     note_rounding(needed, lots, remarks)
     good = remarks.good
     law = no_texts(articles.count)
+    safety_stock = blanks(articles.count)
     if good.any():
-        law[good] = np.array(LAWS, dtype=object)[items[good].laws_in_use()]
+        planned = items[good]
+        law[good] = np.array(LAWS, dtype=object)[planned.laws_in_use()]
+        safety_stock[good] = safety_stock_of(planned, levels[good], planned.demand.total(planned.terms.cover))
     return Plan(
         articles=articles,
         remarks=remarks,
@@ -78,6 +82,7 @@ def plan(articles: Articles, defaults: Defaults, budget: float | None, progress:
         level=np.where(good, levels.level, np.nan),
         order=np.where(good, lots.order_for(needed), np.nan),
         reorder_point=np.where(good, levels.reorder_point, np.nan),
+        safety_stock=safety_stock * ~ended + 0.0,
         expected=expect(items, levels, good),
         law=law,
     )
