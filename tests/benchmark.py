@@ -1,6 +1,6 @@
 """Speed, as ratios to a peer measured in the same run. Usage: python -m tests.benchmark [GROUP...]
 
-The groups are cells, models, plan, order and chain; scale, which takes several minutes, runs only when named.
+The groups are cells, models, plan, order and chain; scale and browser, which take minutes, run only when named.
 For single calls: pip install --no-deps stockpyl; pip install networkx jsonpickle matplotlib tabulate
 For forecasts: pip install statsforecast
 """
@@ -23,6 +23,8 @@ import xlstock
 from tests.models.placement.chains import random_chain
 from xlstock import udfs
 from xlstock.functions import evaluate
+from xlstock.hosts.browser import runtime, site
+from xlstock.hosts.browser.serving import server_of
 from xlstock.laws import LAWS
 from xlstock.models.review import delivery, lost_sales_policy
 
@@ -52,6 +54,10 @@ def slower(what, ours, peer, most):
 
 def faster(what, ours, peer, least):
     show(what, f"{peer / ours:.1f} x faster ({ours:.3g} s, {peer:.3g} s)", f"at least {least}", peer / ours >= least)
+
+
+def compared(what, ours, peer):
+    show(what, f"{ours / peer:.2f} x the command ({ours:.3g} s, {peer:.3g} s)", "", True)
 
 
 def child(code):
@@ -318,7 +324,36 @@ def scale():
             )
 
 
+def browser():
+    """The page in Chromium. It is served from this computer, so a real first visit adds the time of its download."""
+    from tests.hosts.browser.chromium import Visit, chromium, serving
+
+    contents = site.site_files(runtime.runtime_in(runtime.usual_folder()))
+    print(f"The site is {sum(map(len, contents.values())) / 1e6:.1f} MB")
+    with tempfile.TemporaryDirectory() as folder, serving(server_of(contents, 0)) as address:
+        example = command("order", "--example", "-o", Path(folder, "example.xlsx"))[0]
+        for which in ("A first", "A repeat"):
+            with chromium(Path(folder, "profile")) as program:
+                start = time.perf_counter()
+                visit = Visit(program, address)
+                ready = time.perf_counter() - start
+                visit.press("Try the example")
+                what = f"{which} visit ({visit.downloaded / 1e6:.1f} MB, ready in {ready:.1f} s) and the example"
+                compared(what, time.perf_counter() - start, example)
+        source = Path(folder, "weeks.csv")
+        write_weeks(source, 20_000)
+        native = command("order", source, "-o", Path(folder, "out.xlsx"))[0]
+        with chromium(Path(folder, "profile")) as program:
+            visit = Visit(program, address)
+            visit.add(source)
+            visit.press("Order now")
+            compared("Order now, 20,000 x 104", seconds(lambda: visit.press("Order now")), native)
+            compared("Its workbook", seconds(lambda: visit.save("Workbook", folder)), native)
+            for what, action in (("Why", visit.explain_first), ("A sheet", lambda: visit.turn_to("Attention"))):
+                compared(what, seconds(action), native)
+
+
 if __name__ == "__main__":
     compileall.compile_dir(Path(xlstock.__file__).parent, quiet=1)  # as an install does
     for group in sys.argv[1:] or ["cells", "models", "plan", "order", "chain"]:
-        {"cells": cells, "models": models, "plan": plan, "order": order, "chain": chain, "scale": scale}[group]()
+        {each.__name__: each for each in (cells, models, plan, order, chain, scale, browser)}[group]()

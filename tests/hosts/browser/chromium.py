@@ -58,6 +58,9 @@ class Visit:
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
         self.page.goto(address)
         self.page.wait_for_selector("body[data-ready]")
+        self.downloaded = self.page.evaluate(
+            "performance.getEntries().reduce((sum, e) => sum + (e.transferSize ?? 0), 0)"
+        )
         self.page.on("request", lambda request: self.requests.append(request.url))
 
     def text(self, part):
@@ -104,11 +107,19 @@ class Visit:
         self.page.get_by_role("tab", name=sheet, exact=True).click()
         self.page.wait_for_selector(f'#sheet[data-sheet="{sheet}"]')
 
+    def explain_first(self):
+        """Gives the rows of Why for the first line in view."""
+        with self.working():
+            self.page.locator("#sheet td button").first.click()
+        self.page.wait_for_selector("#why[open]")
+        rows = self.rows("explanation")
+        self.page.keyboard.press("Escape")
+        return rows
+
     def cell(self, label):
         return self.page.get_by_label(label, exact=True)
 
     def rows(self, part="sheet"):
         """The texts in view, with what the cells for typing hold."""
-        return self.page.locator(f"#{part} tr").evaluate_all(
-            "rows => rows.map(row => [...row.cells].map(cell => cell.querySelector('input, select')?.value ?? cell.textContent))"
-        )
+        text = "cell => cell.querySelector('input, select')?.value ?? cell.textContent"
+        return self.page.locator(f"#{part} tr").evaluate_all(f"rows => rows.map(row => [...row.cells].map({text}))")

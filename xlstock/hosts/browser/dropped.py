@@ -42,18 +42,18 @@ class Dropped:
             has_templates = is_xlsx and _TEMPLATE.search(open_zip(data).read("xl/workbook.xml"))
         return cls(path, len(data), unpacked, bool(has_templates))
 
-    @cached_property
-    def _workbook(self) -> Source:
+    def _opened(self, encoding: str | None) -> Source:
         """Each of its sheets is read once."""
         with files.about(self.path):
-            source = open_source(self.path, None)
+            source = open_source(self.path, encoding)
         return replace(source, pages=[replace(page, read=cache(page.read)) for page in source.pages])
 
+    @cached_property
+    def _workbook(self) -> Source:
+        return self._opened(None)
+
     def source(self, encoding: str | None) -> Source:
-        if self.unpacked:
-            return self._workbook
-        with files.about(self.path):
-            return open_source(self.path, encoding)
+        return self._workbook if self.unpacked else self._opened(encoding)
 
     @cached_property
     def _parts(self) -> tuple[list[Source], OwnSheets]:

@@ -15,6 +15,7 @@ from xlstock.hosts.browser.dropped import ELSEWHERE, Dropped, check_size, withou
 from xlstock.hosts.browser.order_book import OrderBook
 from xlstock.hosts.browser.picture import template_layouts
 from xlstock.hosts.browser.sheet import Sheet
+from xlstock.hosts.browser.twins import twin_checks
 from xlstock.hosts.confirming import CONFIRMED, OLD_BUY, Unconfirmed, confirmed_run, orders_of, replayed
 from xlstock.hosts.file import refresh_file
 from xlstock.hosts.host import ShowsProgress
@@ -26,6 +27,7 @@ from xlstock.lists.own_sheets import BACKTEST, BUY, PLACED, PURCHASE_ORDERS, SET
 from xlstock.lists.sources.opening import Source
 from xlstock.memory.cells import as_date
 from xlstock.memory.placing import OLD
+from xlstock.runs.pipeline import Run
 from xlstock.runs.placing import place_orders
 from xlstock.runs.set_up.reading_back import answers_on
 from xlstock.templates import workbook
@@ -191,9 +193,15 @@ class Session:
             return [*set_apart(sources)[0], own]
         return [*map(without_set_up, sources), own] if own.pages else sources
 
-    def _ordered(self) -> OrderBook:
+    def _read(self, doubts: list[str]) -> Run:
+        """Adds its doubts about the files, even if it goes on to fail."""
+        sources = self._sources()
+        doubts += twin_checks(sources)
+        return confirmed_run(sources)
+
+    def _ordered(self, doubts: list[str]) -> OrderBook:
         with self._working() as progress:
-            run = confirmed_run(self._sources())
+            run = self._read(doubts)
             _check_fits(run.articles)
             decided = orders_of(run, progress)
             progress.stage("Laying out the sheets", long=True)
@@ -201,8 +209,9 @@ class Session:
 
     def order(self) -> Reply:
         """Until the reading is confirmed, a press only shows it. The next one confirms it, and orders."""
+        doubts: list[str] = []
         try:
-            book = self._ordered()
+            book = self._ordered(doubts)
         except Cancelled:
             raise
         except Unconfirmed as stop:
@@ -211,7 +220,7 @@ class Session:
             is_first = not (self.book.sheets or any(each.remembers for each in self.files.values()))
             self.book.mark_as_old(OLD_BUY)
             self.book.put(stop.set_up)
-            return Reply(HAVE_YOU_A_WORKBOOK * is_first, SET_UP)
+            return Reply("\n".join([*doubts, *[HAVE_YOU_A_WORKBOOK] * is_first]), SET_UP)
         except Exception:
             self.book.mark_as_old(OLD_BUY)
             raise
@@ -220,7 +229,7 @@ class Session:
         self.book = book
         self.is_saved = False
         assert book.report
-        return Reply(message_of(book.report, []), BUY)
+        return Reply(message_of(book.report, doubts), BUY)
 
     def example(self) -> Reply:
         """Its reading is taken as confirmed."""

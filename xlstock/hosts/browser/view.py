@@ -20,7 +20,9 @@ LINES_A_PAGE = 100
 # A sheet that is no list is cut only where it is very long.
 ROWS_A_PAGE = 600
 USUAL_SIZE = 11
-LONG_TEXT = 18
+# Text longer than the first may wrap, and longer than the second is given more room.
+LONG_TEXT = 21
+PROSE = 48
 
 
 @dataclass(frozen=True)
@@ -130,7 +132,8 @@ class _Painter:
         cell = value_of(self.sheet.cell(row, column))
         if isinstance(cell, int | float):
             return "number"
-        return "long" if row in self.sheet.lines and len(shown(cell)) > LONG_TEXT else "text"
+        length = len(shown(cell)) if row in self.sheet.lines else 0
+        return "prose" if length > PROSE else "long" if length > LONG_TEXT else "text"
 
     def _cell(self, row: int, column: int) -> CellView:
         sheet = self.sheet

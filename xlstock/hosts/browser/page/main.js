@@ -97,6 +97,7 @@ async function showSheet(change) {
   part("next").ariaDisabled = String(view.page === view.pages - 1);
   sheet.ariaLabel = sheet.dataset.sheet = name;
   drawSheet(sheet, view, query);
+  part("hint").hidden = !sheet.querySelector("td button");
 }
 
 /** @param {string} name @param {Uint8Array<ArrayBuffer>} data */

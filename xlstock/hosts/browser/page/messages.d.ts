@@ -34,7 +34,7 @@ export interface Cell {
   column: number;
   text: string;
   style: number;
-  kind: "text" | "long" | "number" | "date";
+  kind: "text" | "long" | "prose" | "number" | "date";
   columns: number;
   rows: number;
   label: string;

@@ -3,7 +3,7 @@
 /** @import { Cell, Changes, Chart, Query, Row, View } from "./messages" */
 
 const SVG = "http://www.w3.org/2000/svg";
-const EM_A_CHARACTER = 0.62;
+const EM_A_CHARACTER = 0.72;
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
