@@ -284,3 +284,12 @@ def test_a_lead_time_with_its_unit_is_no_header(read, stock):
     items = "article,on_hand,lead_time\n" + "".join(map("{},{},{}\n".format, "ABCD", stock, times))
     found = read("article,weekly demand\nA,1\nB,1\nC,1\nD,1\n", items=items)
     assert found.figures("lead_time") == {"A": 2, "B": 1, "C": 2, "D": 1}
+
+
+@pytest.mark.parametrize(("on_hand", "is_doubted"), [(4, True), (0, False)])
+def test_blocked_stock_on_an_articles_only_row_is_a_doubt(read, on_hand, is_doubted):
+    apart = read(WIDE, stock=f"Item,Stock status,On hand\nBelt,Blocked,{on_hand}\nCog,Available,1")
+    beside = read(f"Item,Stock status,On hand,Mean\nBelt,Blocked,{on_hand},5\nCog,Available,1,5")
+    for found in (apart, beside):
+        assert found.figures("on_hand") == {"Belt": on_hand, "Cog": 1}
+        assert ('"Stock status" is Blocked counts as on hand, in 1 row' in found.checks) == is_doubted

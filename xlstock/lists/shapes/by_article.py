@@ -11,6 +11,7 @@ from xlstock.lists.cells.labels import QUANTITY_WORDS, Scale, Series, label
 from xlstock.lists.cells.numbers import is_number
 from xlstock.lists.cells.text import folded, shown, vocabulary, words_of
 from xlstock.lists.cells.units import MONTH, YEAR
+from xlstock.lists.checks.blocked_stock import doubt_blocked_stock
 from xlstock.lists.checks.unused_columns import doubt_further_times
 from xlstock.lists.periods.spacing import first_day
 from xlstock.lists.periods.timeline import check_length
@@ -176,6 +177,7 @@ def from_article_rows(sheet: Sheet) -> Table:
     doubt_further_times(uses)
     sheet.decisions.series |= {int(place): series for series, block in table.blocks.items() for place in block.places}
     table.columns = {role: sheet.column(place) for role, place in uses.places.items()}
+    doubt_blocked_stock(uses)
     take_statuses(uses, table)
     if Role.ON_HAND in table.columns and _year_column(sheet, table) is None:
         find_expiry(sheet)

@@ -6,9 +6,9 @@ from xlstock.arrays import Floats, Mask
 from xlstock.errors import XlstockError
 from xlstock.findings import counted, named
 from xlstock.lists.cells.headers import Trust
-from xlstock.lists.cells.kinds import STATUS_HEADERS, UNUSABLE_WORDS
 from xlstock.lists.cells.labels import Series
-from xlstock.lists.cells.text import Unreadable, vocabulary, words_of
+from xlstock.lists.cells.text import Unreadable
+from xlstock.lists.checks.blocked_stock import blocked_rows, doubt_blocked_stock
 from xlstock.lists.checks.unused_columns import doubt_further_times
 from xlstock.lists.roles import LABEL_ROLES, STOCK_ROLES, Role
 from xlstock.lists.shapes import by_article, gathering
@@ -21,11 +21,9 @@ from xlstock.lists.sheets.columns import DATE, NO_ARTICLE, POOLED, POOLED_OVER, 
 from xlstock.lists.sheets.sheet import Sheet
 from xlstock.lists.tables.keys import Grouping, grouped, last_of_each
 from xlstock.lists.tables.table import Column, Table
-from xlstock.lists.tidying.filters import filters_by_column
 
 # Where an article's rows disagree on one of these, its first row's is good enough.
 DESCRIPTIVE = LABEL_ROLES | {Role.UNIT_COST, Role.PRICE, Role.SUPPLIER_CODE, Role.ADDRESS, Role.PREFERRED}
-_STATE_HEADERS = STATUS_HEADERS | vocabulary("type disposition condition bestandsart")
 
 
 def _latest_stock(uses: Uses) -> None:
@@ -47,17 +45,12 @@ def _unusable(uses: Uses) -> Mask:
     """The rows of stock that is blocked, damaged or the like."""
     sheet = uses.sheet
     rows = np.zeros(sheet.count, dtype=bool)
-    for place in filter(sheet.may_tell_status, filter(uses.is_free, sheet.places)):
-        if _STATE_HEADERS.isdisjoint(words_of(sheet.title(place))) or place in filters_by_column(sheet):
-            continue
+    for place, held in blocked_rows(uses):
         column = sheet.column(place)
-        states = [set(words_of(text)) for text in column.cells.texts]
-        held = np.array([bool(state & UNUSABLE_WORDS and not state & {"not", "no"}) for state in states])[column.codes]
-        if held.any():
-            uses.said[place] = "whether the stock can be used"
-            values = named(dict.fromkeys(column.texts[held].tolist()))
-            sheet.check(f'stock whose "{column.name}" is {values} does not count as on hand (--where).', held, place)
-            rows |= held
+        uses.said[place] = "whether the stock can be used"
+        values = named(dict.fromkeys(column.texts[held].tolist()))
+        sheet.check(f'stock whose "{column.name}" is {values} does not count as on hand (--where).', held, place)
+        rows |= held
     return rows
 
 
@@ -171,9 +164,10 @@ def from_facts(uses: Uses, by_location: bool) -> Table:
         factors = conversion.factors
         table.faults |= conversion.faults
         table.columns[Role.UNIT] = sheet.column(uses.places[Role.UNIT]).take(conversion.unit_rows)
-    # Where each article has one row, a status such as "Blocked" is the article's, and not its stock's.
     in_heaps = Role.ON_HAND in uses.places and articles.count < sheet.count
     usable = ~_unusable(uses) if in_heaps else np.ones(sheet.count, dtype=bool)
+    if not in_heaps:
+        doubt_blocked_stock(uses)
     for role, place in uses.places.items():
         column = names if role is Role.ARTICLE else sheet.column(place)
         if role in STOCK_ROLES:
