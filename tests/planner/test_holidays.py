@@ -110,3 +110,13 @@ def test_events_are_one_however_their_name_is_typed(run):
     events = "--event", "Spring Fair: 2023-05-22 to 2023-05-28", "--event", "spring  fair: 2024-02-26 to 2024-03-03"
     result = run(listed(sales.tolist(), weeks(60)), "--lead-time", "0", *events, job="order")
     assert np.mean(result.column("forecast")) == pytest.approx(200, rel=0.1)
+
+
+@pytest.mark.parametrize("effect", ["+25%", "closed"])
+def test_an_event_is_not_said_to_change_your_own_forecast(run, effect):
+    text = listed([[50, 52] * 30] * 2 + [[""] * 60], weeks(60), forecast=["", 40, 40])
+    result = run(text, "--lead-time", "0", "--event", f"Fair: 2024-02-26 to 2024-03-03 {effect}", job="order")
+    ours, *own = (row["note"] for row in result.rows)
+    assert result.column("forecast")[1:] == [40, 40]
+    assert "holidays or events: " in ours and "your forecast" not in ours
+    assert all("do not change your forecast" in note and "%" not in note for note in own)

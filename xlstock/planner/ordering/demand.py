@@ -23,7 +23,7 @@ from xlstock.lists.remarks import Remarks
 from xlstock.lists.roles import Role
 from xlstock.planner.network.pooling import Histories, Pooling, pooled
 from xlstock.planner.network.tiers import chain_covers
-from xlstock.planner.ordering.occasions import note_lifts, remark_on_occasions
+from xlstock.planner.ordering.occasions import note_lifts, note_lifts_left_out, remark_on_occasions
 from xlstock.planner.ordering.sales_history import Question, evidence_of, remark_on_history
 from xlstock.planner.standing.demand import SHORT_HISTORY, doubt_short_covers, note_leaning, stated_demand
 from xlstock.planner.terms import Items, Terms
@@ -159,12 +159,19 @@ def _with_own_means(tables: PathTables, means: Floats, own: Floats, has_history:
     return replace(tables, totals=running_totals(planned), least_variances=running_totals(beyond))
 
 
+def _covered(cover: Floats, lag: float, horizon: int) -> Mask:
+    """The periods that each row's order must cover, of those from the history's end, which was `lag` periods ago."""
+    ahead = np.arange(horizon)
+    return (ahead >= int(lag)) & (ahead < cover[:, None] + lag)
+
+
 def _from_history(
     articles: Articles,
     rows: Indices,
     terms: Terms,
     horizon: int,
     year: TradingYear,
+    own: Floats | None,
     remarks: Remarks,
     progress: Progress,
 ) -> tuple[Forecast, list[Question], Pooling]:
@@ -203,8 +210,8 @@ def _from_history(
         found = with_lifts(plain, occasions, lifts, known)
         today = int(articles.calendar.lag) if articles.calendar else 0
         remark_on_occasions(occasions, lifts, range(known + today, known + needed), remarks.findings)
-        ahead = np.arange(horizon)
-        note_lifts(found, plain, (ahead >= today) & (ahead < cover[:, None]), rows, remarks)
+        typed = np.broadcast_to(np.nan, found.means.shape) if own is None else own[rows]
+        note_lifts(found.means, plain.means, typed, _covered(terms.cover[rows], lag, horizon), rows, remarks)
     _doubt_missed_seasons(found, sales, rows, cover, seasons.year, remarks)
     return found, questions, pooling
 
@@ -249,7 +256,7 @@ def forecast_demand(
     idle = np.zeros(articles.count, dtype=bool)
     rows = np.flatnonzero(has_history & remarks.good)
     if history is not None and rows.size:
-        of_rows, questions, pooling = _from_history(articles, rows, terms, horizon, year, remarks, progress)
+        of_rows, questions, pooling = _from_history(articles, rows, terms, horizon, year, own, remarks, progress)
         found = _stated_forecast(mean, sd, horizon, history.shape[1], year)
         found.put(rows, of_rows)
         doubt_short_covers(articles, terms, rows, remarks)
@@ -267,6 +274,10 @@ def forecast_demand(
         _doubt_own_means(own[rows], found.means[rows], rows, articles, remarks)
         tables = _with_own_means(tables, found.means, own, has_history)
         remarks.note(~blank_rows(own), "planned on your forecast")
+        if year.occasions:
+            stated = np.flatnonzero(~has_history)
+            within = _covered(terms.cover[stated], lag, horizon)
+            note_lifts_left_out(found.means[stated], mean[stated, None], own[stated], within, stated, remarks)
         idle &= ~(np.nansum(own, axis=1) > 0)
     # The average rate is that of the usual horizon, so that a plan ahead changes no class and no order.
     usual = horizon_for(articles.count, longest, in_a_year)

@@ -4,9 +4,8 @@ import datetime as dt
 
 import numpy as np
 
-from xlstock.arrays import Floats, Indices, Mask
+from xlstock.arrays import Floats, Indices, Mask, filled
 from xlstock.findings import Findings, named
-from xlstock.forecast.dated.forecast import Forecast
 from xlstock.forecast.occasions import Lift, Occasion
 from xlstock.lists.articles import Articles
 from xlstock.lists.calendar import Calendar
@@ -123,13 +122,26 @@ def remark_on_occasions(occasions: list[Occasion], lifts: list[Lift], coming: ra
         findings.note("No holiday or event falls in the time that these orders must cover.")
 
 
-def note_lifts(lifted: Forecast, plain: Forecast, within: Mask, rows: Indices, remarks: Remarks) -> None:
-    """Of the periods that are `within` each row's cover."""
+def _factors(lifted: Floats, plain: Floats, within: Mask) -> Floats:
     with np.errstate(all="ignore"):
-        factors = np.sum(lifted.means * within, axis=1) / np.sum(plain.means * within, axis=1)
+        return np.sum(lifted * within, axis=1) / np.sum(plain * within, axis=1)
+
+
+def note_lifts_left_out(
+    lifted: Floats, plain: Floats, own: Floats, within: Mask, rows: Indices, remarks: Remarks
+) -> None:
+    """The planner's `own` forecast stands as it is, in the periods that have one."""
+    missed = _factors(np.where(np.isnan(own), plain, lifted), plain, within)
+    remarks.doubt(rows[np.abs(missed - 1) >= NOTED_LIFT], "holidays and events do not change your forecast")
+
+
+def note_lifts(lifted: Floats, plain: Floats, own: Floats, within: Mask, rows: Indices, remarks: Remarks) -> None:
+    """Of the periods that are `within` each row's cover, by our means with and without them, and the planner's own."""
+    note_lifts_left_out(lifted, plain, own, within, rows, remarks)
+    factors = _factors(filled(own, lifted), filled(own, plain), within)
     by_row = dict(zip(rows.tolist(), factors.tolist()))
     remarks.note(rows[np.abs(factors - 1) >= NOTED_LIFT], lambda row: f"holidays or events: {by_row[row] - 1:+.0%}")
-    usual = max(float(np.median(np.nan_to_num(factors, nan=1.0))), 1.0)
+    usual = max(float(np.median(np.nan_to_num(_factors(lifted, plain, within), nan=1.0))), 1.0)
     remarks.doubt(
         rows[factors > DOUBTED_LIFT * usual],
         'that is far more than for other articles; if it rests on a bulk order, answer "one-off" with its date',
