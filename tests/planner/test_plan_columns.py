@@ -159,3 +159,21 @@ def test_no_safety_stock_is_held_below_a_min_for_an_ended_article_or_for_certain
     text = "article,mean,sd,lead_time,model,order_quantity,discontinued,fill_rate\n"
     text += "A,10,3,2,min-max,400,,\nB,10,3,2,,,yes,\nC,10,0,2,,,,0.8\n"
     assert [row["safety_stock"] for row in run(text, job=job).rows] == ["0", "0", "0"]
+
+
+@pytest.mark.parametrize("job", ["plan", "order"])
+@pytest.mark.parametrize("flags", [(), ("--service", "95"), ("--service-a", "95")])
+def test_min_max_promises_review_periods_and_not_cycles(run, job, flags):
+    text = "article,mean,sd,lead_time,model,order_quantity,service\nA,10,3,2,min-max,200,\n"
+    found = run(text, *flags, "--why", "A", job=job, out="out.xlsx")
+    book = openpyxl.load_workbook(found.path)
+    assert "no shortage in 95% of review periods" in found.said
+    assert "the aim is no shortage in 95% of review periods" in str(list(book["Why"].values))
+    assert "cycle service" not in found.said + str([list(book[name].values) for name in ("Why", "Summary")])
+
+
+def test_each_model_in_a_list_is_told_its_own_promise(run):
+    found = run("mean,sd,model,order_quantity,service\n10,3,min-max,200,\n10,3,,,\n")
+    assert found.rows[0]["note"].endswith("planned for no shortage in 95% of review periods")
+    assert found.rows[1]["note"].endswith("planned for 95% cycle service")
+    assert "(under min-max, the share of review periods with no shortage), on average" in found.said

@@ -4,12 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlstock.arrays import Mask, Objects
+from xlstock.arrays import Indices, Mask, Objects
 from xlstock.findings import counted
 from xlstock.lists.articles import Articles, Model, Network
 from xlstock.lists.remarks import Remarks
 from xlstock.models.classes import class_of, larger_shares
 from xlstock.planner.terms import USUAL_SERVICE, Defaults, Items, Terms
+
+
+def service_in_words(share: str, models: Indices) -> str:
+    """That service, for rows with those models. A min-max row's cycle from order to order has many review periods."""
+    is_min_max = models == Model.MIN_MAX
+    if not is_min_max.any():
+        return f"{share} cycle service"
+    if is_min_max.all():
+        return f"no shortage in {share} of review periods"
+    return f"{share} cycle service (under min-max, the share of review periods with no shortage)"
 
 
 def abc_classes(items: Items, network: Network, good: Mask) -> Objects:
@@ -45,13 +55,17 @@ def with_targets(items: Items, articles: Articles, defaults: Defaults, remarks: 
             if target is not None:
                 rows = (classes == name) & ~terms.has_target
                 terms.service[rows] = target
-                remarks.findings.note(f"Class {name}, {counted(rows.sum(), 'row')}: {100 * target:g}% cycle service.")
+                aim = service_in_words(f"{100 * target:g}%", terms.model[rows])
+                remarks.findings.note(f"Class {name}, {counted(rows.sum(), 'row')}: {aim}.")
     untargeted = ~terms.has_target
-    flags = (defaults.service, terms.service, "cycle service"), (defaults.fill_rate, terms.fill_rate, "fill rate")
-    for flag, targets, measure in flags:
-        if flag is not None and untargeted.any():
-            targets[untargeted] = flag
-            remarks.findings.note(f"Rows with no target of their own are planned for {100 * flag:g}% {measure}.")
+    if defaults.service is not None and untargeted.any():
+        terms.service[untargeted] = defaults.service
+        aim = service_in_words(f"{100 * defaults.service:g}%", terms.model[untargeted])
+        remarks.findings.note(f"Rows with no target of their own are planned for {aim}.")
+    if defaults.fill_rate is not None and untargeted.any():
+        terms.fill_rate[untargeted] = defaults.fill_rate
+        aim = f"{100 * defaults.fill_rate:g}% fill rate"
+        remarks.findings.note(f"Rows with no target of their own are planned for {aim}.")
 
     on_costs = ~terms.has_target & terms.costs.known
     remarks.fault(on_costs & (terms.costs.holding <= 0), "the holding cost is 0 or less, so no level is too high")
@@ -60,9 +74,10 @@ def with_targets(items: Items, articles: Articles, defaults: Defaults, remarks: 
     _check_min_max(terms, remarks)
     if count := np.sum(on_costs & remarks.good):
         remarks.findings.note(f"Planned for the least holding and shortage cost: {counted(count, 'row')}.")
-    promise = f"{USUAL_SERVICE:.0%} cycle service"
-    if count := np.sum(usual & remarks.good):
-        remarks.findings.note(f"Planned for {promise}, having no costs and no target: {counted(count, 'row')}.")
-    if articles.service.given or articles.fill_rate.given or not np.isnan(terms.costs.shortage).all():
-        remarks.note(usual, f"no target, and not both costs: planned for {promise}")
+    for kind in (usual & (terms.model != Model.MIN_MAX), usual & (terms.model == Model.MIN_MAX)):
+        aim = service_in_words(f"{USUAL_SERVICE:.0%}", terms.model[kind])
+        if count := np.sum(kind & remarks.good):
+            remarks.findings.note(f"Planned for {aim}, having no costs and no target: {counted(count, 'row')}.")
+        if articles.service.given or articles.fill_rate.given or not np.isnan(terms.costs.shortage).all():
+            remarks.note(kind, f"no target, and not both costs: planned for {aim}")
     return items.on_terms(terms)

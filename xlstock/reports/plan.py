@@ -3,7 +3,9 @@
 import numpy as np
 
 from xlstock.arrays import Floats
+from xlstock.lists.articles import Model
 from xlstock.planner.standing.plan import Plan
+from xlstock.planner.targets import service_in_words
 from xlstock.reports.report import Chart, Column, Groups, Listing, Report
 from xlstock.xlsx.layout import ChartKind
 from xlstock.xlsx.look import AMOUNT, SHARE, UNITS, WHOLE
@@ -56,15 +58,20 @@ def _by_kind(plan: Plan, unit_cost: Floats) -> Listing:
     return Listing("By kind of demand", columns)
 
 
+def _mean_service(plan: Plan) -> str:
+    share = f"{np.nanmean(plan.expected.service):.1%}"
+    models = plan.projection.terms.model[plan.remarks.good]
+    if np.any(models == Model.MIN_MAX):
+        return f"{service_in_words(share, models)}, on average"
+    return f"a mean cycle service of {share}"
+
+
 def _sentence(plan: Plan, value: Floats) -> str:
     good = plan.remarks.good
     sentence = f"{good.sum():,} of {good.size:,} articles are planned."
     if good.any():
         worth = "" if np.isnan(value).all() else f" worth {np.nansum(value):,.0f}"
-        sentence += (
-            f" The levels hold {np.nansum(plan.level):,.0f} units{worth}, "
-            f"for a mean cycle service of {np.nanmean(plan.expected.service):.1%}."
-        )
+        sentence += f" The levels hold {np.nansum(plan.level):,.0f} units{worth}, for {_mean_service(plan)}."
     if not np.isnan(plan.order).all():
         sentence += f" {np.sum(plan.order > 0):,} need an order now to reach their level. {BUY_FROM_ORDER}"
     return sentence

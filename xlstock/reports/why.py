@@ -10,6 +10,7 @@ from xlstock.lists.articles import Articles, Model
 from xlstock.lists.own_sheets import WHY
 from xlstock.lists.roles import Role
 from xlstock.planner.explanation import Explanation
+from xlstock.planner.targets import service_in_words
 from xlstock.reports.ordering.articles import dates_at
 from xlstock.reports.ordering.chain import Chain
 from xlstock.reports.report import Column, Listing
@@ -27,8 +28,11 @@ WIDTHS = (54, 12, 12, *[13] * 7)
 
 def _aim(found: Explanation) -> str:
     terms = found.items.terms
-    targets = (terms.service[0], "cycle service"), (terms.fill_rate[0], "fill rate")
-    aims = [f"{100 * target:.4g}% {measure}" for target, measure in targets if not np.isnan(target)]
+    aims = []
+    if not np.isnan(terms.service[0]):
+        aims.append(service_in_words(f"{100 * terms.service[0]:.4g}%", terms.model))
+    if not np.isnan(terms.fill_rate[0]):
+        aims.append(f"{100 * terms.fill_rate[0]:.4g}% fill rate")
     return " and ".join(aims) or "the least holding and shortage cost"
 
 

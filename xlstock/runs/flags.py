@@ -59,7 +59,12 @@ def _for_stock(parser: argparse.ArgumentParser) -> None:
     _for_a_list(parser)
     parser.add_argument("--open-orders", metavar="FILE", help="a file or a sheet with article, quantity and due")
     add = parser.add_argument_group("for rows with no value of their own").add_argument
-    add("--service", type=values.service, help="cycle service, as 0.95 or 95; default, with no costs: 95")
+    add(
+        "--service",
+        type=values.service,
+        help="cycle service, as 0.95 or 95 (under min-max, the share of review periods with no shortage); "
+        "default, with no costs: 95",
+    )
     for name in "abc":
         add(
             f"--service-{name}",

@@ -8,6 +8,7 @@ from xlstock.arrays import Floats
 from xlstock.lists.roles import Role
 from xlstock.planner.network.tiers import Links, transfer_links
 from xlstock.planner.ordering.order import Order
+from xlstock.planner.targets import service_in_words
 from xlstock.reports.ordering.articles import on_order
 from xlstock.reports.plan import quantity_format
 from xlstock.reports.report import Column, Listing
@@ -33,9 +34,9 @@ def _aim(order: Order, row: int) -> str:
             "be short now and then: its service is set so that the shops still have theirs."
         )
     if network.transferred[row]:
-        promised = order.promised.implied_service[row]
+        aim = service_in_words(f"{100 * order.promised.implied_service[row]:.4g}%", order.promised.model[[row]])
         return (
-            f"It is to have {100 * promised:.4g}% cycle service in all. Its own level aims a little higher, because "
+            f"It is to have {aim} in all. Its own level aims a little higher, because "
             f"{order.suppliers.names[row]} is sometimes short."
         )
     return "Its demand is its own sales, and what the kits below will use." * bool(network.is_component[row])

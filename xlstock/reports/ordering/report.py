@@ -3,6 +3,7 @@
 import numpy as np
 
 from xlstock.findings import counted
+from xlstock.lists.articles import Model
 from xlstock.lists.own_sheets import PLACED
 from xlstock.memory.comparing import outcome_of, snapshot_of, totals_of
 from xlstock.memory.recall import Memory
@@ -50,7 +51,10 @@ def _at_other_targets(order: Order, progress: Progress) -> Listing:
         Column(f"Levels, {unit}", np.array([point.levels for point in points]), WHOLE),
         Column(f"Orders now, {unit}", np.array([point.orders for point in points]), WHOLE),
     ]
-    return Listing("With one target for all, and no budget or override", columns)
+    title = "With one target for all, and no budget or override"
+    if np.any(order.remarks.good & (order.items.terms.model == Model.MIN_MAX)):
+        title += " (under min-max, the share of review periods with no shortage)"
+    return Listing(title, columns)
 
 
 def _worth(order: Order) -> str:

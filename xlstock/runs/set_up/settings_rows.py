@@ -33,7 +33,7 @@ QUESTIONS = [
     Setting(
         "Cycle service",
         "service",
-        "The share of order cycles with no shortage. Blank: your costs, or else 95%.",
+        "The share of review periods with no shortage. Blank: your costs, or else 95%.",
         asked="What service do you aim at?",
     ),
     Setting(
