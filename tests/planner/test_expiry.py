@@ -153,3 +153,22 @@ def test_a_shop_gets_of_a_short_dated_lot_what_its_own_leaves_room_for(run):
     # Five days sell 50, of which the shop has 30.
     assert (found.column("order")[1], found.column("expiring")) == (60, [180, 0])
     assert "pick at most 20 from lots that expire by 2026-04-04" in found.rows[1]["note"]
+
+
+@pytest.mark.parametrize(("column", "order"), [("level", 190), ("order", 200)])
+def test_a_typed_figure_that_outlasts_the_shelf_life_is_bought_with_a_check(run, column, order):
+    items = f"article,mean,sd,lead_time,on_hand,shelf life,model,order_quantity,{column}_override\n"
+    found = run(items + "A,10,0,1,10,21 days,min-max,100,200\n", *FLAGS, job="order")
+    note = found.rows[0]["note"]
+    assert found.column("order") == [order]
+    assert f"about {order - 30} of this order may expire unsold" in note
+    assert f"that is for your {column}" in note
+    assert "no more is ordered" not in note
+    assert "buys more than will sell within the shelf life" in found.checks
+
+
+def test_a_typed_level_that_sells_in_time_gets_no_word_on_shelf_life(run):
+    found = run(
+        "article,mean,sd,lead_time,on_hand,shelf life,level_override\nA,10,0,1,10,21 days,40\n", *FLAGS, job="order"
+    )
+    assert "shelf life" not in found.rows[0]["note"] + found.checks

@@ -164,7 +164,7 @@ def _to_todays_order(adding: _Sum, order: Order, row: int) -> None:
     needs = order.needs
     if not np.isnan(needs.needed[row]):
         in_time = needs.needed[row] - order.late.bridge[row]
-        if np.isfinite(needs.sells_in_time[row]) and not needs.is_typed[row]:
+        if np.isfinite(needs.sells_in_time[row]) and np.isnan(order.overrides.level[row]):
             one = np.array([row])
             in_time = max(in_time, policy_orders(order.projection[one], needs.levels[one])[0] - order.late.bridge[row])
         _to_the_need(adding, order.projection[np.array([row])], order.level[row], _taken_off(order, row), in_time)

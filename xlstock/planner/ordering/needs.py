@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlstock.arrays import ByRow, Floats, Mask, filled
+from xlstock.arrays import ByRow, Floats, Mask, Objects, filled
 from xlstock.planner.dispatch import orders_to_level, policy_orders
 from xlstock.planner.lots import Lots
 from xlstock.planner.ordering.shelf_life import kept_within_life, sold_within_life
@@ -29,6 +29,12 @@ class Overrides(ByRow):
     @property
     def unstocked(self) -> Mask:
         return self.discontinued | self.picked
+
+    @property
+    def typed(self) -> Objects:
+        """Which of the planner's figures decides each row's order: "order", "level" or neither."""
+        has_level = ~np.isnan(self.level) & ~self.unstocked
+        return np.select([~np.isnan(self.order), has_level], ["order", "level"], "").astype(object)
 
 
 @dataclass(frozen=True)

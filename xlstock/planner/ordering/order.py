@@ -241,7 +241,7 @@ def order(articles: Articles, defaults: Defaults, options: OrderOptions, progres
     issues = issue(wants, bought.order, netting.adjustments.not_issued, expiry, netting.short_dated, articles, remarks)
     quantity = issues.order
     remark_on_expiry(expiry, remarks)
-    remark_on_life(quantity * ~needs.is_typed, needs.needed, needs.sells_in_time, expiry.shelf_life, terms, remarks)
+    remark_on_life(quantity, needs.needed, needs.sells_in_time, overrides.typed, expiry.shelf_life, terms, remarks)
 
     standing = replace(projection, on_hand=stock.on_hand - netting.adjustments.promised - expiry.expiring)
     idle = demand.idle & (items.rate <= demand.items.rate)

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlstock.arrays import Floats
+from xlstock.arrays import Floats, Objects
+from xlstock.findings import counted
 from xlstock.lists.articles import Model
 from xlstock.lists.remarks import Remarks
 from xlstock.planner.dispatch import policy_levels, policy_orders
@@ -46,21 +47,40 @@ def kept_within_life(needed: Floats, sells_in_time: Floats, projection: Projecti
 
 
 def remark_on_life(
-    order: Floats, needed: Floats, sells_in_time: Floats, shelf_life: Floats, terms: Terms, remarks: Remarks
+    order: Floats,
+    needed: Floats,
+    sells_in_time: Floats,
+    typed: Objects,
+    shelf_life: Floats,
+    terms: Terms,
+    remarks: Remarks,
 ) -> None:
-    """Say what forces an order beyond its life, and where the life holds one down."""
+    """Say what forces an order beyond its life, and where the life holds one down.
+
+    `typed` is "level" or "order" where the planner's own decides, which no shelf life holds down.
+    """
     beyond = order - sells_in_time
+    is_typed = typed != ""
+    is_for_lots = (typed != "order") & (needed < order)
+    is_for_need = ~is_for_lots | (needed > sells_in_time + 1)
 
     def forced(row: int) -> str:
-        cause = "service target" if needed[row] >= order[row] else "minimum or pack"
-        if needed[row] < order[row] and needed[row] > sells_in_time[row] + 1:
-            cause = "service target and the minimum or pack"
+        causes = [f"your {typed[row]}" if is_typed[row] else "the service target"] if is_for_need[row] else []
+        if is_for_lots[row]:
+            causes.append("the minimum or pack")
         return (
-            f"about {beyond[row]:,.0f} of this order may expire unsold, beyond its shelf life; that is for the {cause}"
+            f"about {beyond[row]:,.0f} of this order may expire unsold, beyond its shelf life; "
+            f"that is for {' and '.join(causes)}"
         )
 
     remarks.doubt(beyond >= 1, forced)
-    is_held_down = (beyond < 1) & (needed > 0) & (needed + 1 > sells_in_time)
+    if (outlasting := (beyond >= 1) & is_typed & is_for_need).any():
+        remarks.check(
+            f"for {counted(outlasting.sum(), 'article')} the level or order that you typed buys more than will sell "
+            "within the shelf life. Lower it or clear it; the note says how much may expire.",
+            outlasting,
+        )
+    is_held_down = ~is_typed & (beyond < 1) & (needed > 0) & (needed + 1 > sells_in_time)
     remarks.note(is_held_down, "no more is ordered than will sell within its shelf life")
     remarks.doubt(
         shelf_life < terms.review * (1 - 1e-6),
