@@ -206,3 +206,24 @@ def test_the_set_up_keeps_a_suppliers_table(read):
     buying = read(items, *WEEKLY, job="order", suppliers=suppliers).articles.buying
     assert (buying.address[0], buying.supplier_code[0], buying.purchase_size[0]) == ("Acme\nBath", "X-1", 12)
     assert dt.date.fromordinal(buying.reopens[0, 0]) == dt.date(2026, 8, 22)
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours", "pack", "is_doubted"),
+    [
+        ("25 kg", "", "", True),
+        ("2.5 l", "", "", True),
+        ("tonne", "", "", True),
+        ("25 kg", "", 50, True),
+        ("25 kg", "", 25, False),
+        ("25 kg", "kg", "", False),
+        ("25 kg", "25 kg", "", False),
+        ("kg", "", "", False),
+        ("box of 12", "", "", False),
+    ],
+)
+def test_a_purchase_unit_by_weight_needs_our_own_unit(order, theirs, ours, pack, is_doubted):
+    header = "article,mean,sd,lead_time,on_hand,purchase_unit,pack_size" + ",unit" * bool(ours)
+    found = order(f"{header}\nA,10,0,1,0,{theirs},{pack}" + f",{ours}" * bool(ours), *WEEKLY)
+    assert (f'20 × "{theirs}"' in found.checks) == is_doubted
+    assert ("it has no unit" in found.rows[0]["note"]) == is_doubted

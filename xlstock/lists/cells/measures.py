@@ -56,3 +56,8 @@ def measure(cell: Cell, told: dict[str, float]) -> Measure:
 def is_a_pack(cell: Cell, told: dict[str, float]) -> bool:
     unit = measure(cell, told)
     return (unit.base == PIECE and unit.size != 1) or not _PACKS.isdisjoint(tokens(folded(cell)))
+
+
+def is_in_bulk(cell: Cell, told: dict[str, float]) -> bool:
+    """Whether it is a stated amount, such as "25 kg" or "4 x 2.5 l", or a large measure, such as a tonne."""
+    return any(part.isdigit() for part in tokens(folded(cell))) or measure(cell, told).size > 1

@@ -3,10 +3,10 @@
 import numpy as np
 
 from xlstock.arrays import Floats, Indices, Mask, Objects, no_texts
-from xlstock.findings import named
+from xlstock.findings import counted, named
 from xlstock.lists.articles import Buying
 from xlstock.lists.cells.marks import days_in, weekdays
-from xlstock.lists.cells.measures import PIECE, is_a_pack, measure
+from xlstock.lists.cells.measures import PIECE, is_a_pack, is_in_bulk, measure
 from xlstock.lists.cells.numbers import CURRENCIES
 from xlstock.lists.cells.text import Cell, folded, is_blank, shown, vocabulary, words_of
 from xlstock.lists.converting.figures import Converter
@@ -86,6 +86,23 @@ def _rates(read: Converter, currency: Objects, priced: Mask, ours: str) -> Float
     return rates
 
 
+def _doubt_unstated_units(read: Converter, rows: Mask, names: Objects, sizes: Floats) -> None:
+    """Those rows are bought in a measure such as "25 kg", and their own figures may be in kilograms or in sacks."""
+    if not rows.any():
+        return
+    read.remarks.doubt(
+        rows, lambda row: f'it has no unit, so one "{names[row]}" is taken to be {sizes[row]:,.10g} of it'
+    )
+    first = int(np.argmax(rows))
+    read.remarks.check(
+        f"nothing gives the unit of stock and sales for {counted(rows.sum(), 'article')} bought by weight, volume or "
+        f'length, so an order of {20 * sizes[first]:,.10g} goes to the supplier as 20 × "{names[first]}". '
+        f'Add a unit column that says what you count in, such as "kg" or "{names[first]}".',
+        rows,
+        read.table.columns[Role.PURCHASE_UNIT].name,
+    )
+
+
 def _purchase_sizes(read: Converter, reading: Reading) -> tuple[Objects, Floats]:
     """Each row's purchase unit, and its own units in one. A box of no stated size is the pack."""
     names = _texts(read.table, Role.PURCHASE_UNIT)
@@ -93,6 +110,7 @@ def _purchase_sizes(read: Converter, reading: Reading) -> tuple[Objects, Floats]
     packs = read.plain(Role.PACK_SIZE).values
     sizes = np.ones(names.size)
     unknown = np.zeros(names.size, dtype=bool)
+    guessed = np.zeros(names.size, dtype=bool)
     for row in np.flatnonzero(names != "").tolist():
         theirs = measure(names[row], reading.measures)
         ours = measure(own_names[row], reading.measures)
@@ -102,10 +120,14 @@ def _purchase_sizes(read: Converter, reading: Reading) -> tuple[Objects, Floats]
             sizes[row] = packs[row]
         else:
             unknown[row] = bool(own_names[row]) or is_a_pack(names[row], reading.measures)
+        if not own_names[row] and theirs.base != PIECE and is_in_bulk(names[row], reading.measures):
+            # A pack size of 25 beside "25 kg" shows that the list counts in kilograms.
+            guessed[row] = not unknown[row] and not (packs[row] > 0 and packs[row] == theirs.size)
         if folded(names[row]).isdigit():
             names[row] = f"pack of {names[row]}"
     said = names.copy()
     read.remarks.doubt(unknown, lambda row: f'nothing says how many a "{said[row]}" holds, so it is ordered in units')
+    _doubt_unstated_units(read, guessed, said, sizes)
     return np.where(unknown | (names == ""), own_names, names), sizes
 
 
