@@ -16,6 +16,7 @@ from xlstock.lists.sources.grid import Page
 from xlstock.lists.sources.opening import Source
 
 TOP_ROWS = 20
+ADVICE = 'If one is last week\'s, remove it, or set it to "not used" on Set-up; then press Order now.'
 
 
 def _headers(page: Page) -> tuple[str, ...]:
@@ -34,8 +35,5 @@ def twin_checks(sources: Sequence[Source]) -> list[str]:
         for page in source.pages:
             if page.visible and (headers := _headers(page)):
                 alike[headers][source.name] = f'"{page.name}" in {source.name}' if page.name else source.name
-    return [
-        f"Check: {named(twins.values())} have the same columns. If one is last week's, remove it and press Order now."
-        for twins in alike.values()
-        if len(twins) > 1
-    ]
+    groups = [named(twins.values()) for twins in alike.values() if len(twins) > 1]
+    return [f"Check: these have the same columns: {'; also '.join(groups)}. {ADVICE}"] * bool(groups)
