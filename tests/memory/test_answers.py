@@ -24,6 +24,15 @@ def test_an_answer_on_a_freak_holds_in_later_weeks(desk, answer):
         assert desk.column("Articles", "your_answers") == {"A": f"{answer} {monday(1)}"}
 
 
+def test_three_peaks_in_a_row_are_asked_about_and_can_be_left_out(desk):
+    sold = {"A": [10, 900, 900, 900, 10]}
+    assert desk.order(exports(5, {"A": 0}, sold=sold))["A"] > 100
+    assert questions(desk) == {(FREAK, "A")}
+    desk.type("Articles", "A", "your_answers", "; ".join(f"one-off {monday(week)}" for week in (1, 2, 3)))
+    assert desk.order(exports(5, {"A": 0}, sold=sold))["A"] == pytest.approx(40, rel=0.1)
+    assert not questions(desk)
+
+
 @pytest.mark.parametrize(("answer", "orders"), [("still sold", {"A": 40}), ("out of season", {}), ("ended", {})])
 def test_an_answer_on_a_long_stock_out_holds_past_half_a_year(desk, answer, orders):
     sold = {"A": [0] * 30, "B": [10] * 30}

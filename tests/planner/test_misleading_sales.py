@@ -40,10 +40,25 @@ def test_a_peak_that_came_in_both_years_is_no_freak(order):
     assert order(sales).levels[0] > 250
 
 
+@pytest.mark.parametrize(
+    ("periods", "peak_weeks", "sold"), [(104, [102, 103], 150), (104, [99, 100, 101], 1000), (20, [4, 15], 300)]
+)
+def test_peaks_too_many_for_freaks_that_raise_the_level_get_a_check(order, periods, peak_weeks, sold):
+    sales = steady(periods=periods)
+    sales[0, peak_weeks] = sold
+    result = order(sales)
+    assert result.levels[0] > 1.3 * TRUE_LEVEL
+    assert "rests on a few periods far above the others" in result.checks
+    assert all(
+        f"{sold:,} sold in the week from {weeks(periods)[week]}" in result.rows[0]["note"] for week in peak_weeks
+    )
+    assert not any("far above" in row["note"] for row in result.rows[1:])
+
+
 def test_lumpy_articles_are_seldom_taken_for_freaks(order):
     rng = np.random.default_rng(0)
     result = order((rng.random((200, 104)) < 0.2) * rng.geometric(1 / 30, (200, 104)))
-    assert sum("freak" in row["note"] for row in result.rows) <= 2
+    assert sum("freak" in row["note"] or "far above" in row["note"] for row in result.rows) <= 2
 
 
 @pytest.mark.parametrize("out_for", [1, 3, 8, 17])

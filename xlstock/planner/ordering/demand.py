@@ -24,7 +24,13 @@ from xlstock.lists.roles import Role
 from xlstock.planner.network.pooling import Histories, Pooling, pooled
 from xlstock.planner.network.tiers import chain_covers
 from xlstock.planner.ordering.occasions import note_lifts, note_lifts_left_out, remark_on_occasions
-from xlstock.planner.ordering.sales_history import Question, evidence_of, remark_on_history
+from xlstock.planner.ordering.sales_history import (
+    Question,
+    driving_peaks,
+    evidence_of,
+    remark_on_history,
+    remark_on_peaks,
+)
 from xlstock.planner.standing.demand import SHORT_HISTORY, doubt_short_covers, note_leaning, stated_demand
 from xlstock.planner.terms import Items, Terms
 from xlstock.progress import Progress
@@ -205,6 +211,7 @@ def _from_history(
     )
     pooling = pooled(articles, Histories(rows, past, seasons, groups, promotions), found, needed)
     _remark_on(found, sales, rows, cover, remarks)
+    questions += remark_on_peaks(articles, rows, sales, driving_peaks(past, evidence, seasons, found, cover), remarks)
     if occasions:
         plain = found
         found = with_lifts(plain, occasions, lifts, known)

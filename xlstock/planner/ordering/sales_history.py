@@ -9,6 +9,9 @@ from scipy import ndimage
 from xlstock.arrays import Floats, Indices, Mask
 from xlstock.findings import counted, named
 from xlstock.forecast.cleaning.cleaned import Cleaned, Evidence, Reason
+from xlstock.forecast.cleaning.peaks import drive_the_level, find_peaks
+from xlstock.forecast.dated.forecast import Forecast
+from xlstock.forecast.dated.panel import Seasons
 from xlstock.forecast.occasions import Occasion, touched
 from xlstock.lists.articles import Articles
 from xlstock.lists.cells.units import WEEK, YEAR
@@ -93,6 +96,9 @@ class _Wording:
     def name(self, period: int) -> str:
         return self.dates[period] if self.dates else f"{self.unit} {period + 1}"
 
+    def subject(self, period: int, sold: float) -> str:
+        return self.dates[period] if self.dates else f"{sold:.10g}"
+
     def when(self, period: int) -> str:
         if not self.dates:
             return f"in {self.name(period)}"
@@ -120,8 +126,7 @@ def _remark_on_freaks(
             size = "in full for now"
         text = f"{sold:,.10g} sold {words.when(period)} counts {size}"
         notes.setdefault(row, []).append(text)
-        subject = words.dates[period] if words.dates else f"{sold:.10g}"
-        questions.append(Question(row, True, text, sold, subject))
+        questions.append(Question(row, True, text, sold, words.subject(period, sold)))
     remarks.note(np.array(list(notes), dtype=int), lambda row: "a freak: " + " and ".join(notes[row]))
     if (suspects := rows[np.any(past.reasons == Reason.SUSPECT, axis=1)]).size:
         remarks.check(
@@ -197,3 +202,37 @@ def remark_on_history(
         )
     freaks = _remark_on_freaks(past, sales, rows, articles.names, words, remarks)
     return freaks + _remark_on_stock(past, sales, evidence, rows, words, remarks)
+
+
+def driving_peaks(past: Cleaned, evidence: Evidence, seasons: Seasons, found: Forecast, cover: Floats) -> Mask:
+    """The peaks that count in full and drive the forecast for the `cover`, but for those asked about or answered."""
+    peaks = find_peaks(past.demand, evidence.planned, seasons)
+    peaks[np.any(past.reasons == Reason.SUSPECT, axis=1)] = False
+    rows = np.flatnonzero(peaks.any(axis=1))
+    periods = np.clip(np.ceil(cover[rows]), 1, found.means.shape[1]).astype(int)
+    mean = np.sum(found.means[rows] * (np.arange(found.means.shape[1]) < periods[:, None]), axis=1)
+    drive = drive_the_level(past.demand[rows], peaks[rows], 1.0 * periods, mean, found.variances[rows, periods])
+    peaks[rows[~drive]] = False
+    return peaks & ~evidence.real & np.isin(past.reasons, (Reason.NONE, Reason.SOLD_OUT))
+
+
+def remark_on_peaks(articles: Articles, rows: Indices, sales: Floats, peaks: Mask, remarks: Remarks) -> list[Question]:
+    """Ask about each of those periods, unless its article is no longer bought."""
+    words = _Wording(articles, sales.shape[1])
+    questions = []
+    notes: dict[int, list[str]] = {}
+    for place, period in np.argwhere(peaks & ~articles.life_cycle.discontinued[rows, None]).tolist():
+        row = int(rows[place])
+        sold = sales[place, period]
+        text = f"{sold:,.10g} sold {words.when(period)}"
+        notes.setdefault(row, []).append(text)
+        questions.append(Question(row, True, f"{text} counts in full for now", sold, words.subject(period, sold)))
+    if notes:
+        asked = np.array(list(notes))
+        remarks.note(asked, lambda row: "far above its other sales, and counted in full: " + " and ".join(notes[row]))
+        remarks.check(
+            f"the level of {named(articles.names[row] for row in asked)} rests on a few periods far above the others. "
+            'If those were bulk orders, answer "one-off" on the workbook\'s Attention sheet.',
+            asked,
+        )
+    return questions
