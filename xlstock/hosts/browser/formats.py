@@ -10,7 +10,7 @@ from xlstock.xlsx.look import GENERAL
 from xlstock.xlsx.serials import EPOCH
 
 _FROM = re.compile(r"\[>=(\d+)\](.+);(.+)")
-_NUMBER = re.compile(r"(?P<grouped>#,##)?0(\.(?P<always>0*)(?P<more>#*))?(?P<percent>%?)")
+_NUMBER = re.compile(r"(?P<sign>[+-]?)(?P<grouped>#,##)?0(\.(?P<always>0*)(?P<more>#*))?(?P<percent>%?)")
 _ANY_SIZE = Context(prec=400, rounding=ROUND_HALF_UP)
 
 
@@ -27,6 +27,10 @@ def formatted(cell: Cell, format: str = GENERAL) -> str:
         return shown(cell)
     if choice := _FROM.fullmatch(format):
         format = choice[2] if cell >= int(choice[1]) else choice[3]
+    elif ";" in format:
+        sections = format.split(";")
+        format = sections[0 if cell > 0 else 1 if cell < 0 else 2 % len(sections)]
+        cell = abs(cell)
     parts = _NUMBER.fullmatch(format)
     if not parts:
         return f"{cell:.13g}"
@@ -36,4 +40,4 @@ def formatted(cell: Cell, format: str = GENERAL) -> str:
     rounded = _ANY_SIZE.quantize(number, Decimal(1).scaleb(-always - more))
     # No minus stands before 0. The format option for that needs a module which Pyodide lacks.
     text = f"{rounded or abs(rounded):{',' * bool(parts['grouped'])}f}"
-    return re.sub(f"0{{0,{more}}}$", "", text, count=1).removesuffix(".") + parts["percent"]
+    return parts["sign"] + re.sub(f"0{{0,{more}}}$", "", text, count=1).removesuffix(".") + parts["percent"]
