@@ -6,6 +6,7 @@ import pytest
 # The tests run in two processes, whose matrix products would otherwise fight over the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # What the buttons keep for Why is not to land in the developer's own cache.
+os.environ.setdefault("DEVELOPERS_CACHE", os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
 CACHE = tempfile.TemporaryDirectory()
 os.environ["XDG_CACHE_HOME"] = CACHE.name
 

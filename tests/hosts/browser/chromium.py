@@ -10,7 +10,7 @@ from playwright.sync_api import sync_playwright
 from xlstock.hosts.browser.serving import LOOPBACK
 
 LAPTOP = {"width": 1366, "height": 660}
-PATIENCE_MS = 300_000
+PATIENCE_MS = 180_000
 # Chromium is to reach nothing but this computer, not even for its own ends.
 QUIET = [
     f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {LOOPBACK}",

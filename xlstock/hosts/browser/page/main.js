@@ -244,7 +244,12 @@ find.oninput = () => {
   setTimeout(() => find.value === typed && showSheet({ page: 0, find: typed }), FIND_PAUSE_MS);
 };
 
-sheet.onkeydown = moveInColumn;
+sheet.onkeydown = (event) => {
+  if (event.key !== "Escape") return moveInColumn(event);
+  // Tab would have to pass every cell to get back to the buttons.
+  if (event.target instanceof HTMLInputElement) event.target.value = event.target.dataset.kept ?? "";
+  part("choose").focus();
+};
 sheet.onclick = ({ target }) => {
   if (target instanceof HTMLButtonElement) sortOrExplain(target);
 };

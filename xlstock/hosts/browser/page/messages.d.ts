@@ -67,14 +67,7 @@ export interface Changes {
 }
 
 export type PlainButton =
-  | "start_again"
-  | "example"
-  | "order"
-  | "backtest"
-  | "save"
-  | "save_purchase_orders"
-  | "save_buy_list"
-  | "save_example";
+  "start_again" | "example" | "order" | "backtest" | "save" | "save_purchase_orders" | "save_buy_list" | "save_example";
 
 export interface Buttons extends Record<PlainButton, object> {
   add: { names: string[] };
@@ -103,6 +96,4 @@ export type Assets = Record<string, ArrayBuffer>;
 /** A request is cancelled by revoking its `ticket`, a blob's address. */
 export type ToWorker = { assets: Assets } | { request: string; contents: ArrayBuffer[]; ticket: string };
 export type FromWorker =
-  | { stage: string }
-  | { answer: string; downloads: Uint8Array<ArrayBuffer>[] }
-  | { failure: string };
+  { stage: string } | { answer: string; downloads: Uint8Array<ArrayBuffer>[] } | { failure: string };
