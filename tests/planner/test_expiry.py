@@ -2,6 +2,7 @@ import datetime as dt
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import xlstock
 
@@ -74,6 +75,14 @@ def test_an_order_sells_within_its_shelf_life_unless_it_is_forced(run, columns, 
     items = f"article,mean,sd,lead_time,on_hand,shelf life,{columns}\nA,10,0,1,10,21 days,{cells}\n"
     (row,) = run(items, *FLAGS, job="order").rows
     assert (float(row["order"]), words in row["note"], "expire" in row["note"]) == (order, True, order > 30)
+
+
+@pytest.mark.parametrize("model", ["backorder", "lost-sales"])
+def test_goods_that_expire_before_the_next_order_are_bought_for_their_life_alone(run, model):
+    items = "article,mean,law,lead_time,on_hand,shelf life\nA,70,poisson,0,0,3 days\n"
+    (row,) = run(items, *FLAGS, "--model", model, job="order").rows
+    assert (float(row["order"]), row["expected_service"]) == (stats.poisson.ppf(0.95, 30), "")
+    assert "out for part of each" in row["note"]
 
 
 def test_a_target_may_force_an_order_and_costs_do_not(run):

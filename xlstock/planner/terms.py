@@ -173,7 +173,7 @@ class Expected(ByRow):
 
 
 def safety_stock_of(items: Items, levels: Levels, forecast: Floats) -> Floats:
-    """What is held for doubt alone. Under min-max it is that of the worst cycle, which starts just above the min."""
+    """The level beyond the forecast. Under min-max it is that of the worst cycle, which starts just above the min."""
     above_min = np.minimum(levels.level, levels.reorder_point + is_whole(items.demand.law))
     held = np.where(items.terms.model == Model.MIN_MAX, np.maximum(above_min - forecast, 0.0), levels.level - forecast)
     return np.where(items.certain, 0 * forecast, held)

@@ -90,7 +90,8 @@ def needs_of(projection: Projection, ours: Levels, lots: Lots, overrides: Overri
     # A min-max row's min stays at or below its max.
     levels = Levels(level, np.minimum(ours.reorder_point, level))
     sells_in_time = sold_within_life(projection, shelf_life)
-    our_need = kept_within_life(policy_orders(projection, ours), sells_in_time, projection, lots) * ~overrides.unstocked
+    our_need = kept_within_life(policy_orders(projection, ours), sells_in_time, shelf_life, projection, lots)
+    our_need = our_need * ~overrides.unstocked
     needed = filled(orders_to_level(projection, levels, has_level), our_need)
     return Needs(
         levels=levels,

@@ -27,7 +27,7 @@ from xlstock.planner.ordering.netting import Adjustments, Netting
 from xlstock.planner.ordering.occasions import occasions_of
 from xlstock.planner.ordering.purchasing import Suppliers, purchase, remark_on_purchases, suppliers_of
 from xlstock.planner.ordering.sales_history import Question
-from xlstock.planner.ordering.shelf_life import remark_on_life
+from xlstock.planner.ordering.shelf_life import expires_within_cycle, remark_on_life
 from xlstock.planner.ordering.stock_status import StockStatus, stock_status
 from xlstock.planner.ordering.timetable import Timetable, timetable_of
 from xlstock.planner.projection import Projection
@@ -271,7 +271,7 @@ def order(articles: Articles, defaults: Defaults, options: OrderOptions, progres
         order=quantity,
         forecast=forecast,
         safety_stock=safety_stock_of(items, needs.levels, forecast) * ~overrides.unstocked + 0.0,
-        service=np.where(network.picked, np.nan, service),
+        service=np.where(network.picked | expires_within_cycle(expiry.shelf_life, terms), np.nan, service),
         stock=status,
         abc=abc_classes(own, network, remarks.good),
         questions=[each for each in demand.questions if remarks.good[each.row]],

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlstock.arrays import Floats, Objects
+from xlstock.arrays import Floats, Mask, Objects
 from xlstock.findings import counted
 from xlstock.lists.articles import Model
 from xlstock.lists.remarks import Remarks
@@ -25,15 +25,23 @@ def sold_within_life(projection: Projection, shelf_life: Floats) -> Floats:
     return sold
 
 
-def _for_the_target(projection: Projection) -> Floats:
-    """What each row's target needs, with no batch."""
+def expires_within_cycle(shelf_life: Floats, terms: Terms) -> Mask:
+    """The rows that no order can keep in stock until the next one arrives."""
+    return shelf_life < terms.review * (1 - 1e-6)
+
+
+def _for_the_target(projection: Projection, shelf_life: Floats) -> Floats:
+    """What each row's target needs for as long as the goods keep, with no batch."""
     terms = projection.terms
-    unbatched = replace(terms, model=np.where(terms.model == Model.MIN_MAX, Model.BACKORDER, terms.model))
+    model = np.where(terms.model == Model.MIN_MAX, Model.BACKORDER, terms.model)
+    unbatched = replace(terms, model=model, review=np.minimum(terms.review, shelf_life))
     projection = replace(projection, items=replace(projection.items, terms=unbatched))
     return np.nan_to_num(policy_orders(projection, policy_levels(projection.items, terms.has_target)))
 
 
-def kept_within_life(needed: Floats, sells_in_time: Floats, projection: Projection, lots: Lots) -> Floats:
+def kept_within_life(
+    needed: Floats, sells_in_time: Floats, shelf_life: Floats, projection: Projection, lots: Lots
+) -> Floats:
     """A need is rounded down to whole packs for it, unless that leaves none."""
     rows = np.flatnonzero(lots.order_for(needed) > sells_in_time * (1 + 1e-9))
     if not rows.size:
@@ -42,7 +50,7 @@ def kept_within_life(needed: Floats, sells_in_time: Floats, projection: Projecti
     packs = own.at_most(sells_in_time[rows])
     allowed = np.where(packs > 0, packs, np.where(own.whole, np.floor(sells_in_time[rows]), sells_in_time[rows]))
     needed = needed.copy()
-    needed[rows] = np.minimum(needed[rows], np.maximum(allowed, _for_the_target(projection[rows])))
+    needed[rows] = np.minimum(needed[rows], np.maximum(allowed, _for_the_target(projection[rows], shelf_life[rows])))
     return needed
 
 
@@ -83,6 +91,6 @@ def remark_on_life(
     is_held_down = ~is_typed & (beyond < 1) & (needed > 0) & (needed + 1 > sells_in_time)
     remarks.note(is_held_down, "no more is ordered than will sell within its shelf life")
     remarks.doubt(
-        shelf_life < terms.review * (1 - 1e-6),
+        expires_within_cycle(shelf_life, terms),
         "its shelf life is shorter than the time between orders, so it will be out for part of each",
     )
