@@ -63,6 +63,11 @@ def test_order_days_and_closures_are_counted_as_on_a_calendar(order, working):
     assert {name: (found.by("order_on")[name], found.numbers("level")[name]) for name in expected} == expected
 
 
+def test_a_lone_supplier_is_not_taken_for_part_of_the_header(order):
+    items = "article,supplier,mean,sd,on_hand\nA,Acme,7,0,0\n"
+    assert order(items, *WEEKLY, vendors="Supplier,Lead time\nAcme,3 days\n").numbers("level") == {"A": 10}
+
+
 def test_an_articles_own_value_wins_whatever_its_unit(order):
     items = "article,supplier,mean,sd,on_hand,lead time (weeks)\nA,s1,7,0,0,\nB,S1,7,0,0,1\nC,S2,7,0,0,\n"
     found = order(items, *WEEKLY, vendors="Vendor ID;Name;Lead time (days)\nS1;Acme;10,5\n")

@@ -196,3 +196,14 @@ def test_what_is_left_of_a_discontinued_article_goes_to_the_shops(order):
 def test_stock_in_a_shop_that_never_sells_it_is_offered(order):
     found = order(SALES, "--warehouse", "DC", "--transfer-time", "1", stock=STOCK + "A,Hull,200\n", items=ITEMS)
     assert found.at("status")["Hull"] == "dead" and "from Hull" in found.at("note")["DC"]
+
+
+@pytest.mark.parametrize(("shop", "warehouse"), [("S1", "W"), ("Shop", "Warehouse"), ("North", "Depot")])
+def test_a_first_location_is_not_taken_for_part_of_the_header(order, shop, warehouse):
+    items = f"article,location,lead_time,mean,sd,on_hand\nA,{warehouse},4,0,0,200\nA,{shop},1,10,0,10\n"
+    assert order(items, places=f"location,supplied_by\n{shop},{warehouse}\n").orders == {warehouse: 0, shop: 10}
+
+
+def test_a_shop_that_names_its_warehouse_needs_no_row_among_the_locations(order):
+    found = order(chain(200, 10, 10), places="location,supplied_by\nShop 0,Central\n")
+    assert (found.orders["Shop 1"], found.checks) == (10, "")

@@ -107,7 +107,8 @@ def set_apart(sources: Sequence[Source], asked: Sequence[str] = ()) -> tuple[lis
         if remembering:
             own.books[source.name + f" ({number + 1})" * (source.name in own.books)] = remembering
         if pages:
-            theirs.append(replace(source, pages=pages))
+            has_own_sheets = source.has_own_sheets or len(pages) < len(source.pages)
+            theirs.append(replace(source, pages=pages, has_own_sheets=has_own_sheets))
     return theirs, own
 
 

@@ -72,7 +72,7 @@ def _origin(wanted: Wanted, others: list[Wanted]) -> Origin:
     if several_files and alone_in_file or not page:
         stem = wanted.source.stem
         name = stem if page[-1:] in ("", "1") else f"{stem} ({page})"
-        label = wanted.source.name
+        label = f"{wanted.source.name}, {page}" if wanted.source.has_own_sheets else wanted.source.name
     else:
         name = page
         label = f"{wanted.source.name}, {page}" if several_files else page

@@ -61,8 +61,8 @@ class _Sources:
             names = locations.columns[Role.LOCATION].texts
             rows.place_names = dict(zip(map(code_key, names), names)) | rows.place_names
             self.by_place = dict(zip(map(code_key, names), locations.columns[Role.SUPPLIED_BY].texts))
-        self._check_places(warehouse, findings)
         self.own = self._named(findings)
+        self._check_places(warehouse, findings)
         self.suppliers = table.columns[Role.SUPPLIER].texts if Role.SUPPLIER in table.columns else None
         # A row that only has to be there is supplied as most at its location are.
         counts = Counter(zip(rows.places, self.own))
@@ -77,8 +77,9 @@ class _Sources:
                 "If it has no stock, give it a row with 0"
             )
         if self.by_place and not warehouse and (unknown := known.keys() - self.by_place.keys()):
-            names = named(sorted(known[key] for key in unknown - set(map(code_key, self.by_place.values()))))
-            if names:
+            settled = {place for place, name in zip(self.rows.places, self.own) if name}
+            suppliers = set(map(code_key, {*self.by_place.values(), *self.own}))
+            if names := named(sorted(known[key] for key in unknown - settled - suppliers)):
                 findings.check(f"the table of locations has no row for {names}, so nothing is transferred there.")
 
     def _named(self, findings: Findings) -> list[str]:

@@ -313,8 +313,19 @@ def _is_title(upper: Header, lower: Header) -> bool:
     return not (A_YEAR.fullmatch(shown(upper.cells[0])) and lower.periods)
 
 
+def _names_a_party(upper: Header, lower: Header) -> bool:
+    """Whether the lower row starts a table of suppliers or of locations, where "3 days" or "Depot" is no header."""
+    if (upper.roles | lower.roles) & {Role.ARTICLE, Role.NAME}:
+        return False
+    parties = (place for place, found in upper.meanings.items() if found.role in (Role.SUPPLIER, Role.LOCATION))
+    filled = [place for place in parties if place < len(lower.cells) and not is_blank(lower.cells[place])]
+    return any(place not in lower.meanings or Role.SUPPLIED_BY in upper.roles for place in filled)
+
+
 def _continues(upper: Header, lower: Header, pair: Header) -> bool:
     """Whether the lower row is the second line of a header, and not the first of the data."""
+    if pair.score <= upper.score and _names_a_party(upper, lower):
+        return False
     under_articles = (place for place, found in upper.meanings.items() if found.role is Role.ARTICLE)
     coded = any(
         place < len(lower.cells) and not is_blank(lower.cells[place]) and place not in lower.meanings

@@ -15,11 +15,15 @@ OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 @dataclass(frozen=True)
 class Source:
-    """A file, or the workbook in front of the user. One that `is_open` elsewhere is read as it was last saved."""
+    """A file, or the workbook in front of the user. One that `is_open` elsewhere is read as it was last saved.
+
+    One that `has_own_sheets` also has sheets of ours, which are not among its pages.
+    """
 
     name: str
     pages: list[Page]
     is_open: bool = False
+    has_own_sheets: bool = False
 
     @property
     def stem(self) -> str:
