@@ -2,6 +2,9 @@
 
 An occasion's lift is its demand over that of the ordinary periods around it. The lifts are taken out of the history
 before it is forecast, and put into the periods to come, so that a feast that moves takes its peak along.
+
+The list's lift is shrunk towards that of like days, and each article's towards the list's. The three days before a
+holiday and the day after, or the week before, get lifts too. In monthly data only feasts that change month count.
 """
 
 from dataclasses import dataclass, replace

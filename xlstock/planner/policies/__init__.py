@@ -1,4 +1,7 @@
-"""The stock policies that a row may follow. Each has the methods of `Backorder`."""
+"""The stock policies that a row may follow. Each has the methods of `Backorder`.
+
+Min-max and lost-sales rows are solved together on grids, which are single units except for the widest.
+"""
 
 from collections.abc import Iterator
 
