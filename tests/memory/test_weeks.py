@@ -47,6 +47,27 @@ def test_what_is_truly_on_order_counts_once_however_late_it_is_shown(desk, shown
         stock = {name: held - sold[name][week] for name, held in stock.items()}
 
 
+@pytest.mark.parametrize("lead_weeks", [1, 2])
+@pytest.mark.parametrize("come", ["after the export", "before the export", "either way"])
+def test_a_delivery_that_only_the_stock_shows_is_credited_to_its_own_line(desk, lead_weeks, come):
+    rng = random.Random(come)
+    sold = {name: rng.sample(range(5, 16), 7) for name in "ABCD"}
+    stock = dict.fromkeys(sold, 10 * lead_weeks + 3)
+    coming = []
+    for week in range(7):
+        for line in [line for line in coming if line["due"].date() <= monday(week)]:
+            is_early = come == "before the export" or (come == "either way" and rng.random() < 0.5)
+            if is_early or line["due"].date() < monday(week):
+                stock[line["article"]] += line["quantity"]
+                coming.remove(line)
+        desk.order(exports(week, stock, lead_time=7 * lead_weeks, sold=sold))
+        on_order = {name: sum(line["quantity"] for line in coming if line["article"] == name) for name in stock}
+        assert desk.column("Articles", "position") == {name: stock[name] + on_order[name] for name in stock}, week
+        desk.place()
+        coming += [line for line in lines(desk.sheet("Placed")) if line["ordered_on"].date() == monday(week)]
+        stock = {name: held - sold[name][week] for name, held in stock.items()}
+
+
 def test_a_typed_order_is_for_its_day_and_a_level_until_its_last(desk):
     stock = {"A": 30, "B": 30, "C": 30, "D": 50}
     desk.order(exports(0, stock))

@@ -10,6 +10,10 @@ from xlstock.arrays import Floats, Mask
 from xlstock.memory.ledger import SHARE_RECEIVED, PlacedLine, Seen, Status
 from xlstock.memory.matching import Listed, matches
 
+# A gain in stock is compared with sums of the latest so many due lines, and is theirs exactly within that share.
+MOST_SUMMED = 8
+EXACT_FIT = 0.002
+
 
 class Doubt(Enum):
     """What the buyer should know of a placed line."""
@@ -177,9 +181,32 @@ class PlacedForArticle:
             line.trail.credited += min(self.received, missing)
             self.received -= min(self.received, missing)
 
+    def _come_before_the_export(self) -> bool:
+        """Whether the last delivery that the stock showed was in it on the very day that it was due."""
+        shown = [line for line in self.lines if line.is_closed and line.trail.credited]
+        last = max(shown, key=lambda line: line.due, default=None)
+        return last is not None and last.trail.closed == last.due
+
+    def _likeliest_first(self, unshown: list[PlacedLine]) -> list[PlacedLine]:
+        """A gain in stock is likeliest to be successive due lines that add up to it, and else those that have fallen
+        due since the last run. What was due on the day of that run may have come after its export.
+        """
+        first_day = self.movements.since + self._come_before_the_export()
+        ranked = sorted(unshown, key=lambda line: (not first_day <= line.due <= self.today, line.due))
+        due = sorted((line for line in ranked if line.due <= self.today), key=lambda line: line.due)[-MOST_SUMMED:]
+        runs = [due[start : end + 1] for start in range(len(due)) for end in range(start, len(due))]
+        places = {id(line): place for place, line in enumerate(ranked)}
+        runs.sort(key=lambda run: places[id(run[0])])
+        for tolerance in (EXACT_FIT, 1 - SHARE_RECEIVED):
+            for run in runs:
+                missing = sum(line.quantity - line.trail.credited for line in run)
+                if math.isclose(missing, self.received, rel_tol=tolerance):
+                    return sorted(ranked, key=lambda line: not any(line is each for each in run))
+        return ranked
+
     def settle(self, unshown: list[PlacedLine]) -> None:
-        """Each counts until it is due. A gain in stock is likeliest to be what has fallen due since the last run."""
-        for line in sorted(unshown, key=lambda line: (not self.movements.since < line.due <= self.today, line.due)):
+        """Each counts until it is due."""
+        for line in self._likeliest_first(unshown):
             if line.trail.closed and line.trail.credited:
                 # The buyer has opened again what the stock had seemed to close.
                 line.trail.credited = 0.0
