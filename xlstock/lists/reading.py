@@ -258,8 +258,16 @@ def _draft(wanted: Wanted) -> TableSetUp:
     return _left_out(wanted.origin.name)
 
 
+def _draft_after_a_stop(wanted: Wanted) -> TableSetUp:
+    """A table that could not be read is not settled as unused, or it would stay so once it has been put right."""
+    is_unread = wanted.sheet is None and wanted.table is None and (wanted.failure or wanted.named)
+    return TableSetUp(wanted.origin.name, None) if is_unread else _draft(wanted)
+
+
 def _described(wanted: Wanted, articles: Articles) -> TableSetUp:
     sheet = wanted.sheet
+    if sheet is None and wanted.table and wanted.table.kind is None:
+        return _left_out(wanted.origin.name)
     if sheet is None or (not sheet.count and wanted.table):
         return _draft(wanted)
     if not sheet.count and sheet.decisions.kind is TableKind.OPEN_ORDERS:
@@ -296,7 +304,7 @@ def read_articles(sources: Sequence[Source], reading: Reading, open_orders: Sour
         articles = articles_of(_joined(_classified(pages, reading, findings), reading, findings), reading, findings)
     except XlstockError as error:
         gone = (replace(table, remark=MISSING) for table in absent_tables(pages, reading))
-        draft = replace(reading.set_up, tables=(*map(_draft, pages), *_unread(sources, pages), *gone))
+        draft = replace(reading.set_up, tables=(*map(_draft_after_a_stop, pages), *_unread(sources, pages), *gone))
         raise ReadingError(str(error), draft) from None
     doubt_costs(articles)
     tables = [_described(wanted, articles) for wanted in pages]
