@@ -45,10 +45,13 @@ OwnPages = dict[str, Page]
 
 @dataclass
 class OwnSheets:
-    """The rows of our Set-up sheet and of an old settings sheet, if there are any; and each workbook's memory."""
+    """The rows of our Set-up sheet and of an old settings sheet, if there are any; and each workbook's memory.
+
+    `set_ups` has every workbook's Set-up sheet, of which `set_up` is the last.
+    """
 
     set_up: Rows | None = None
-    set_ups: int = 0
+    set_ups: dict[str, Rows] = field(default_factory=dict)
     settings: Rows | None = None
     books: dict[str, OwnPages] = field(default_factory=dict)
 
@@ -83,6 +86,7 @@ def set_apart(sources: Sequence[Source], asked: Sequence[str] = ()) -> tuple[lis
     own = OwnSheets()
     theirs = []
     for number, source in enumerate(sources):
+        book = source.name + f" ({number + 1})" * (source.name in own.books.keys() | own.set_ups.keys())
         pages = []
         remembering: OwnPages = {}
         # The button's Plan sheet stands beside a Set-up sheet. A plan that the command wrote may be planned again.
@@ -100,12 +104,11 @@ def set_apart(sources: Sequence[Source], asked: Sequence[str] = ()) -> tuple[lis
             if not is_ours(page.name, rows):
                 pages.append(page)
             elif page.name.startswith(SET_UP) and not _is_a_copy(page.name):
-                own.set_up = rows
-                own.set_ups += 1
+                own.set_up = own.set_ups[book] = rows
             elif (name := re.sub(r" \(xlstock( \d+)?\)$", "", page.name) or ARTICLES) in REMEMBERING:
                 remembering.setdefault(name, page)
         if remembering:
-            own.books[source.name + f" ({number + 1})" * (source.name in own.books)] = remembering
+            own.books[book] = remembering
         if pages:
             has_own_sheets = source.has_own_sheets or len(pages) < len(source.pages)
             theirs.append(replace(source, pages=pages, has_own_sheets=has_own_sheets))

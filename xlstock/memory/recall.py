@@ -18,11 +18,12 @@ from xlstock.memory.entries import Entry, day_of, entries_on
 from xlstock.memory.following import follow, issued_since, with_placed
 from xlstock.memory.keys import Finder, Key
 from xlstock.memory.ledger import Ledger, count_in, ledger_on
-from xlstock.memory.one_article import Followed
+from xlstock.memory.one_article import Doubt, Followed
 from xlstock.memory.past_runs import Past, past_on
 from xlstock.memory.stock_outs import with_stock_seen
 from xlstock.memory.worked_table import WorkedTable, worked_table
 
+LONG_WEEKEND = 5
 Tables = dict[str, WorkedTable | None]
 
 
@@ -50,20 +51,21 @@ def tables_on(pages: OwnPages) -> Tables:
     return {name: worked_table(pages.get(name)) for name in REMEMBERING}
 
 
-def _latest(books: dict[str, OwnPages], findings: Findings) -> Tables:
-    """Of several workbooks, the one with most orders placed, or else of the latest day."""
-    found = {name: tables_on(pages) for name, pages in books.items()}
+def latest_book(books: dict[str, OwnPages]) -> str:
+    """Of several workbooks, the one with most orders placed, or else of the latest day. Blank if there is none."""
 
     def age(name: str) -> tuple[int, int]:
-        tables = found[name]
+        tables = tables_on(books[name])
         return max(map(count_in, tables.values())), day_of(tables[BUY]) or day_of(tables[ARTICLES]) or 0
 
-    if not found:
-        return tables_on({})
-    latest = max(reversed(found), key=age)
-    if len(found) > 1:
+    return max(reversed(books), key=age) if len(books) > 1 else next(iter(books), "")
+
+
+def _latest(books: dict[str, OwnPages], findings: Findings) -> Tables:
+    latest = latest_book(books)
+    if len(books) > 1:
         findings.check(f"several workbooks hold earlier orders, and only the latest, {latest}, is used.")
-    return found[latest]
+    return tables_on(books.get(latest, {}))
 
 
 def _matched(entries: list[Entry], finder: Finder) -> None:
@@ -169,8 +171,22 @@ def _remark_on_ledger(tables: Tables, ledger: Ledger, followed: Followed, past: 
     if followed.counted:
         lines = counted(len(followed.counted), "placed line")
         findings.note(f"Counted as on order, though your own tables do not show them yet: {lines}.")
+    if overdue := [each.line for each in followed.notices if each.doubt is Doubt.NEVER_SHOWN]:
+        findings.check(
+            f"{counted(len(overdue), 'placed line')} past due and not seen to arrive, so no longer counted. "
+            "If the goods are still coming, type the new date on Placed, or they are ordered again."
+        )
     if past.later:
         findings.check(f"there has been a run for {as_date(past.later)}, which is later. See that these files are new.")
+
+
+def doubt_a_missed_run(past: Past, today: int, review_days: float, findings: Findings) -> None:
+    """An old workbook lacks the orders that were placed since, and would give their numbers out again."""
+    if past.last_day and today - past.last_day >= max(2 * review_days, review_days + LONG_WEEKEND):
+        findings.check(
+            f"this workbook was last run for {as_date(past.last_day)}, {today - past.last_day} days ago. If you have a "
+            "later one, use that, or what you have placed since is ordered again."
+        )
 
 
 def recall(books: dict[str, OwnPages], articles: Articles, exact_codes: bool) -> tuple[Articles, Memory]:

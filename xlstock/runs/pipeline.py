@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from xlstock.errors import XlstockError
 from xlstock.findings import Finding, Findings, Severity
 from xlstock.lists import own_sheets
@@ -11,7 +13,7 @@ from xlstock.lists.own_sheets import SET_UP
 from xlstock.lists.reading import read_articles
 from xlstock.lists.set_up import ReadingError, TableKind
 from xlstock.lists.sources.opening import Source
-from xlstock.memory.recall import Memory, recall
+from xlstock.memory.recall import Memory, doubt_a_missed_run, latest_book, recall
 from xlstock.planner.backtests.rolling import rolling
 from xlstock.planner.backtests.standing import backtest
 from xlstock.planner.ordering.ahead import PlannedOrders, plan_ahead
@@ -136,6 +138,10 @@ def read(
     theirs, own = own_sheets.set_apart(sources, flags.get("sheet", []))
     if not theirs:
         raise XlstockError("it holds only sheets that xlstock wrote; give your own exports too")
+    if len(own.set_ups) > 1:
+        latest = latest_book(own.books)
+        set_up_from = latest if latest in own.set_ups else list(own.set_ups)[-1]
+        own.set_up = own.set_ups[set_up_from]
     answers = (saved or Answers()).over(answers_on(own))
     options = _options(command, flags, answers)
     try:
@@ -144,8 +150,8 @@ def read(
         raise Unread(str(error), answers.with_flags(command, flags).with_reading(error.draft)) from None
     findings = articles.remarks.findings
     _remark_on_settings(command, flags, answers, findings)
-    if own.set_ups > 1:
-        findings.check("several workbooks have a Set-up sheet, and only the last one's is used.")
+    if len(own.set_ups) > 1:
+        findings.check(f"several workbooks have a Set-up sheet, and only that of {set_up_from} is used.")
     memory = None
     if command == "order":
         articles, memory = recall(own.books, articles, options.reading.exact_codes)
@@ -200,6 +206,9 @@ def decide(run: Run, progress: Progress) -> Order | Plan:
             progress,
         )
         reconcile(decision, decision.remarks.findings)
+        if run.memory and run.articles.period and decision.remarks.good.any():
+            review_days = np.median(decision.items.terms.review[decision.remarks.good]) * run.articles.period.days
+            doubt_a_missed_run(run.memory.past, run.articles.today, round(review_days), decision.remarks.findings)
     run.check_nothing_stops(decision.remarks.findings)
     return decision
 
