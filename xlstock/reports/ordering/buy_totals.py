@@ -120,7 +120,8 @@ def add_totals(layout: Layout, table: Arranged, minimums: dict[str, float]) -> N
     last = add(look.REMARK, supplier="Of it, shown by the filter", **{totals.in_our_money: in_view})
     for name in ("unit_cost", "order_value", totals.in_our_money):
         layout.paint(Area(first, names.index(name), last + 1 - first), {"num_format": AMOUNT, "align": "right"})
-    layout.paint(Area(first, names.index("unit_cost"), last + 1 - first), {"num_format": WHOLE})
+    if all(minimum % 1 == 0 for minimum in minimums.values()):
+        layout.paint(Area(first, names.index("unit_cost"), last + 1 - first), {"num_format": WHOLE})
     layout.paint(Area(first, names.index("arrives"), last + 1 - first), look.ALARM | {"indent": 1})
 
 

@@ -25,6 +25,8 @@ from xlstock.reports.report import Chart, Column, Groups, Listing, Report
 from xlstock.xlsx.layout import ChartKind, Layout
 from xlstock.xlsx.look import SHARE, WHOLE
 
+NO_STOCK = ' Nothing is ordered, since no column has the role "on hand".'
+
 
 def _by_status(order: Order) -> Listing:
     good = order.remarks.good
@@ -92,7 +94,7 @@ def sentence(order: Order) -> str:
     good = order.remarks.good
     words = f"{good.sum():,} of {good.size:,} articles are planned."
     if np.isnan(order.order).all():
-        return words
+        return words + NO_STOCK * (not order.articles.on_hand.given)
     words += f" Order {counted(np.sum(order.bought > 0), 'article')} now{_worth(order)}."
     return words + _not_bought(order) + _shortages(order)
 
@@ -101,6 +103,7 @@ def _sheets(order: Order, ahead: PlannedOrders | None, memory: Memory) -> tuple[
     """Those that come before Articles, and the Memory."""
     unplanned = np.sum(~order.remarks.good)
     ending = _shortages(order) + f" {counted(unplanned, 'article')} could not be planned." * bool(unplanned)
+    ending += NO_STOCK * (not order.articles.on_hand.given)
     if order.articles.placed_today is not None:
         ending += f" Placed today, and not shown here: {np.count_nonzero(order.articles.placed_today):,}."
     articles = order.articles

@@ -138,7 +138,13 @@ def _add_weeks(layout: Layout, runs: list[RunTotals]) -> None:
 def since_layout(order: Order, then: Snapshot | None, now: Snapshot, runs: list[RunTotals], outcome: Outcome) -> Layout:
     """`runs` ends with today's."""
     title = f"From {as_date(runs[-2].run_on)} to {as_date(runs[-1].run_on)}"
-    layout = titled(SINCE, WIDTHS, title, _sentence(runs, outcome), "The largest sums come first.")
+    layout = titled(
+        SINCE,
+        WIDTHS,
+        title,
+        _sentence(runs, outcome),
+        "The largest sums come first. Last time's orders are as they were proposed.",
+    )
     tables = []
     if then is not None:
         levels = "Level then", "Level now"
