@@ -43,6 +43,13 @@ def test_an_answer_on_a_long_stock_out_holds_past_half_a_year(desk, answer, orde
         assert not questions(desk)
 
 
+def test_a_line_is_not_placed_before_its_answer_is_allowed_for(desk):
+    desk.order(exports(9, {"A": 0, "B": 30}, sold={"A": [0] * 9, "B": [10] * 9}))
+    desk.type("Attention", "A", "your_answer", "ended", do="Still sold?")
+    desk.place()
+    assert (desk.column("Placed", "quantity"), "A: your answer on Attention" in desk.said) == ({"B": 10}, True)
+
+
 def test_an_ended_article_that_sells_again_gets_a_check(desk):
     sold = {"A": [0] * 10 + [5]}
     desk.order(exports(9, {"A": 0}, sold=sold))

@@ -110,8 +110,23 @@ def test_a_line_that_is_never_shown_counts_until_it_is_due_and_is_then_raised(de
     sold_out = exports(4, {"A": 0}, sold={"A": [10, 10, 10, 0]})
     assert desk.order(sold_out) == {"A": 40}
     assert ("Chase", "A", "XS-00001") in desk.advice()
+    assert "Check: 1 placed line past due" in desk.said
     desk.type("Placed", "A", "due", monday(5))
     assert desk.order(sold_out) == {"A": 30}
+
+
+@pytest.mark.parametrize(("week", "review", "is_doubted"), [(1, "1w", False), (2, "1w", True), (4, "4w", False)])
+def test_a_workbook_that_has_missed_a_run_gets_a_check(desk, week, review, is_doubted):
+    desk.order(exports(0, {"A": 30}), "--review", review)
+    desk.order(exports(week, {"A": 20}))
+    assert (f"Check: this workbook was last run for {monday(0)}" in desk.said) == is_doubted
+
+
+def test_a_cleared_order_is_named_as_not_placed(desk):
+    desk.order(exports(0, {"A": 30, "B": 30}))
+    desk.type("Buy", "A", "order", None)
+    desk.place()
+    assert (desk.column("Placed", "quantity"), "A: its order is blank" in desk.said) == ({"B": 10}, True)
 
 
 def test_a_cancelled_line_does_not_count_although_it_is_still_listed(desk):

@@ -18,7 +18,6 @@ from xlstock.lists.own_sheets import (
     BUY,
     CAN_MAKE,
     EXPIRING,
-    PLACED,
     PURCHASE_ORDERS,
     SET_UP,
     TRANSFERS,
@@ -117,7 +116,7 @@ def order_now(host: Host, _: str) -> str:
 
 
 def _desk(host: Host) -> placing.Desk:
-    return placing.desk_of(workbook.source_of(host, (BUY, TRANSFERS, PLACED, SET_UP)), {})
+    return placing.desk_of(workbook.source_of(host, placing.DESK_SHEETS), {})
 
 
 def place_orders(host: Host, _: str) -> str:

@@ -137,6 +137,14 @@ def _take_answer(attention: WorkedTable, line: Line, entries: Entries) -> None:
             entry.answers = "; ".join(filter(None, [entry.answers, typed]))
 
 
+def answered_on(attention: WorkedTable | None) -> set[Key]:
+    """The articles with an answer beside a question. The next run takes it off that sheet."""
+    if attention is None:
+        return set()
+    questions = (line for line in attention.lines if shown(attention.cell(line.row, "do")).endswith("?"))
+    return {line.key for line in questions if shown(attention.cell(line.row, ANSWER))}
+
+
 def _from_unrecorded_buy(buy: WorkedTable, articles: WorkedTable, entries: Entries) -> None:
     ours = {line.key: articles.cell(line.row, "order") for line in articles.lines}
     for line in buy.lines:

@@ -8,7 +8,7 @@ from xlstock.errors import XlstockError
 from xlstock.findings import counted
 from xlstock.lists.cells.codes import OUR_NUMBER
 from xlstock.lists.cells.text import Cell, folded, is_blank, shown
-from xlstock.memory.cells import amount_in, as_date, day_in
+from xlstock.memory.cells import amount_in, are_alike, as_date, day_in
 from xlstock.memory.keys import Key
 from xlstock.memory.worked_table import YOUR_NOTE, Line, WorkedTable
 
@@ -164,6 +164,12 @@ class PlacedLine:
     def terms(self) -> Terms:
         """As a purchase order is to have them."""
         return 0.0 if self.status is Status.CANCELLED else self.quantity, self.unit_cost, self.due
+
+    @property
+    def is_amended(self) -> bool:
+        """Whether it has been changed since its purchase order was made."""
+        sent = self.trail.sent
+        return sent is not None and self.status is not Status.RECEIVED and not all(map(are_alike, self.terms, sent))
 
     @property
     def quantities(self) -> set[float]:

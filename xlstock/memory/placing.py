@@ -6,12 +6,13 @@ from dataclasses import dataclass, field, replace
 from xlstock.errors import XlstockError
 from xlstock.findings import named
 from xlstock.lists.cells.text import folded, is_blank, shown
-from xlstock.memory.cells import amount_in, are_alike, as_date, day_in
+from xlstock.memory.cells import amount_in, as_date, day_in
 from xlstock.memory.entries import day_of
+from xlstock.memory.keys import Key
 from xlstock.memory.ledger import Ledger, Origin, PlacedLine, Status, Trail, fields_in
 from xlstock.memory.worked_table import Line, WorkedTable
 
-# What the sentence atop Buy starts with once a later run has failed.
+# What the sentence atop Buy starts with once a later run has failed, or its lines no longer follow from what was given.
 OLD = "Old:"
 
 
@@ -33,7 +34,7 @@ class Placing:
 
 def check_is_not_old(buy: WorkedTable) -> None:
     if any(shown(cell).startswith(OLD) for row in buy.rows[: buy.header] for cell in row):
-        raise XlstockError("Buy is from before the last press of Order now, which stopped; put that right first")
+        raise XlstockError("Buy is out of date, as its top line says; press Order now first")
 
 
 def check_is_current(buy: WorkedTable | None) -> WorkedTable:
@@ -150,7 +151,7 @@ def _amend(ledger: Ledger, placing: Placing) -> None:
         ):
             reason = f"is {too_many:,.10g} more than {line.text('supplier')} had; change it back on Placed"
             placing.refused.append(f"{line.key.article}: {line.quantity:,.10g} for {line.key.location} {reason}")
-        elif sent and line.status is not Status.RECEIVED and not all(map(are_alike, line.terms, sent)):
+        elif line.is_amended:
             line.trail.was = sent
             line.trail.sent = line.terms
             placing.amended += [line.number] * (line.number not in placing.amended)
@@ -171,8 +172,13 @@ def _overdrawn(new: PlacedLine, taken: dict[tuple[str, str], float]) -> str:
     return ""
 
 
-def place(buy: WorkedTable, transfers: WorkedTable | None, ledger: Ledger, supplier: str | None = None) -> Placing:
-    """A line that a filter hides is left, unless its `supplier` is asked for. No line is placed twice."""
+def place(
+    buy: WorkedTable, transfers: WorkedTable | None, ledger: Ledger, answered: set[Key], supplier: str | None = None
+) -> Placing:
+    """A line that a filter hides is left, unless its `supplier` is asked for. No line is placed twice.
+
+    The `answered` have an answer on Attention which their lines do not allow for yet.
+    """
     placing = Placing(day_of(buy) or 0)
     _amend(ledger, placing)
     stamp = buy.record["stamp"]
@@ -193,10 +199,15 @@ def place(buy: WorkedTable, transfers: WorkedTable | None, ledger: Ledger, suppl
             placing.numbers[table.sheet, line.row] = earlier.number
             if amount_in(order) not in earlier.quantities:
                 placing.refused.append(f"{line.key.article}: it is placed as {earlier.number}; change it on Placed")
-        elif is_blank(order) or amount_in(order) == 0 or not is_blank(table.cell(line.row, "placed_as")):
+        elif amount_in(order) == 0 or not is_blank(table.cell(line.row, "placed_as")):
             continue
+        elif is_blank(order):
+            if amount_in(line.written.get("order", "")):
+                placing.refused.append(f"{line.key.article}: its order is blank; type 0, or press Order now for ours")
         elif supplier is None and line.row in table.look.hidden_rows:
             placing.hidden += 1
+        elif line.key in answered and not table.was_changed(line, "order"):
+            placing.refused.append(f"{line.key.article}: your answer on Attention may change it; press Order now")
         elif fault := _fault(table, line):
             placing.refused.append(f"{line.key.article}: {fault}")
         else:

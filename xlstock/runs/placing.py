@@ -9,10 +9,12 @@ from xlstock import files
 from xlstock.errors import XlstockError
 from xlstock.findings import counted, named
 from xlstock.lists.cells.text import shown
-from xlstock.lists.own_sheets import BUY, PLACED, TRANSFERS, set_apart
+from xlstock.lists.own_sheets import ATTENTION, BUY, PLACED, SET_UP, TRANSFERS, set_apart
 from xlstock.lists.sources.opening import Source
 from xlstock.memory.arrangement import arrangement_of
 from xlstock.memory.cells import as_date
+from xlstock.memory.entries import answered_on
+from xlstock.memory.keys import Key
 from xlstock.memory.ledger import Ledger, ledger_on
 from xlstock.memory.placing import Placing, check_is_current, place
 from xlstock.memory.worked_table import WorkedTable, worked_table
@@ -31,6 +33,7 @@ from xlstock.xlsx.layout import Layout
 
 MOST_REFUSALS = 5
 LATE_DAYS = 7
+DESK_SHEETS = BUY, TRANSFERS, ATTENTION, PLACED, SET_UP
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class Desk:
     placed: WorkedTable | None
     ledger: Ledger
     firm: Firm
+    answered: set[Key]
 
 
 def desk_of(source: Source, flags: Flags) -> Desk:
@@ -52,7 +56,8 @@ def desk_of(source: Source, flags: Flags) -> Desk:
     placed = worked_table(pages.get(PLACED))
     given = answers_on(own).flags("order") | flags
     firm = Firm(*(given.get(flag, [""])[-1] for flag in ("firm", "address", "deliver-to", "currency")))
-    return Desk(buy, worked_table(pages.get(TRANSFERS)), placed, ledger_on(placed, buy), firm)
+    answered = answered_on(worked_table(pages.get(ATTENTION)))
+    return Desk(buy, worked_table(pages.get(TRANSFERS)), placed, ledger_on(placed, buy), firm, answered)
 
 
 @dataclass(frozen=True)
@@ -106,7 +111,7 @@ def _message(placing: Placing, desk: Desk) -> str:
 def place_orders(desk: Desk, supplier: str | None = None) -> Placed:
     """The ledger comes first, so that whatever fails after it, no line can be placed again."""
     buy = check_is_current(desk.buy)
-    placing = place(buy, desk.transfers, desk.ledger, supplier)
+    placing = place(buy, desk.transfers, desk.ledger, desk.answered, supplier)
     layouts = []
     if desk.ledger.lines:
         layouts.append(placed_layout(desk.ledger, placing.day, arrangement_of(desk.placed)))
@@ -121,6 +126,8 @@ def orders_to_send(desk: Desk) -> list[tuple[str, PurchaseOrder]]:
     orders = latest_orders(desk.ledger)
     if not orders:
         raise XlstockError("there is no purchase order; press Place orders first")
+    if amended := [line.number for line in desk.ledger.lines if line.is_amended and not line.is_transfer]:
+        raise XlstockError(f"you have changed {named(dict.fromkeys(amended))} on Placed; press Place orders first")
     return [(re.sub(r"[^\w-]+", " ", f"{order.number} {order.supplier}")[:60].strip(), order) for order in orders]
 
 

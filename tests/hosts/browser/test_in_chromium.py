@@ -103,7 +103,8 @@ def test_two_mondays_give_the_commands_orders(visit, browser, host, tmp_path):
     assert "18 articles now, for 7,109.70" in visit.text("message")
     seen = {row[1]: float(row[3]) for row in visit.rows() if row[1:] and row[1].startswith("G1")}
     assert seen == dict(figures(tmp_path / "first.xlsx", "Buy", "article", "order"))
-    visit.cell("Order, G1210").fill("20")
+    visit.cell("Order, G1210").click()
+    visit.page.keyboard.type("20")
     visit.answer("Place orders", "", "Place them")
     sent = zipfile.ZipFile(visit.save("Purchase orders", tmp_path))
     orders = [sent.read(name).decode("utf-8-sig") for name in sent.namelist() if name.endswith(".csv")]

@@ -163,3 +163,75 @@ def test_a_released_memory_carries_on(tmp_path):
     page.add(ROOT / "tests/released/memory-1.xlsx", tmp_path / "shop.xlsx")
     page.ask("order")
     assert page.orders() == {"B": 10}
+
+
+@pytest.mark.parametrize(
+    ("sheet", "label", "text"), [("Set-up", "Most to spend now", "50"), ("Articles", "Level override, A", "10")]
+)
+def test_lines_cannot_be_placed_until_a_change_is_allowed_for(page, sheet, label, text):
+    page.type("Buy", "Order, B", "7")
+    page.type(sheet, label, text)
+    with pytest.raises(Refused, match="Order now"):
+        page.ask("place", supplier=None)
+    page.ask("order")
+    assert page.orders()["B"] == 7
+    assert page.orders().get("A", 0) < 35
+
+
+def test_the_firms_name_and_a_note_change_no_line(page):
+    page.type("Set-up", "Your firm's name", "Our Shop")
+    page.type("Articles", "Your note, A", "blue")
+    assert "Placed 3 lines" in page.ask("place", supplier=None)["message"]
+
+
+@pytest.mark.parametrize("text", ["1.500", "1,500"])
+def test_a_setting_that_can_be_read_in_two_ways_is_refused(page, text):
+    with pytest.raises(Refused, match="two ways"):
+        page.type("Set-up", "Most to spend now", text)
+
+
+def test_purchase_orders_are_never_stale_unawares(page, export):
+    page.ask("place", supplier=None)
+    page.type("Placed", "Quantity, A", "60")
+    with pytest.raises(Refused, match="on Placed; press Place orders"):
+        page.ask("save_purchase_orders")
+    page.ask("place", supplier=None)
+    page.add(export(1))
+    page.ask("order")
+    reply = page.ask("save_purchase_orders")
+    assert reply["downloads"] == [f"purchase-orders-{monday(0)}.zip"]
+    assert "may have sent already" in reply["message"]
+
+
+def test_a_file_that_could_not_be_read_is_used_once_it_is_put_right(tmp_path):
+    sales = tmp_path / "sales.csv"
+    sales.write_text("The export failed")
+    page = Page()
+    page.add(sales)
+    page.ask("order")
+    sales.write_bytes(EXAMPLE_FIRM[0].read_bytes())
+    assert "25 of 25" in page.confirm_and_order(sales, *EXAMPLE_FIRM[1:])["message"]
+
+
+def test_a_file_that_is_no_table_does_not_hold_up_the_others(export, tmp_path):
+    (tmp_path / "memo.csv").write_text("Order by Friday")
+    page = Page()
+    page.add(tmp_path / "memo.csv")
+    page.ask("order")
+    page.confirm_and_order(export())
+    assert page.orders() == {"A": 35, "B": 30, "C": 40}
+
+
+def test_a_list_with_no_stock_says_why_nothing_is_ordered():
+    assert 'no column has the role "on hand"' in Page().confirm_and_order(EXAMPLE_FIRM[0])["message"]
+
+
+def test_of_two_workbooks_the_later_gives_the_set_up_too(page, export, tmp_path):
+    earlier = page.save(tmp_path)
+    page.add(export(1))
+    page.type("Set-up", "Most to spend now", "50")
+    page.ask("order")
+    both = Page()
+    both.add(page.save(tmp_path), earlier, export(2))
+    both.ask("order")
+    assert sum(both.orders().values()) == 25

@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,9 +10,9 @@ from xlstock.hosts.browser.order_book import written
 from xlstock.lists.examples import EXAMPLE_FIRM, NEXT_MONDAY
 from xlstock.progress import Progress
 from xlstock.reports.files.writing import write_list, write_sheet
-from xlstock.reports.ordering.purchase_orders import order_listing, purchase_orders_layout
+from xlstock.reports.ordering.purchase_orders import Firm, PurchaseOrder, order_listing, purchase_orders_layout
 from xlstock.runs.buy_list import buy_list_as_it_stands
-from xlstock.runs.placing import Desk, orders_to_send
+from xlstock.runs.placing import Desk
 
 
 @dataclass(frozen=True)
@@ -29,14 +29,14 @@ def _zipped(name: str, members: Iterable[tuple[str, bytes]]) -> Download:
     return Download(name, stream.getvalue())
 
 
-def purchase_orders(desk: Desk, day: str, progress: Progress) -> Download:
+def purchase_orders(orders: Sequence[tuple[str, PurchaseOrder]], firm: Firm, day: str, progress: Progress) -> Download:
     """Each in files of its own, so that no supplier is sent another's: one to print or mail, and a CSV."""
 
     def members() -> Iterator[tuple[str, bytes]]:
-        for name, order in progress.each(orders_to_send(desk), "Writing the purchase orders"):
-            layout = purchase_orders_layout([order], desk.firm, is_to_send=True)
+        for name, order in progress.each(orders, "Writing the purchase orders"):
+            layout = purchase_orders_layout([order], firm, is_to_send=True)
             yield f"{name}.xlsx", written("order.xlsx", partial(write_sheet, layout))
-            yield f"csv/{name}.csv", written("order.csv", partial(write_list, order_listing(order, desk.firm)))
+            yield f"csv/{name}.csv", written("order.csv", partial(write_list, order_listing(order, firm)))
 
     return _zipped(f"purchase-orders-{day}.zip", members())
 

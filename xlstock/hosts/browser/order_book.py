@@ -8,7 +8,7 @@ from pathlib import Path
 
 from xlstock.errors import XlstockError
 from xlstock.hosts.browser.sheet import Sheet
-from xlstock.lists.own_sheets import BUY, MEMORY, PLACED, SET_UP, TRANSFERS
+from xlstock.lists.own_sheets import BUY, MEMORY, SET_UP, TRANSFERS
 from xlstock.lists.sources.opening import Source
 from xlstock.memory.keys import Finder
 from xlstock.progress import Progress
@@ -70,7 +70,7 @@ class OrderBook:
         return Source(NAME, [sheet.page() for name, sheet in self.sheets.items() if name.startswith(only)])
 
     def desk(self) -> placing.Desk:
-        return placing.desk_of(self.source((BUY, TRANSFERS, PLACED, SET_UP)), {})
+        return placing.desk_of(self.source(placing.DESK_SHEETS), {})
 
     def why(self, name: str, row: int) -> Layout:
         """For the line in that row of that sheet."""

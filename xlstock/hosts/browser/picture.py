@@ -41,11 +41,15 @@ def _widths(sheet: Any) -> list[float]:
     return widths
 
 
+def _in_the_pages_words(value: Any) -> Any:
+    return value.replace("press Refresh tables", "drop the saved file here") if isinstance(value, str) else value
+
+
 def _layout(sheet: Any) -> Layout:
     layout = Layout(sheet.title, _widths(sheet))
     for cells in sheet.iter_rows(max_row=min(sheet.max_row, MOST_ROWS), max_col=layout.width):
         values = ["" if cell.value is None or not width else cell.value for cell, width in zip(cells, layout.widths)]
-        row = layout.add([values]).row
+        row = layout.add([list(map(_in_the_pages_words, values))]).row
         for column, cell in enumerate(cells):
             if cell.has_style and layout.widths[column]:
                 layout.paint(Area(row, column), _style(cell))

@@ -28,13 +28,15 @@ from xlstock.lists.sources.opening import Source
 from xlstock.memory.cells import as_date
 from xlstock.memory.placing import OLD
 from xlstock.runs.pipeline import Run
-from xlstock.runs.placing import place_orders
+from xlstock.runs.placing import orders_to_send, place_orders
 from xlstock.runs.set_up.reading_back import answers_on
 from xlstock.templates import workbook
 
 # With these, and files of the largest size, Python stays within about 2 GB.
 MOST_ARTICLES = 50_000
 MOST_HISTORY = 6_000_000
+INPUTS_CHANGED = f"{OLD} you have changed a setting, an answer or an override since. Press Order now."
+TO_REFRESH = "Type in its yellow cells in any spreadsheet, save it, and drop it here to refresh it."
 FILES_CHANGED = f"{OLD} your files have changed since these lines were worked out. Press Order now."
 HAVE_YOU_A_WORKBOOK = "If you have a workbook from last time, add it: it has your answers and your placed orders."
 
@@ -117,13 +119,13 @@ class Session:
                     data, outcome = refresh_file(path.read_bytes())
                 refreshed.append(Download(f"{path.stem.removesuffix('-refreshed')}-refreshed{path.suffix}", data))
                 said.append(f"{refreshed[-1].name} is in your downloads. {outcome}")
-        return Reply("\n".join(said), self._show_template(refreshed[-1].data), refreshed)
+        return Reply("\n".join([*said, TO_REFRESH]), self._show_template(refreshed[-1].data), refreshed)
 
     def new_template(self, name: str) -> Reply:
         data = workbook(name)
         message = f"{name}.xlsx is in your downloads."
         if tab := self._show_template(data):
-            message += " Type in its yellow cells in any spreadsheet, save it, and drop it here to refresh it."
+            message += f" {TO_REFRESH}"
         return Reply(message, tab, [Download(f"{name}.xlsx", data)])
 
     def _add_exports(self, new: Sequence[Dropped]) -> Reply:
@@ -131,8 +133,8 @@ class Session:
         books = [each for each in new if each.remembers]
         if books and self.has_work and not self.is_example:
             raise XlstockError(
-                f"{books[0].path.name} would replace what you have typed and placed here. Download this page's "
-                "workbook first, or press Start again"
+                f"adding {books[0].path.name} would replace what you have typed or placed here. Press Start again, "
+                "and add it with your exports; to keep this page's work, download its workbook first"
             )
         kept = {name: each for name, each in self.files.items() if not (self.is_example or (books and each.remembers))}
         together = kept | {each.path.name: each for each in new}
@@ -170,6 +172,10 @@ class Session:
             exports = [each for each in new if each not in templates]
             refreshed = self._refresh(templates) if templates else Reply()
             added = self._add_exports(exports) if exports else Reply()
+        except XlstockError as error:
+            if len(names) == 1 or isinstance(error, Cancelled):
+                raise
+            raise XlstockError(f"none of those files was added: {error}") from None
         finally:
             self._forget_unused_files()
         return Reply(f"{refreshed.message}\n{added.message}".strip(), refreshed.show, refreshed.downloads)
@@ -229,7 +235,8 @@ class Session:
         self.book = book
         self.is_saved = False
         assert book.report
-        return Reply(message_of(book.report, doubts), BUY)
+        # Buy's own total follows what is typed, and this one does not.
+        return Reply(f"As proposed: {message_of(book.report, doubts)}", BUY)
 
     def example(self) -> Reply:
         """Its reading is taken as confirmed."""
@@ -246,6 +253,8 @@ class Session:
 
     def type(self, sheet: str, row: int, column: int, text: str) -> None:
         self.sheets[sheet].type(row, column, text)
+        if self.sheets[sheet].bears_on_orders(row, column):
+            self.book.mark_as_old(INPUTS_CHANGED)
         self._changed()
 
     def _changed(self) -> None:
@@ -289,8 +298,11 @@ class Session:
 
     def save_purchase_orders(self) -> Reply:
         with self._working() as progress:
-            download = downloads.purchase_orders(self.book.desk(), self.day, progress)
-        return self._handed_over(download)
+            orders = orders_to_send(desk := self.book.desk())
+            day = str(as_date(orders[0][1].issued))
+            download = downloads.purchase_orders(orders, desk.firm, day, progress)
+        earlier = f"\nCheck: those are the orders of {day}, which you may have sent already. None is placed today."
+        return Reply(self._handed_over(download).message + earlier * (day != self.day), downloads=[download])
 
     def save_buy_list(self) -> Reply:
         return self._handed_over(downloads.buy_list(self.book.desk(), self.day))

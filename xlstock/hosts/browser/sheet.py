@@ -1,5 +1,6 @@
 """One of our sheets while the page holds it: typing on it, and reading it back as if from a workbook."""
 
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -10,11 +11,12 @@ from xlstock.arrays import Indices
 from xlstock.errors import XlstockError
 from xlstock.hosts.browser.formats import under_format
 from xlstock.lists.cells.text import Cell, shown
-from xlstock.lists.own_sheets import BUY, PLACED, REMEMBERING
+from xlstock.lists.own_sheets import ARTICLES, ATTENTION, BUY, PLACED, REMEMBERING, SET_UP
 from xlstock.lists.sources.grid import Look, Page, Rows, sheet_grid
 from xlstock.memory.cells import amount_in, as_date, day_in
 from xlstock.memory.worked_table import THEIRS, WorkedTable, worked_table
 from xlstock.reports.tables import SENTENCE_ROW
+from xlstock.runs.set_up.settings_rows import SECTIONS
 from xlstock.templates.formulas import Unsupported, calculate
 from xlstock.xlsx import look
 from xlstock.xlsx.addresses import Area
@@ -25,6 +27,11 @@ from xlstock.xlsx.serials import as_stored
 # The columns that are not yellow, and may be typed over all the same.
 TYPED_OVER = {BUY: ("unit_cost", "arrives"), PLACED: ("supplier", "unit_cost", "shown_as")}
 LONGEST_TEXT = 2000
+# The settings that change only what a purchase order says.
+PRINTED_ONLY = {
+    each.label for own in SECTIONS.values() for each in own if each.flag in ("firm", "address", "deliver-to")
+}
+_THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
 def _figure(text: str, format: str) -> Cell:
@@ -127,6 +134,12 @@ class Sheet:
         is_typed_over = row in self.lines and self.names.get(column) in TYPED_OVER.get(self.name, ())
         return is_typed_over or self.style(row, column).get("bg_color") == look.INPUT_FILL
 
+    def bears_on_orders(self, row: int, column: int) -> bool:
+        """Whether Order now would give other lines for what is typed in that cell."""
+        if self.name == SET_UP:
+            return self.cell(row, 0) not in PRINTED_ONLY
+        return self.name in (ATTENTION, ARTICLES) and not self.names.get(column, THEIRS).startswith(THEIRS)
+
     def _put(self, row: int, column: int, cell: Cell) -> None:
         cells = self.layout.rows[row]
         cells += [""] * (column + 1 - len(cells))
@@ -151,6 +164,8 @@ class Sheet:
     def _typed_cell(self, row: int, column: int, text: str) -> Cell:
         """Text stays text, whatever it starts with, except where a number or a date belongs."""
         format = self.format_of(row, column)
+        if self.name == SET_UP and _THOUSANDS_OR_DECIMALS.fullmatch(text):
+            raise XlstockError(f'"{text}" is not kept, as it can be read in two ways: type it as 1500 or as 1.5')
         if not text or format == look.GENERAL:
             return text
         if not self.names.get(column, "").startswith(THEIRS):

@@ -63,7 +63,8 @@ async function ask(call, given, contents = []) {
   try {
     const answer = await engine.ask(call, given, contents);
     showState(answer.state);
-    if (answer.error) say("", answer.error);
+    // A slip in one cell leaves the last run's Checks standing.
+    if (answer.error) say(call === "type" ? part("message").textContent : "", answer.error);
     return answer;
   } catch (error) {
     const advice = state ? "Its files may be too large for this browser." : "It needs a recent browser.";
@@ -250,6 +251,10 @@ sheet.onkeydown = (event) => {
   if (event.target instanceof HTMLInputElement) event.target.value = event.target.dataset.kept ?? "";
   part("choose").focus();
 };
+// As in a spreadsheet, typing replaces a figure. A second click goes into it.
+sheet.addEventListener("focusin", ({ target }) => {
+  if (target instanceof HTMLInputElement) target.select();
+});
 sheet.onclick = ({ target }) => {
   if (target instanceof HTMLButtonElement) sortOrExplain(target);
 };

@@ -121,5 +121,4 @@ export function moveInColumn(event) {
   if (!(next instanceof HTMLElement)) return;
   event.preventDefault();
   next.focus();
-  if (next instanceof HTMLInputElement) next.select();
 }
