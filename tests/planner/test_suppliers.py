@@ -63,6 +63,12 @@ def test_order_days_and_closures_are_counted_as_on_a_calendar(order, working):
     assert {name: (found.by("order_on")[name], found.numbers("level")[name]) for name in expected} == expected
 
 
+def test_a_supplier_is_one_however_its_accent_is_encoded(order):
+    items = "article,supplier,supplier minimum,unit cost,lead time,mean,sd,on_hand\n"
+    items += "A,Caf\u00e9,280,10,1,7,0,0\nB,Cafe\u0301,280,10,1,7,0,0\n"
+    assert order(items, *WEEKLY).numbers("order") == {"A": 14, "B": 14}
+
+
 def test_a_lone_supplier_is_not_taken_for_part_of_the_header(order):
     items = "article,supplier,mean,sd,on_hand\nA,Acme,7,0,0\n"
     assert order(items, *WEEKLY, vendors="Supplier,Lead time\nAcme,3 days\n").numbers("level") == {"A": 10}

@@ -8,10 +8,16 @@ import numpy as np
 
 from xlstock.arrays import ByRow, Floats, Indices, Mask, Objects
 from xlstock.lists.calendar import Calendar
+from xlstock.lists.cells.text import folded
 from xlstock.lists.cells.units import Unit
 from xlstock.lists.remarks import Figures, Remarks
 from xlstock.lists.roles import Role
 from xlstock.lists.set_up import SetUp
+
+
+def label_keys(labels: Objects) -> Objects:
+    """Equal where two labels name the same group or supplier."""
+    return np.array(list(map(folded, labels)), dtype=object)
 
 
 class Model(IntEnum):

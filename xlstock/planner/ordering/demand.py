@@ -17,7 +17,7 @@ from xlstock.forecast.occasions import Occasion, learn_lifts, open_shares, with_
 from xlstock.forecast.sales import net_of_returns
 from xlstock.forecast.standing.discounting import FEW_DEMANDS
 from xlstock.laws.path import PathTables
-from xlstock.lists.articles import Articles, Model
+from xlstock.lists.articles import Articles, Model, label_keys
 from xlstock.lists.cells.units import YEAR
 from xlstock.lists.remarks import Remarks
 from xlstock.lists.roles import Role
@@ -77,9 +77,7 @@ def _groups(articles: Articles, rows: Indices, remarks: Remarks) -> Indices | No
     if Role.GROUP not in articles.labels:
         return None
     remarks.used.add(Role.GROUP)
-    return np.unique(
-        [" ".join(name.casefold().split()) for name in articles.labels[Role.GROUP][rows]], return_inverse=True
-    )[1]
+    return np.unique(label_keys(articles.labels[Role.GROUP][rows]), return_inverse=True)[1]
 
 
 def _promotions(articles: Articles, rows: Indices, ahead: int, remarks: Remarks) -> Floats | None:

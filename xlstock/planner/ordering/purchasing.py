@@ -6,7 +6,7 @@ import numpy as np
 
 from xlstock.arrays import ByRow, Floats, Indices, Mask, Objects, filled
 from xlstock.findings import counted, named
-from xlstock.lists.articles import Articles, Model
+from xlstock.lists.articles import Articles, Model, label_keys
 from xlstock.lists.cells.units import MONTH, YEAR, Unit
 from xlstock.lists.remarks import Remarks
 from xlstock.lists.roles import Role
@@ -55,7 +55,7 @@ def suppliers_of(articles: Articles, remarks: Remarks) -> Suppliers:
     labels = np.where(network.made, MADE_HERE, labels)
     if network.transferred.any():
         labels = np.where(network.transferred, articles.labels[Role.LOCATION][network.source], labels)
-    keys = np.array([" ".join(label.casefold().split()) for label in labels], dtype=object)
+    keys = label_keys(labels)
     _, first, numbers = np.unique(keys, return_index=True, return_inverse=True)
     minimums = np.zeros(first.size)
     np.maximum.at(minimums, numbers, np.where(labels == "", 0.0, stated))
