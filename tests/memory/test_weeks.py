@@ -122,6 +122,51 @@ def test_a_workbook_that_has_missed_a_run_gets_a_check(desk, week, review, is_do
     assert (f"Check: this workbook was last run for {monday(0)}" in desk.said) == is_doubted
 
 
+def test_a_workbook_saved_before_placing_gets_a_check(desk):
+    desk.order(exports(0, {"A": 30}))
+    desk.place()
+    desk.order(exports(1, {"A": 20}))
+    assert "none of the orders" not in desk.said
+    desk.order(exports(2, {"A": 10}))
+    assert f"Check: this workbook has none of the orders of {monday(1)} as placed" in desk.said
+
+
+def test_a_run_with_last_weeks_sales_leaves_no_trace(desk):
+    """A is shown by the open orders and B only by the stock. Both come in the second week."""
+    desk.order(exports(0, {"A": 20, "B": 20}, lead_time=14))
+    desk.place()
+    desk.order(exports(1, {"A": 10, "B": 10}, [["P1", "A", 10, monday(2)]], lead_time=14))
+    desk.place()
+    right = exports(2, {"A": 9, "B": 11}, lead_time=14)
+    desk.order(right | {"Sales": exports(1, {"A": 9, "B": 11})["Sales"]})
+    assert "today is still taken to be" in desk.said
+    assert desk.order(right) == {"A": 11, "B": 9}
+    assert {line["status"] for line in lines(desk.sheet("Placed")) if line["order_no"] == "XS-00001"} == {"received"}
+
+
+def test_the_rest_of_a_part_delivery_counts_once_it_has_a_new_date(desk):
+    desk.order(exports(0, {"A": 0, "B": 50}, lead_time=7))
+    desk.place()
+    half_came = exports(2, {"A": 0, "B": 30}, lead_time=7, sold={"A": [5, 5], "B": [10, 10]})
+    desk.order(half_came)
+    desk.type("Placed", "A", "due", monday(2, 3))
+    desk.place()
+    assert "A: your change on Placed may change it" in desk.said
+    for _ in range(2):
+        desk.order(half_came)
+        assert desk.column("Articles", "position")["A"] == 10
+
+
+def test_a_delivery_marked_as_received_is_not_credited_to_the_next_line_too(desk):
+    desk.order(exports(0, {"A": 10}, lead_time=7))
+    desk.place()
+    desk.order(exports(1, {"A": 0}, lead_time=7))
+    desk.place()
+    desk.type("Placed", "A", "status", "received", order_no="XS-00001")
+    desk.order(exports(2, {"A": 0}, lead_time=7))
+    assert desk.column("Articles", "position")["A"] == 10
+
+
 def test_a_cleared_order_is_named_as_not_placed(desk):
     desk.order(exports(0, {"A": 30, "B": 30}))
     desk.type("Buy", "A", "order", None)

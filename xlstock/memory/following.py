@@ -7,7 +7,7 @@ import numpy as np
 from xlstock.arrays import Floats, blanks, no_texts
 from xlstock.lists.articles import Articles, OpenOrders
 from xlstock.lists.set_up import ABSENT, TableKind
-from xlstock.memory.cells import are_alike, as_date
+from xlstock.memory.cells import are_alike
 from xlstock.memory.keys import Finder
 from xlstock.memory.ledger import Ledger, PlacedLine
 from xlstock.memory.matching import listed_by_row
@@ -49,17 +49,20 @@ def _lines_by_row(
     return by_row
 
 
+def _has_the_same_stock(line: PlacedLine, articles: Articles, row: int) -> bool:
+    return are_alike(line.origin.on_hand, articles.on_hand.values[row])
+
+
+def seems_misdated(ledger: Ledger, articles: Articles, finder: Finder) -> bool:
+    """Whether the stock has changed for most of today's placed lines, as when a later day has this one's date."""
+    lines = ((finder.row(line.key, anywhere=True), line) for line in ledger.lines if line.origin.day == articles.today)
+    are_the_same = [_has_the_same_stock(line, articles, row) for row, line in lines if row is not None]
+    return 2 * sum(are_the_same) < len(are_the_same)
+
+
 def _placed_today(by_row: dict[int, list[PlacedLine]], articles: Articles) -> list[tuple[int, PlacedLine]]:
-    """None, if the stock has since changed for most: then a later day is being planned under this one's date."""
-    lines = [(row, line) for row, own in by_row.items() for line in own if line.origin.day == articles.today]
-    same = [(row, line) for row, line in lines if are_alike(line.origin.on_hand, articles.on_hand.values[row])]
-    if 2 * len(same) < len(lines):
-        articles.remarks.findings.check(
-            f"the stock has changed since you placed orders, and today is still taken to be {as_date(articles.today)}. "
-            "If it is later, give --today."
-        )
-        return []
-    return [(row, line) for row, line in same if not line.is_closed]
+    lines = ((row, line) for row, own in by_row.items() for line in own if line.origin.day == articles.today)
+    return [(row, line) for row, line in lines if _has_the_same_stock(line, articles, row) and not line.is_closed]
 
 
 def follow(ledger: Ledger, articles: Articles, finder: Finder, movements: Movements) -> Followed:
@@ -75,6 +78,7 @@ def follow(ledger: Ledger, articles: Articles, finder: Finder, movements: Moveme
         article = PlacedForArticle(row, lines, today, on_order[row], movements.received[row], movements, followed)
         for line in lines:
             line.undo_today(today)
+        article.take_receipts()
         states = [line.state() for line in lines]
         unseen = [line for line in lines if line.trail.seen is None]
         if articles.on_order.given:
@@ -89,7 +93,7 @@ def follow(ledger: Ledger, articles: Articles, finder: Finder, movements: Moveme
         for line, before in zip(lines, states):
             line.trail.undo = (today, before, line.state()[:3]) if as_json(line.state()) != as_json(before) else None
             line.trail.closed = (line.trail.closed or today) if line.is_closed else None
-    followed.today = _placed_today(by_row, articles)
+    followed.today = [] if seems_misdated(ledger, articles, finder) else _placed_today(by_row, articles)
     ledger.lines = [line for line in ledger.lines if not line.is_old(today, ledger.theirs)]
     return followed
 

@@ -70,7 +70,7 @@ class Trail:
     `was` has those before an amendment. `seen` is how the open orders last showed it, in lots of `scale`, when its
     quantity here was `agreed`. `credited` is what the stock has shown of it, unless the buyer has `denied` that on
     some day. `undo` has what the latest run found of its state and what it left, so that a second run on that day can
-    start afresh.
+    start afresh. `planned_on` is what was to come, and when, as that run had it.
     """
 
     sent: Terms | None = None
@@ -83,6 +83,7 @@ class Trail:
     denied: int | None = None
     closed: int | None = None
     undo: tuple[int, list[Any], list[Any]] | None = None
+    planned_on: tuple[float, int] | None = None
 
 
 def record_of(part: Origin | Trail) -> dict[str, Any]:
@@ -172,6 +173,15 @@ class PlacedLine:
         return sent is not None and self.status is not Status.RECEIVED and not all(map(are_alike, self.terms, sent))
 
     @property
+    def to_come(self) -> tuple[float, int]:
+        return (0.0, 0) if self.is_closed else (self.quantity, self.due)
+
+    @property
+    def outdates_buy(self) -> bool:
+        """Whether it has been changed since the last run, which worked out its article's order without that."""
+        return self.trail.planned_on is not None and not all(map(are_alike, self.to_come, self.trail.planned_on))
+
+    @property
     def quantities(self) -> set[float]:
         """That which it has, and those that have been sent."""
         return {self.quantity, *(terms[0] for terms in (self.trail.sent, self.trail.was) if terms)}
@@ -204,6 +214,9 @@ class PlacedLine:
                 self.take_due(before[1])
                 self.trail.closed = self.trail.closed if self.is_closed else None
                 self.trail.seen, self.trail.scale, self.trail.agreed, self.trail.credited = before[3:]
+            elif self.is_closed or not self.trail.closed:
+                # Today's gain in stock is about to be shared out again.
+                self.trail.credited = before[-1]
 
     def is_old(self, today: int, theirs: list[str]) -> bool:
         if self.fault or not all(is_blank(self.cells.get(name, "")) for name in theirs):

@@ -174,12 +174,23 @@ class PlacedForArticle:
     def _credit(self, line: PlacedLine) -> None:
         """With the gain in stock. Before it is due, only a gain of about all of it is taken for it."""
         missing = line.quantity - line.trail.credited
-        is_due = line.due < self.today or (line.due == self.today and not self.movements.is_stale)
+        # The rest of a part delivery may since have been given a later date.
+        promised = (terms[2] for terms in (line.trail.sent, line.trail.was) if terms)
+        due = min([line.due, *(day for day in promised if day >= self.movements.since)])
+        is_due = due < self.today or (due == self.today and not self.movements.is_stale)
         is_whole = self.received >= SHARE_RECEIVED * missing and not self.movements.is_stale
         is_part = is_due and self.received > (1 - SHARE_RECEIVED) * line.quantity
         if (line.origin.day or 0) < self.today and (is_whole or is_part):
             line.trail.credited += min(self.received, missing)
             self.received -= min(self.received, missing)
+
+    def take_receipts(self) -> None:
+        """What the buyer has just marked as received explains its part of the gain in stock."""
+        for line in self.lines:
+            is_new = line.status is Status.RECEIVED and line.trail.closed in (None, self.today)
+            missing = line.quantity - line.trail.credited
+            if is_new and not line.trail.seen and self.received >= SHARE_RECEIVED * missing:
+                self.received -= min(self.received, missing)
 
     def _come_before_the_export(self) -> bool:
         """Whether the last delivery that the stock showed was in it on the very day that it was due."""

@@ -77,6 +77,7 @@ class Past:
     """The runs before today, the last of which `snapshot` is of, for today's rows. It is None if that is not known.
 
     `absent` has the stock-outs of the articles that are not in today's list. `later` is a run after today, if any.
+    `kept` is an earlier run of today, where that is to be remembered in place of this one.
     """
 
     runs: list[RunTotals] = field(default_factory=list)
@@ -84,6 +85,7 @@ class Past:
     spells: dict[int, Spells] = field(default_factory=dict)
     absent: dict[Key, Spells] = field(default_factory=dict)
     later: int | None = None
+    kept: tuple[Snapshot, RunTotals] | None = None
 
     @property
     def last_day(self) -> int | None:
@@ -104,7 +106,16 @@ def _runs(table: WorkedTable) -> list[RunTotals]:
     return [runs[day] for day in sorted(runs)]
 
 
-def past_on(table: WorkedTable | None, finder: Finder, today: int) -> Past:
+def _snapshot(table: WorkedTable, rows: dict[int, int], day: str, count: int) -> Snapshot:
+    """`rows` has the row in today's list for each row of the sheet."""
+    snapshot = Snapshot.blank(count)
+    for figure, values in vars(snapshot).items():
+        name = name_of(heading(figure, day))
+        values[list(rows.values())] = [_figure(table.cell(place, name)) for place in rows]
+    return snapshot
+
+
+def past_on(table: WorkedTable | None, finder: Finder, today: int, keeps_today: bool = False) -> Past:
     if table is None:
         return Past()
     runs = _runs(table)
@@ -120,12 +131,11 @@ def past_on(table: WorkedTable | None, finder: Finder, today: int) -> Past:
                 absent[line.key] = own
             else:
                 spells[row] = own
-    snapshot = None
-    if earlier and len(runs) - len(earlier) < len(DAYS):
-        snapshot = Snapshot.blank(len(finder.keys))
-        known = [(line.row, row) for line, row in zip(table.lines, rows) if row is not None]
-        for figure, values in vars(snapshot).items():
-            name = name_of(heading(figure, DAYS[len(runs) - len(earlier)]))
-            values[[row for _, row in known]] = [_figure(table.cell(place, name)) for place, _ in known]
+    known = {line.row: row for line, row in zip(table.lines, rows) if row is not None}
+    since = len(runs) - len(earlier)
+    snapshot = _snapshot(table, known, DAYS[since], len(finder.keys)) if earlier and since < len(DAYS) else None
+    kept = None
+    if keeps_today and runs and runs[-1].run_on == today:
+        kept = _snapshot(table, known, DAYS[0], len(finder.keys)), runs[-1]
     later = runs[-1].run_on if runs and runs[-1].run_on > today else None
-    return Past(earlier[-MOST_RUNS:], snapshot, spells, absent, later)
+    return Past(earlier[-MOST_RUNS:], snapshot, spells, absent, later, kept)

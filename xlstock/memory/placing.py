@@ -182,6 +182,8 @@ def place(
     placing = Placing(day_of(buy) or 0)
     _amend(ledger, placing)
     stamp = buy.record["stamp"]
+    outdated = dict.fromkeys(answered, "your answer on Attention")
+    outdated |= {line.key: "your change on Placed" for line in ledger.lines if line.outdates_buy}
     placed = ledger.by_source()
     taken = _transfers_taken(ledger, stamp)
     by_supplier = {folded(line.written["supplier"]): line for line in buy.lines if "supplier" in line.written}
@@ -206,8 +208,8 @@ def place(
                 placing.refused.append(f"{line.key.article}: its order is blank; type 0, or press Order now for ours")
         elif supplier is None and line.row in table.look.hidden_rows:
             placing.hidden += 1
-        elif line.key in answered and not table.was_changed(line, "order"):
-            placing.refused.append(f"{line.key.article}: your answer on Attention may change it; press Order now")
+        elif line.key in outdated and not table.was_changed(line, "order"):
+            placing.refused.append(f"{line.key.article}: {outdated[line.key]} may change it; press Order now")
         elif fault := _fault(table, line):
             placing.refused.append(f"{line.key.article}: {fault}")
         else:

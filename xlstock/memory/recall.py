@@ -1,11 +1,12 @@
 """All that a workbook remembers, brought to bear on today's list."""
 
+from copy import deepcopy
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xlstock.arrays import Floats, filled
-from xlstock.findings import Findings, counted, named
+from xlstock.findings import Findings, named
 from xlstock.lists.articles import Articles
 from xlstock.lists.cells.text import Cell, is_blank, shown
 from xlstock.lists.own_sheets import ARTICLES, ATTENTION, BUY, MEMORY, PLACED, REMEMBERING, TRANSFERS, OwnPages
@@ -13,17 +14,17 @@ from xlstock.lists.remarks import Figures
 from xlstock.memory.answers import with_answers
 from xlstock.memory.arrangement import Arrangement, arrangement_of
 from xlstock.memory.cells import amount_in, as_date, day_in
+from xlstock.memory.checks import remark_on_ledger
 from xlstock.memory.comparing import movements_since
 from xlstock.memory.entries import Entry, day_of, entries_on
-from xlstock.memory.following import follow, issued_since, with_placed
+from xlstock.memory.following import follow, issued_since, seems_misdated, with_placed
 from xlstock.memory.keys import Finder, Key
 from xlstock.memory.ledger import Ledger, count_in, ledger_on
-from xlstock.memory.one_article import Doubt, Followed
+from xlstock.memory.one_article import Followed
 from xlstock.memory.past_runs import Past, past_on
 from xlstock.memory.stock_outs import with_stock_seen
 from xlstock.memory.worked_table import WorkedTable, worked_table
 
-LONG_WEEKEND = 5
 Tables = dict[str, WorkedTable | None]
 
 
@@ -163,46 +164,27 @@ def _with_typed_prices(articles: Articles, entries: dict[int, Entry]) -> Article
     return replace(articles, buying=replace(articles.buying, price=price), unit_cost=unit_cost)
 
 
-def _remark_on_ledger(tables: Tables, ledger: Ledger, followed: Followed, past: Past, findings: Findings) -> None:
-    if ledger.count and tables[PLACED] is None:
-        findings.check(f'the sheet "{PLACED}" is gone or renamed, so only your open orders count as on order.')
-    if ledger.warning:
-        findings.check(ledger.warning)
-    if followed.counted:
-        lines = counted(len(followed.counted), "placed line")
-        findings.note(f"Counted as on order, though your own tables do not show them yet: {lines}.")
-    if overdue := [each.line for each in followed.notices if each.doubt is Doubt.NEVER_SHOWN]:
-        findings.check(
-            f"{counted(len(overdue), 'placed line')} past due and not seen to arrive, so no longer counted. "
-            "If the goods are still coming, type the new date on Placed, or they are ordered again."
-        )
-    if past.later:
-        findings.check(f"there has been a run for {as_date(past.later)}, which is later. See that these files are new.")
-
-
-def doubt_a_missed_run(past: Past, today: int, review_days: float, findings: Findings) -> None:
-    """An old workbook lacks the orders that were placed since, and would give their numbers out again."""
-    if past.last_day and today - past.last_day >= max(2 * review_days, review_days + LONG_WEEKEND):
-        findings.check(
-            f"this workbook was last run for {as_date(past.last_day)}, {today - past.last_day} days ago. If you have a "
-            "later one, use that, or what you have placed since is ordered again."
-        )
-
-
 def recall(books: dict[str, OwnPages], articles: Articles, exact_codes: bool) -> tuple[Articles, Memory]:
     """The list with its overrides, its placed orders and its stock-outs; and what the next sheets are to carry on."""
     findings = articles.remarks.findings
     tables = _latest(books, findings)
     finder = Finder(articles, exact_codes)
-    past = past_on(tables[MEMORY], finder, articles.today)
     ledger = ledger_on(tables[PLACED], *tables.values())
+    # Next week's stock under this week's date must leave no trace, or the run that corrects it finds no delivery.
+    if is_misdated := seems_misdated(ledger, articles, finder):
+        findings.check(
+            f"the stock has changed since you placed orders, and today is still taken to be {as_date(articles.today)}. "
+            "If it is later, export the sales up to today, or give --today."
+        )
+    past = past_on(tables[MEMORY], finder, articles.today, keeps_today=is_misdated)
     entries = entries_on(tables[ARTICLES], tables[BUY], tables[TRANSFERS], tables[ATTENTION])
     _matched(entries, finder)
     _lapse(entries, ledger, articles)
-    followed = follow(
-        ledger, articles, finder, movements_since(articles, past, issued_since(ledger, articles, finder, past.last_day))
-    )
-    _remark_on_ledger(tables, ledger, followed, past, findings)
+    movements = movements_since(articles, past, issued_since(ledger, articles, finder, past.last_day))
+    followed = follow(deepcopy(ledger) if is_misdated else ledger, articles, finder, movements)
+    for line in ledger.lines:
+        line.trail.planned_on = line.to_come
+    remark_on_ledger(ledger, tables[PLACED] is not None, followed, past, findings)
     memory = Memory(
         keys=finder.keys,
         entries=[entry for entry in entries if not entry.is_empty],

@@ -43,9 +43,9 @@ def _basis(found: Explanation) -> str:
     sd = float(np.ravel(demand.sd)[0])
     law = LAWS[found.items.laws_in_use()[0]]
     words = (
-        f"The lead time is {terms.lead_time[0]:.3g} and the review period {terms.review[0]:.3g}, in "
-        f"{found.articles.period_name}s. Over both, demand has a mean of {mean:,.1f} and a standard deviation "
-        f"of {sd:,.1f}."
+        f"The lead time, with any wait for an order day, is {terms.lead_time[0]:.3g} and the review period "
+        f"{terms.review[0]:.3g}, in {found.articles.period_name}s. Over both, demand has a mean of "
+        f"{mean:,.1f} and a standard deviation of {sd:,.1f}."
     )
     if terms.model[0] == Model.MIN_MAX or np.isnan(terms.service[0]) or not np.isnan(terms.fill_rate[0]):
         return words

@@ -13,7 +13,8 @@ from xlstock.lists.own_sheets import SET_UP
 from xlstock.lists.reading import read_articles
 from xlstock.lists.set_up import ReadingError, TableKind
 from xlstock.lists.sources.opening import Source
-from xlstock.memory.recall import Memory, doubt_a_missed_run, latest_book, recall
+from xlstock.memory.checks import doubt_an_old_workbook
+from xlstock.memory.recall import Memory, latest_book, recall
 from xlstock.planner.backtests.rolling import rolling
 from xlstock.planner.backtests.standing import backtest
 from xlstock.planner.ordering.ahead import PlannedOrders, plan_ahead
@@ -206,9 +207,9 @@ def decide(run: Run, progress: Progress) -> Order | Plan:
             progress,
         )
         reconcile(decision, decision.remarks.findings)
-        if run.memory and run.articles.period and decision.remarks.good.any():
-            review_days = np.median(decision.items.terms.review[decision.remarks.good]) * run.articles.period.days
-            doubt_a_missed_run(run.memory.past, run.articles.today, round(review_days), decision.remarks.findings)
+        if (memory := run.memory) and run.articles.period and decision.remarks.good.any():
+            review = round(np.median(decision.items.terms.review[decision.remarks.good]) * run.articles.period.days)
+            doubt_an_old_workbook(memory.ledger, memory.past, run.articles.today, review, decision.remarks.findings)
     run.check_nothing_stops(decision.remarks.findings)
     return decision
 

@@ -89,7 +89,7 @@ def _message(placing: Placing, desk: Desk) -> str:
     elif not placing.amended:
         said.append("Nothing more has been placed." if placing.numbers else "Nothing has been placed.")
     if numbers and (age := dt.date.today().toordinal() - placing.day) > LATE_DAYS:
-        said.append(f"That was {age:,} days ago. If it should be today, set Today on the Set-up sheet from now on.")
+        said.append(f"That was {age:,} days ago. If that is wrong, export newer sales, or set Today on Set-up.")
     if placing.amended:
         said.append(f"Amended, and to be sent again: {named(placing.amended)}.")
     if placing.hidden:

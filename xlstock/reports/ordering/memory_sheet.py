@@ -39,6 +39,7 @@ def _padded(column: Column, count: int) -> Column:
 def memory_listing(memory: Memory, now: Snapshot, totals: RunTotals, picked: Mask) -> Listing:
     """A kit that is `picked` has no stock to run out of."""
     past = memory.past
+    now, totals = past.kept or (now, totals)
     keys = [*memory.keys, *past.absent]
     spells = dict(past.spells)
     for row in np.flatnonzero((now.on_hand <= 0) & ~picked).tolist():

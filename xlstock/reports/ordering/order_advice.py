@@ -90,9 +90,11 @@ def _on_open_orders(order: Order, memory: Memory) -> list[Advice]:
 def _notice_in_words(notice: Notice) -> str:
     other = notice.other
     listed = f"{other.number or 'one'} for {other.quantity:,.10g}" if other else ""
+    delivered = notice.line.quantity - notice.line.outstanding
+    part = f"The stock shows {delivered:,.10g} of it. The rest" if delivered else "It"
     return {
-        Doubt.NEVER_SHOWN: "It is past due, and your open orders do not show it, so it no longer counts. On Placed, "
-        "give it a new due date, or mark it as received or cancelled.",
+        Doubt.NEVER_SHOWN: f"{part} is past due, and your open orders do not show it, so it no longer counts. "
+        "On Placed, give it a new due date, or mark it as received or cancelled.",
         Doubt.TAKEN_AS_RECEIVED: "It is due, and the stock and the sales show a delivery, so it is marked as received. "
         'If it has not come, set it to "placed" on Placed, with a new due date.',
         Doubt.MAY_HAVE_COME: "The stock and the sales suggest that it has come, but it counts as on order until it is "
@@ -100,7 +102,7 @@ def _notice_in_words(notice: Notice) -> str:
         Doubt.GONE_EARLY: "It has left your open orders early, and the stock does not show it. It no longer counts. "
         'If it is still coming, set it to "placed" on Placed.',
         Doubt.MAY_BE_LISTED: f"Your open orders have a new line, {listed}, and both are counted. If it is this order, "
-        "give it that quantity or that number on Placed.",
+        'type that number under "Shown as" on Placed.',
         Doubt.CANCELLED_BUT_LISTED: "It is cancelled on Placed, so it does not count, but your open orders still show "
         "it. Cancel it there, and with the supplier.",
         Doubt.CHANGED_BUT_LISTED: f"It counts as you have changed it on Placed, but your open orders still have "

@@ -20,7 +20,7 @@ from xlstock.xlsx.layout import Layout
 from xlstock.xlsx.look import AMOUNT, DATE
 
 REMARK = (
-    "Type a new quantity or due date, or choose cancelled or received. Place orders then amends the purchase order. "
+    "Type a new quantity or due date, or choose cancelled or received. Then press Order now, and Place orders. "
     f"A closed line with no note goes after {CLOSED_DAYS} days."
 )
 
@@ -58,7 +58,7 @@ def _columns(lines: list[PlacedLine]) -> list[Column]:
         Column("unit_cost", [_figure(line, "unit_cost") for line in lines], AMOUNT, width=9),
         Column("value", quantities * costs, AMOUNT, width=11),
         *if_any(texts("currency", 11)),
-        texts("shown_as", 13),
+        texts("shown_as", 13, is_input=True),
     ]
 
 

@@ -11,7 +11,7 @@ from xlstock.findings import counted
 from xlstock.lists.cells.text import folded
 from xlstock.lists.own_sheets import PURCHASE_ORDERS
 from xlstock.memory.cells import as_date, day_in
-from xlstock.memory.ledger import ASSEMBLY, Ledger, PlacedLine
+from xlstock.memory.ledger import ASSEMBLY, Ledger, PlacedLine, Status
 from xlstock.reports.plan import quantity_format
 from xlstock.reports.report import Column, Listing
 from xlstock.reports.rows import sheet_rows
@@ -98,6 +98,7 @@ def _sent(line: PlacedLine) -> _Sent:
         f"was {was / size:,.10g}": was != units,
         "new price": earlier_cost != cost,
         "new date": earlier_due != due,
+        "already delivered": line.status is Status.RECEIVED,
     }
     change = ", ".join(words for words, holds in changes.items() if holds)
     return _Sent(
