@@ -35,11 +35,18 @@ def page(export):
 def test_what_is_placed_is_not_ordered_again_next_week(page, export, tmp_path):
     assert page.orders() == {"A": 35, "B": 30, "C": 40}
     page.type("Buy", "Order, A", "50")
-    assert page.ask("parties") == [["", "All: 3 lines"], ["Acme", "Acme: 2 lines"], ["Birch", "Birch: 1 line"]]
+    assert page.ask("parties") == [
+        ["", "All: 3 lines, 240.00"],
+        ["Acme", "Acme: 2 lines, 160.00"],
+        ["Birch", "Birch: 1 line, 80.00"],
+    ]
     page.ask("place", supplier="Acme")
+    assert [
+        cell["label"] for row in page.view("Buy")["rows"] for cell in row["cells"] if "Order," in cell["label"]
+    ] == ["Order, C"]
     assert page.state["would_lose_work"]
     book = page.save(tmp_path)
-    assert not page.state["would_lose_work"]
+    assert (book.name, page.state["would_lose_work"]) == ("xlstock-orders-2026-03-30-to-XS-00001.xlsx", False)
     later = Page()
     later.add(book, export(1, {"A": 0, "B": 0, "C": 0}))
     later.ask("order")
@@ -76,7 +83,7 @@ def test_lines_worked_out_from_other_files_cannot_be_placed(page, export):
 
 def test_last_weeks_export_under_another_name_gets_a_check(page, export):
     page.add(export(1, name="shop-2.xlsx"))
-    assert "the same columns" in page.ask("order")["message"]
+    assert "the same columns" in page.ask("order")["message"] + page.state["checks"]
 
 
 def test_a_workbook_does_not_replace_unsaved_work(page, tmp_path):
@@ -201,6 +208,16 @@ def test_purchase_orders_are_never_stale_unawares(page, export):
     reply = page.ask("save_purchase_orders")
     assert reply["downloads"] == [f"purchase-orders-{monday(0)}.zip"]
     assert "may have sent already" in reply["message"]
+
+
+def test_an_amended_order_marks_what_has_been_delivered(page, tmp_path):
+    page.ask("place", supplier="Acme")
+    page.type("Placed", "Status, A", "received")
+    page.type("Placed", "Due, B", "2026-05-04")
+    page.ask("place", supplier="Acme")
+    archive = zipfile.ZipFile(page.save(tmp_path, "save_purchase_orders"))
+    lines = archive.read("csv/XS-00001 Acme.csv").decode().splitlines()[1:]
+    assert [line.rpartition(",")[2] for line in lines] == ["already delivered", "new date"]
 
 
 def test_a_file_that_could_not_be_read_is_used_once_it_is_put_right(tmp_path):

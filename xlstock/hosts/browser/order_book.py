@@ -8,9 +8,10 @@ from pathlib import Path
 
 from xlstock.errors import XlstockError
 from xlstock.hosts.browser.sheet import Sheet
-from xlstock.lists.own_sheets import BUY, MEMORY, SET_UP, TRANSFERS
+from xlstock.lists.own_sheets import BUY, MEMORY, PLACED, SET_UP, TRANSFERS
 from xlstock.lists.sources.opening import Source
 from xlstock.memory.keys import Finder
+from xlstock.memory.ledger import count_in
 from xlstock.progress import Progress
 from xlstock.reports.files.writing import write
 from xlstock.reports.report import Listing, Report
@@ -31,11 +32,15 @@ def written(name: str, write_to: Callable[[Path], object]) -> bytes:
 
 @dataclass
 class OrderBook:
-    """Until there are orders it has the Set-up sheet at most. `sheets` are in the order of their tabs."""
+    """Until there are orders it has the Set-up sheet at most. `sheets` are in the order of their tabs.
+
+    `checks` are those of the last run, which stay in view until its lines are out of date.
+    """
 
     sheets: dict[str, Sheet] = field(default_factory=dict)
     decided: pipeline.Decided | None = None
     report: Report | None = None
+    checks: str = ""
 
     @classmethod
     def of(cls, decided: pipeline.Decided, report: Report) -> "OrderBook":
@@ -62,6 +67,7 @@ class OrderBook:
         self.sheets = {name: Sheet.of(layout) if name == layout.name else self.sheets[name] for name in names}
 
     def mark_as_old(self, sentence: str) -> None:
+        self.checks = ""
         for name in self.sheets.keys() & {BUY, TRANSFERS}:
             self.sheets[name].mark_as_old(sentence)
 
@@ -71,6 +77,11 @@ class OrderBook:
 
     def desk(self) -> placing.Desk:
         return placing.desk_of(self.source(placing.DESK_SHEETS), {})
+
+    def placed_suffix(self) -> str:
+        """Tells a day's workbook from one that was downloaded before its latest order was placed."""
+        count = count_in(self.sheets[PLACED].table) if PLACED in self.sheets else 0
+        return f"-to-XS-{count:05}" if count else ""
 
     def why(self, name: str, row: int) -> Layout:
         """For the line in that row of that sheet."""

@@ -235,8 +235,9 @@ class Session:
         self.book = book
         self.is_saved = False
         assert book.report
+        sentence, _, book.checks = message_of(book.report, doubts).partition("\n")
         # Buy's own total follows what is typed, and this one does not.
-        return Reply(f"As proposed: {message_of(book.report, doubts)}", BUY)
+        return Reply(f"As proposed: {sentence}", BUY)
 
     def example(self) -> Reply:
         """Its reading is taken as confirmed."""
@@ -284,7 +285,7 @@ class Session:
         return Reply(sentence, BACKTEST)
 
     def save(self) -> Reply:
-        name = f"xlstock-orders-{self.day}.xlsx"
+        name = f"xlstock-orders-{self.day}{self.book.placed_suffix()}.xlsx"
         with self._working() as progress:
             progress.stage("Writing the workbook", long=True)
             data = self.book.saved(progress)

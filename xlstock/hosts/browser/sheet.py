@@ -25,7 +25,8 @@ from xlstock.xlsx.layout import Formula, Layout, Style
 from xlstock.xlsx.serials import as_stored
 
 # The columns that are not yellow, and may be typed over all the same.
-TYPED_OVER = {BUY: ("unit_cost", "arrives"), PLACED: ("supplier", "unit_cost", "shown_as")}
+TYPED_OVER = {BUY: ("unit_cost", "arrives"), PLACED: ("supplier", "unit_cost")}
+FIXED_ONCE_PLACED = "order", "unit_cost", "arrives"
 LONGEST_TEXT = 2000
 # The settings that change only what a purchase order says.
 PRINTED_ONLY = {
@@ -131,7 +132,10 @@ class Sheet:
     def can_type(self, row: int, column: int) -> bool:
         if self.is_locked or isinstance(self.cell(row, column), Formula):
             return False
-        is_typed_over = row in self.lines and self.names.get(column) in TYPED_OVER.get(self.name, ())
+        name = self.names.get(column)
+        if self.table and row in self.lines and name in FIXED_ONCE_PLACED and self.table.cell(row, "placed_as"):
+            return False
+        is_typed_over = row in self.lines and name in TYPED_OVER.get(self.name, ())
         return is_typed_over or self.style(row, column).get("bg_color") == look.INPUT_FILL
 
     def bears_on_orders(self, row: int, column: int) -> bool:

@@ -1,6 +1,7 @@
 """What the page's worker calls: a request in JSON, and its answer. `page/messages.d.ts` describes both."""
 
 import json
+import math
 import traceback
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -30,6 +31,11 @@ class _Page:
     show_progress: Callable[[str, bool], bool]
 
 
+def _in_words(values: list[float]) -> str:
+    """Some lines, with their total if each has a value."""
+    return counted(len(values), "line") + f", {sum(values):,.2f}" * (sum(values) > 0)
+
+
 class Worker:
     def __init__(self, show_progress: Callable[[str, bool], bool]) -> None:
         self.session = Session(_Page(show_progress))
@@ -41,6 +47,7 @@ class Worker:
         return {
             "files": list(session.files),
             "sheets": list(session.sheets),
+            "checks": session.book.checks,
             "has_orders": session.book.report is not None,
             "has_placed": PLACED in session.book.sheets,
             "is_saved": session.is_saved,
@@ -65,15 +72,18 @@ class Worker:
         return {"heading": heading_of(typed_on), "cells": cells}
 
     def parties(self) -> list[tuple[str, str]]:
-        """Whose lines can be placed, with how many of them wait; first everyone's, which has no name."""
-        waiting: dict[str, int] = defaultdict(int)
+        """Whose lines can be placed, with those that wait; first everyone's, which has no name."""
+        waiting: dict[str, list[float]] = defaultdict(list)
         for sheet in (self.session.book.sheets.get(name) for name in (BUY, TRANSFERS)):
             for row in sheet.lines if sheet and (table := sheet.table) else ():
                 assert table
                 if amount_in(table.cell(row, "order")) and is_blank(table.cell(row, "placed_as")):
-                    waiting[shown(table.cell(row, "supplier" if table.sheet == BUY else "location"))] += 1
-        named = [(name, f"{name}: {counted(count, 'line')}") for name, count in sorted(waiting.items()) if name]
-        return [("", f"All: {counted(sum(waiting.values()), 'line')}"), *named]
+                    party = shown(table.cell(row, "supplier" if table.sheet == BUY else "location"))
+                    value = amount_in(table.cell(row, "our_value" if "our_value" in table.places else "order_value"))
+                    waiting[party].append(0.0 if table.sheet != BUY else math.nan if value is None else value)
+        everyone = [value for values in waiting.values() for value in values]
+        named = [(name, f"{name}: {_in_words(values)}") for name, values in sorted(waiting.items()) if name]
+        return [("", f"All: {_in_words(everyone)}" if everyone else "Any changes on Placed"), *named]
 
     def _result(self, call: str, arguments: dict[str, Any], contents: Sequence[bytes]) -> object:
         if call in ("view", "why", "type", "parties"):

@@ -39,6 +39,7 @@ function say(message, error = "") {
 function showState(now) {
   const hasNewFiles = String(now.files) !== String(state?.files);
   const isEmpty = !now.files.length && !now.sheets.length;
+  if (now.checks !== state?.checks) part("checks").textContent = now.checks;
   state = now;
   part("welcome").hidden = !isEmpty;
   part("start_again").hidden = isEmpty;
@@ -63,8 +64,7 @@ async function ask(call, given, contents = []) {
   try {
     const answer = await engine.ask(call, given, contents);
     showState(answer.state);
-    // A slip in one cell leaves the last run's Checks standing.
-    if (answer.error) say(call === "type" ? part("message").textContent : "", answer.error);
+    if (answer.error) say("", answer.error);
     return answer;
   } catch (error) {
     const advice = state ? "Its files may be too large for this browser." : "It needs a recent browser.";

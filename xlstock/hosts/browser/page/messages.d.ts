@@ -3,6 +3,7 @@
 export interface State {
   files: string[];
   sheets: string[];
+  checks: string;
   has_orders: boolean;
   has_placed: boolean;
   is_saved: boolean;
