@@ -124,6 +124,10 @@ def _take_order(buy: WorkedTable, line: Line, entries: Entries) -> None:
         entry.stamp = buy.record["stamp"]
 
 
+def _is_a_question(attention: WorkedTable, line: Line) -> bool:
+    return shown(attention.cell(line.row, "do")).endswith("?")
+
+
 def _take_answer(attention: WorkedTable, line: Line, entries: Entries) -> None:
     """Other words go into their note; but beside a question they are kept as an answer, so that a Check names them."""
     if typed := shown(attention.cell(line.row, ANSWER)):
@@ -131,7 +135,7 @@ def _take_answer(attention: WorkedTable, line: Line, entries: Entries) -> None:
         answers = with_answer(entry.answers, typed, line.written.get(SUBJECT, ""), attention.record.get("day", ""))
         if answers is not None:
             entry.answers = answers
-        elif not shown(attention.cell(line.row, "do")).endswith("?"):
+        elif not _is_a_question(attention, line):
             entry.add(YOUR_NOTE, typed)
         elif typed not in entry.answers:
             entry.answers = "; ".join(filter(None, [entry.answers, typed]))
@@ -141,7 +145,7 @@ def answered_on(attention: WorkedTable | None) -> set[Key]:
     """The articles with an answer beside a question. The next run takes it off that sheet."""
     if attention is None:
         return set()
-    questions = (line for line in attention.lines if shown(attention.cell(line.row, "do")).endswith("?"))
+    questions = (line for line in attention.lines if _is_a_question(attention, line))
     return {line.key for line in questions if shown(attention.cell(line.row, ANSWER))}
 
 

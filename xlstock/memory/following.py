@@ -93,7 +93,7 @@ def follow(ledger: Ledger, articles: Articles, finder: Finder, movements: Moveme
         for line, before in zip(lines, states):
             line.trail.undo = (today, before, line.state()[:3]) if as_json(line.state()) != as_json(before) else None
             line.trail.closed = (line.trail.closed or today) if line.is_closed else None
-    followed.today = [] if seems_misdated(ledger, articles, finder) else _placed_today(by_row, articles)
+    followed.today = _placed_today(by_row, articles)
     ledger.lines = [line for line in ledger.lines if not line.is_old(today, ledger.theirs)]
     return followed
 

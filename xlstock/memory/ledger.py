@@ -226,6 +226,10 @@ class PlacedLine:
         return self.is_closed and today - (self.trail.closed or today) > CLOSED_DAYS
 
 
+def order_number(count: int) -> str:
+    return f"XS-{count:05}"
+
+
 @dataclass
 class Ledger:
     """`count` is the number of purchase orders so far, and `theirs` the buyer's own columns.
@@ -251,7 +255,7 @@ class Ledger:
 
     def next_number(self) -> str:
         self.count += 1
-        return f"XS-{self.count:05}"
+        return order_number(self.count)
 
     def by_source(self) -> dict[tuple[str, Key], PlacedLine]:
         """By the stamp and the article of the line of Buy that each came from."""

@@ -181,7 +181,10 @@ def recall(books: dict[str, OwnPages], articles: Articles, exact_codes: bool) ->
     _matched(entries, finder)
     _lapse(entries, ledger, articles)
     movements = movements_since(articles, past, issued_since(ledger, articles, finder, past.last_day))
-    followed = follow(deepcopy(ledger) if is_misdated else ledger, articles, finder, movements)
+    if is_misdated:
+        followed = replace(follow(deepcopy(ledger), articles, finder, movements), today=[])
+    else:
+        followed = follow(ledger, articles, finder, movements)
     for line in ledger.lines:
         line.trail.planned_on = line.to_come
     remark_on_ledger(ledger, tables[PLACED] is not None, followed, past, findings)

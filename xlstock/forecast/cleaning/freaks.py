@@ -1,6 +1,7 @@
 """Freak periods: bulk orders and slips of the pen, far above anything else that their article has sold."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -42,6 +43,32 @@ class Freaks:
     is_sure: Mask
 
 
+class Ranking(NamedTuple):
+    """`sizes` are -1 where a period is exempt or missing. `order` has each row's periods, the largest first, and
+    `ranked` their sizes. `demands` counts the periods that sold, and `since_launch` all from the first of them on.
+    """
+
+    sizes: Floats
+    order: Indices
+    ranked: Floats
+    demands: Indices
+    since_launch: Indices
+
+
+def ranking_of(demand: Floats, exempt: Mask) -> Ranking:
+    sizes = np.where(exempt | np.isnan(demand), -1.0, demand)
+    order = np.argsort(-sizes, axis=1, kind="stable")
+    ranked = np.take_along_axis(sizes, order, axis=1)
+    since_launch = np.sum(np.maximum.accumulate(sizes > 0, axis=1) & (sizes >= 0), axis=1)
+    return Ranking(sizes, order, ranked, np.sum(ranked > 0, axis=1), since_launch)
+
+
+def clears_the_margin(size: Floats, limit: Floats, steadiness: Floats | float) -> Mask:
+    """`steadiness` goes from 0 for a lumpy article to 1 for a steady one."""
+    margin = LUMPY_MARGIN - steadiness * (LUMPY_MARGIN - STEADY_MARGIN)
+    return size > np.maximum(margin * limit, limit + MARGIN_SDS * np.sqrt(np.abs(limit)))
+
+
 def _are_isolated(periods: Indices, year: int) -> Mask:
     """Whether no two of a row's periods are neighbours, or at the same time of year."""
     first, second = np.triu_indices(periods.shape[1], 1)
@@ -64,11 +91,7 @@ def _local_limits(sizes: Floats, rows: Indices, periods: Indices, step: int) -> 
 def find_freaks(demand: Floats, exempt: Mask, seasons: Seasons) -> Freaks:
     """The periods that stand alone above their rows. The `exempt` are neither freaks nor a measure of one."""
     year = seasons.year
-    sizes = np.where(exempt | np.isnan(demand), -1.0, demand)
-    order = np.argsort(-sizes, axis=1, kind="stable")
-    ranked = np.take_along_axis(sizes, order, axis=1)
-    demands = np.sum(ranked > 0, axis=1)
-    since_launch = np.sum(np.maximum.accumulate(sizes > 0, axis=1) & (sizes >= 0), axis=1)
+    sizes, order, ranked, demands, since_launch = ranking_of(demand, exempt)
     median = ranked[np.arange(len(ranked)), since_launch // 2]
     counts = np.zeros(len(ranked), dtype=int)
     limits = np.zeros(len(ranked))
@@ -76,8 +99,7 @@ def find_freaks(demand: Floats, exempt: Mask, seasons: Seasons) -> Freaks:
     for count in range(1, min(MAX_FREAKS + 1, demand.shape[1])):
         limit = 2 * ranked[:, count] - np.minimum(median, ranked[:, count])
         steadiness = np.clip(median / ranked[:, count], 0, 1) if count == 1 else 0.0
-        margin = LUMPY_MARGIN - steadiness * (LUMPY_MARGIN - STEADY_MARGIN)
-        found = ranked[:, count - 1] > np.maximum(margin * limit, limit + MARGIN_SDS * np.sqrt(np.abs(limit)))
+        found = clears_the_margin(ranked[:, count - 1], limit, steadiness)
         is_gross = found & (ranked[:, count - 1] > GROSS_MARGIN * ranked[:, count]) & (demands > count)
         found &= demands - count >= np.where(is_gross, FEWEST_DEMANDS, MIN_DEMANDS)
         suspect = is_gross & (demand.shape[1] - order[:, 0] <= max(SUSPECT_SHARE * year, MIN_DEMANDS))

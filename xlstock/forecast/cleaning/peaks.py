@@ -3,14 +3,7 @@
 import numpy as np
 
 from xlstock.arrays import Floats, Indices, Mask
-from xlstock.forecast.cleaning.freaks import (
-    FEWEST_DEMANDS,
-    GROSS_MARGIN,
-    LUMPY_MARGIN,
-    MARGIN_SDS,
-    MIN_DEMANDS,
-    STEADY_MARGIN,
-)
+from xlstock.forecast.cleaning.freaks import FEWEST_DEMANDS, GROSS_MARGIN, MIN_DEMANDS, clears_the_margin, ranking_of
 from xlstock.forecast.dated.panel import SEASON_SHIFT, Seasons
 
 # More than so many are the article's own pattern, or a new level.
@@ -35,21 +28,15 @@ def _recur(periods: Indices, selling: Indices, seasons: Seasons) -> Mask:
 
 def find_peaks(demand: Floats, exempt: Mask, seasons: Seasons) -> Mask:
     """Two or more periods that each clear the margin of a single freak. The `exempt` periods are passed over."""
-    sizes = np.where(exempt | np.isnan(demand), -1.0, demand)
-    order = np.argsort(-sizes, axis=1, kind="stable")
-    ranked = np.take_along_axis(sizes, order, axis=1)
-    demands = np.sum(ranked > 0, axis=1)
-    selling = np.sum(np.maximum.accumulate(sizes > 0, axis=1) & (sizes >= 0), axis=1)
+    _, order, ranked, demands, selling = ranking_of(demand, exempt)
     peaks = np.zeros(demand.shape, dtype=bool)
     for count in range(2, min(MAX_PEAKS + 1, demand.shape[1])):
         rest = ranked[:, count].clip(1e-12)
         median = np.clip(
             ranked[np.arange(len(ranked)), np.minimum((selling + count) // 2, demand.shape[1] - 1)], 0, rest
         )
-        limit = 2 * rest - median
-        margin = LUMPY_MARGIN - median / rest * (LUMPY_MARGIN - STEADY_MARGIN)
         least = ranked[:, count - 1]
-        found = least > np.maximum(margin * limit, limit + MARGIN_SDS * np.sqrt(limit))
+        found = clears_the_margin(least, 2 * rest - median, median / rest)
         found &= demands - count >= np.where(least > GROSS_MARGIN * rest, FEWEST_DEMANDS, max(MIN_DEMANDS, 2 * count))
         rows = np.flatnonzero(found & ~_recur(order[:, :count], selling, seasons))
         peaks[rows[:, None], order[rows, :count]] = True

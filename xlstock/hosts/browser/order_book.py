@@ -11,7 +11,7 @@ from xlstock.hosts.browser.sheet import Sheet
 from xlstock.lists.own_sheets import BUY, MEMORY, PLACED, SET_UP, TRANSFERS
 from xlstock.lists.sources.opening import Source
 from xlstock.memory.keys import Finder
-from xlstock.memory.ledger import count_in
+from xlstock.memory.ledger import count_in, order_number
 from xlstock.progress import Progress
 from xlstock.reports.files.writing import write
 from xlstock.reports.report import Listing, Report
@@ -81,7 +81,7 @@ class OrderBook:
     def placed_suffix(self) -> str:
         """Tells a day's workbook from one that was downloaded before its latest order was placed."""
         count = count_in(self.sheets[PLACED].table) if PLACED in self.sheets else 0
-        return f"-to-XS-{count:05}" if count else ""
+        return f"-to-{order_number(count)}" if count else ""
 
     def why(self, name: str, row: int) -> Layout:
         """For the line in that row of that sheet."""

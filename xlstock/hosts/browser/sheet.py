@@ -1,6 +1,5 @@
 """One of our sheets while the page holds it: typing on it, and reading it back as if from a workbook."""
 
-import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -10,6 +9,7 @@ import numpy as np
 from xlstock.arrays import Indices
 from xlstock.errors import XlstockError
 from xlstock.hosts.browser.formats import under_format
+from xlstock.lists.cells.numbers import DOUBTFUL
 from xlstock.lists.cells.text import Cell, shown
 from xlstock.lists.own_sheets import ARTICLES, ATTENTION, BUY, PLACED, REMEMBERING, SET_UP
 from xlstock.lists.sources.grid import Look, Page, Rows, sheet_grid
@@ -32,7 +32,6 @@ LONGEST_TEXT = 2000
 PRINTED_ONLY = {
     each.label for own in SECTIONS.values() for each in own if each.flag in ("firm", "address", "deliver-to")
 }
-_THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
 def _figure(text: str, format: str) -> Cell:
@@ -168,7 +167,7 @@ class Sheet:
     def _typed_cell(self, row: int, column: int, text: str) -> Cell:
         """Text stays text, whatever it starts with, except where a number or a date belongs."""
         format = self.format_of(row, column)
-        if self.name == SET_UP and _THOUSANDS_OR_DECIMALS.fullmatch(text):
+        if self.name == SET_UP and DOUBTFUL.fullmatch(text):
             raise XlstockError(f'"{text}" is not kept, as it can be read in two ways: type it as 1500 or as 1.5')
         if not text or format == look.GENERAL:
             return text

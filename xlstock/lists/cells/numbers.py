@@ -17,7 +17,7 @@ _PARTS = re.compile(
     r"(?P<suffix>%|[^\W\d_]+\.?( [^\W\d_]+\.?)?)?",
     re.IGNORECASE,
 )
-_DOUBTFUL = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+DOUBTFUL = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 # So many cells with the same decimal mark settle it.
 ENOUGH_VOTES = 2000
@@ -70,7 +70,7 @@ def _from_text(text: str, mark: str | None) -> Number | None:
     parts = _split(text)
     if not parts:
         return None
-    if mark is None and _DOUBTFUL.fullmatch(parts["digits"]) and not parts["exponent"]:
+    if mark is None and DOUBTFUL.fullmatch(parts["digits"]) and not parts["exponent"]:
         raise ValueError(
             f'holds "{text}", whose mark may be decimal or for thousands; say with --decimal point or comma'
         )

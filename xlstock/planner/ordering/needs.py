@@ -31,10 +31,14 @@ class Overrides(ByRow):
         return self.discontinued | self.picked
 
     @property
+    def has_level(self) -> Mask:
+        """The rows whose typed level is used."""
+        return ~np.isnan(self.level) & ~self.unstocked
+
+    @property
     def typed(self) -> Objects:
         """Which of the planner's figures decides each row's order: "order", "level" or neither."""
-        has_level = ~np.isnan(self.level) & ~self.unstocked
-        return np.select([~np.isnan(self.order), has_level], ["order", "level"], "").astype(object)
+        return np.select([~np.isnan(self.order), self.has_level], ["order", "level"], "").astype(object)
 
 
 @dataclass(frozen=True)
@@ -84,7 +88,7 @@ def needs_of(projection: Projection, ours: Levels, lots: Lots, overrides: Overri
     planned = np.isfinite(ours.level)
     ours = ours.with_none_for(overrides.unstocked)
     stopped = overrides.unstocked | overrides.settled
-    has_level = planned & ~np.isnan(overrides.level) & ~overrides.unstocked
+    has_level = planned & overrides.has_level
     has_order = planned & ~np.isnan(overrides.order)
     level = np.where(has_level, overrides.level, ours.level)
     # A min-max row's min stays at or below its max.

@@ -164,10 +164,7 @@ def _overrides(articles: Articles, remarks: Remarks) -> Overrides:
 
 def _remark_on_needs(needs: Needs, overrides: Overrides, lots: Lots, remarks: Remarks) -> None:
     has_order = ~np.isnan(overrides.order)
-    remarks.note(
-        ~np.isnan(overrides.level) & ~overrides.unstocked,
-        lambda row: f"your level, in place of our {needs.our_level[row]:,.10g}",
-    )
+    remarks.note(overrides.has_level, lambda row: f"your level, in place of our {needs.our_level[row]:,.10g}")
     remarks.doubt(
         ~np.isnan(overrides.level) & overrides.unstocked,
         lambda row: (
