@@ -167,6 +167,16 @@ def test_a_delivery_marked_as_received_is_not_credited_to_the_next_line_too(desk
     assert desk.column("Articles", "position")["A"] == 10
 
 
+def test_a_line_that_may_count_twice_or_has_gone_early_gets_a_check(desk):
+    desk.order(exports(0, {"A": 30, "B": 30}))
+    desk.place()
+    listed = [["P1", "A", 7, monday(3)], ["XS-00001", "B", 10, monday(3)]]
+    desk.order(exports(1, {"A": 20, "B": 20}, listed))
+    assert "Check: 1 placed line may be in your open orders under another number" in desk.said
+    desk.order(exports(2, {"A": 10, "B": 10}, listed[:1]))
+    assert "Check: 1 placed line gone early from your open orders" in desk.said
+
+
 def test_a_cleared_order_is_named_as_not_placed(desk):
     desk.order(exports(0, {"A": 30, "B": 30}))
     desk.type("Buy", "A", "order", None)

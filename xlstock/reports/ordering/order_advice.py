@@ -102,7 +102,7 @@ def _notice_in_words(notice: Notice) -> str:
         Doubt.GONE_EARLY: "It has left your open orders early, and the stock does not show it. It no longer counts. "
         'If it is still coming, set it to "placed" on Placed.',
         Doubt.MAY_BE_LISTED: f"Your open orders have a new line, {listed}, and both are counted. If it is this order, "
-        'type that number under "Shown as" on Placed.',
+        'give it that quantity on Placed, or that number under "Shown as".',
         Doubt.CANCELLED_BUT_LISTED: "It is cancelled on Placed, so it does not count, but your open orders still show "
         "it. Cancel it there, and with the supplier.",
         Doubt.CHANGED_BUT_LISTED: f"It counts as you have changed it on Placed, but your open orders still have "

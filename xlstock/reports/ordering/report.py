@@ -55,7 +55,7 @@ def _at_other_targets(order: Order, progress: Progress) -> Listing:
     ]
     title = "With one target for all, and no budget or override"
     if np.any(order.remarks.good & (order.items.terms.model == Model.MIN_MAX)):
-        title += " (under min-max, the share of review periods with no shortage)"
+        title += " (min-max: by review period)"
     return Listing(title, columns)
 
 
